@@ -1,0 +1,1 @@
+"""Exact objects: rationals, polynomials, measures and their recurrences, the Jackson kernel."""

@@ -1,0 +1,113 @@
+"""Polynomials in the Chebyshev basis T_alpha (de Klerk, Hess and Laurent, section 2.1)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import fraction
+from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, change_basis
+from exactbounds.limits import require_within
+
+Interval = tuple[fmpq, fmpq]
+_STANDARD: Interval = (fmpq(-1), fmpq(1))
+# With fewer terms than this in a factor, the product formula beats a detour through FLINT's monomials.
+_FEW_TERMS = 32
+
+
+class ChebyshevPolynomial(SparsePolynomial):
+    """The sum of f_alpha T_alpha, with exact rational coefficients.
+
+    `ChebyshevPolynomial(["x", "y"], {(2, 1): 3})` is 3 T_2(x) T_1(y). To convert text, or a SymPy or
+    FLINT polynomial, call `exactbounds.chebyshev`.
+    """
+
+    def inner(self, other: "ChebyshevPolynomial | int | Fraction") -> Fraction:
+        """The integral of the product against the Chebyshev probability measure, by (2.9)."""
+        _, left, right = self._aligned(other)
+        products = (c * right[index] / 2 ** len(index) for index, c in left.items() if index in right)
+        return fraction(sum(products, fmpq()))
+
+    def coefficient_norm(self) -> Fraction:
+        """The sum of the |f_alpha|, which bounds |f| on [-1, 1]^n."""
+        return fraction(sum(map(abs, self.terms.values()), fmpq()))
+
+    def monomial_coefficients(self) -> dict[tuple[int, ...], Fraction]:
+        """The nonzero coefficients in the basis x^alpha, keyed by exponent vector."""
+        return to_monomials(self).coefficients()
+
+    def to_flint(self) -> fmpq_mpoly:
+        return to_monomials(self).to_flint()
+
+    def to_sympy(self) -> Any:
+        """The expanded SymPy expression."""
+        return to_monomials(self).to_sympy()
+
+    @staticmethod
+    def _factor_value(degree: int, x: fmpq) -> fmpq:
+        return fmpq_poly(fmpz_poly.chebyshev_t(degree))(x)
+
+    @staticmethod
+    def _factor_text(name: str, degree: int) -> str:
+        return f"T_{degree}({name})"
+
+    @staticmethod
+    def _factor_latex(name: str, degree: int) -> str:
+        return f"T_{{{degree}}}({name})"
+
+    @staticmethod
+    def _product(left: Terms, right: Terms) -> Terms:
+        if min(len(left), len(right)) > _FEW_TERMS:
+            factors = (change_basis(terms, lambda _, k: _chebyshev_in_powers(k)) for terms in (left, right))
+            return change_basis(Monomials._product(*factors), lambda _, k: _power_in_chebyshev(k))
+        total: dict[Index, fmpq] = defaultdict(fmpq)
+        for (alpha, a), (beta, b) in product(left.items(), right.items()):
+            indices = _product_indices(alpha, beta)
+            share = a * b / len(indices)
+            for index in indices:
+                total[index] += share
+        return total
+
+
+def _product_indices(alpha: Index, beta: Index) -> list[Index]:
+    """T_alpha T_beta is the average of these T_gamma, since T_a T_b = (T_{a+b} + T_{|a-b|}) / 2."""
+    a, b = dict(alpha), dict(beta)
+    require_within("terms", 2 ** len(a.keys() & b.keys()), "the terms after expansion")
+    positions = sorted(a | b)
+    choices = ({a.get(p, 0) + b.get(p, 0), abs(a.get(p, 0) - b.get(p, 0))} for p in positions)
+    return [
+        tuple((p, k) for p, k in zip(positions, degrees, strict=True) if k) for degrees in product(*choices)
+    ]
+
+
+def from_monomials(polynomial: Monomials, box: Sequence[Interval] | None = None) -> ChebyshevPolynomial:
+    """The same polynomial, or with a box, its pull-back along the affine map from [-1, 1]^n onto the box."""
+    terms = change_basis(polynomial.terms, lambda p, k: _power_in_chebyshev(k, box[p] if box else _STANDARD))
+    return ChebyshevPolynomial.from_terms(polynomial.variables, terms)
+
+
+def to_monomials(polynomial: ChebyshevPolynomial, box: Sequence[Interval] | None = None) -> Monomials:
+    """The inverse of `from_monomials`, for a box with no one-point range."""
+    terms = change_basis(polynomial.terms, lambda p, k: _chebyshev_in_powers(k, box[p] if box else _STANDARD))
+    return Monomials.from_terms(polynomial.variables, terms)
+
+
+def _power_in_chebyshev(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
+    """(centre + radius t)^degree, read off from t = (z + 1/z) / 2 and T_k(t) = (z^k + z^-k) / 2."""
+    lo, hi = interval
+    bits = degree * max(lo.height_bits(), hi.height_bits())
+    require_within("number_digits", bits * 3 // 10, "the digits of a coefficient on this box")
+    laurent = fmpq_poly([(hi - lo) / 4, (lo + hi) / 2, (hi - lo) / 4]) ** degree
+    return [laurent[degree + k] * (2 if k else 1) for k in range(degree + 1)]
+
+
+def _chebyshev_in_powers(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
+    lo, hi = interval
+    polynomial = fmpq_poly(fmpz_poly.chebyshev_t(degree))
+    if interval != _STANDARD:
+        polynomial = polynomial(fmpq_poly([-(lo + hi), 2]) / (hi - lo))
+    return polynomial.coeffs()

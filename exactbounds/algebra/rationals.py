@@ -1,0 +1,122 @@
+"""Exact numbers: FLINT's rationals inside, `Fraction` outside, and text of any length.
+
+Python refuses to print or read integers past 4,300 digits, so all text goes through FLINT.
+"""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from exactbounds.errors import InputError
+from exactbounds.limits import require_within
+
+_DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?)([0-9]+))?")
+
+
+def rational(value: Any) -> fmpq:
+    """Any exact or floating-point number, or its text. A float means the shortest decimal that prints it."""
+    if isinstance(value, fmpq | fmpz | int):
+        return fmpq(value)
+    if isinstance(value, str):
+        return parse_rational(value)
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):
+        return _shortest_decimal(value)
+    if isinstance(value, numbers.Real | Decimal):
+        return parse_rational(str(value))
+    raise InputError(f"expected a rational number, not {type(value).__name__}")
+
+
+def _shortest_decimal(value: Any) -> fmpq:
+    """The shortest decimal that rounds to a SymPy or mpmath float at that float's own precision."""
+    from mpmath import libmp
+
+    binary = value._mpf_
+    if binary in (libmp.finf, libmp.fninf, libmp.fnan):
+        raise InputError(f"{value} is not a finite number")
+    _, _, exponent, bits = binary
+    require_within("number_digits", int((abs(exponent) + bits) * math.log10(2)), "the digits of a number")
+    precision = getattr(value, "_prec", max(53, bits))
+    exact = fmpq(*map(int, libmp.to_rational(binary)))
+    for digits in range(1, precision + 1):
+        neighbours = round_down(exact, digits), round_up(exact, digits)
+        for decimal in sorted(neighbours, key=lambda neighbour: abs(neighbour - exact)):
+            if libmp.from_rational(int(decimal.p), int(decimal.q), precision, "n") == binary:
+                return decimal
+    return exact
+
+
+def parse_rational(text: str) -> fmpq:
+    """A decimal such as `-1.5e-30`, or a quotient of two such as `7/8`."""
+    matches = [_DECIMAL.fullmatch(part.strip()) for part in text.replace("−", "-").split("/", 1)]
+    if not all(matches):
+        raise InputError(f"{shortened(text, 40)!r} is not a finite decimal or fraction")
+    numerator, *denominator = (_decimal_value(match) for match in matches if match)
+    if denominator and denominator[0] == 0:
+        raise InputError(f"{shortened(text, 40)!r} divides by zero")
+    return numerator / denominator[0] if denominator else numerator
+
+
+def _decimal_value(match: re.Match[str]) -> fmpq:
+    sign, whole, decimals, exponent_sign, exponent_digits = match.groups("")
+    exponent = int(fmpz(exponent_digits or "0"))
+    require_within("number_digits", len(whole + decimals) + exponent, "the digits of a number")
+    power = (-exponent if exponent_sign == "-" else exponent) - len(decimals)
+    magnitude = fmpz(whole + decimals) * fmpq(10) ** power
+    return -magnitude if sign == "-" else magnitude
+
+
+def fraction(value: fmpq | fmpz | int) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def decimal_exponent(value: fmpq) -> int:
+    """The integer e with 10^e <= |value| < 10^(e+1), for a nonzero value."""
+    exponent = math.floor((value.p.bit_length() - value.q.bit_length() + 1) * math.log10(2)) + 1
+    while abs(value) < fmpq(10) ** exponent:
+        exponent -= 1
+    return exponent
+
+
+def round_down(value: fmpq, digits: int) -> fmpq:
+    """The greatest decimal of that many significant digits that is at most the value."""
+    if value == 0:
+        return value
+    unit = fmpq(10) ** (decimal_exponent(value) + 1 - digits)
+    return (value / unit).floor() * unit
+
+
+def round_up(value: fmpq, digits: int) -> fmpq:
+    return -round_down(-value, digits)
+
+
+def exact_text(value: fmpq | Fraction | int) -> str:
+    """The exact value as a decimal where one exists, and as a fraction otherwise."""
+    number = rational(value)
+    places = number.q.bit_length()
+    scaled = abs(number) * fmpz(10) ** places
+    if scaled.q != 1 or number == 0:
+        return str(number)
+    padded = str(scaled.p)
+    digits, point = padded.rstrip("0"), len(padded) - places
+    sign = "-" if number < 0 else ""
+    if point < -5 or point > len(digits) + 15:
+        return f"{sign}{digits[0]}.{digits[1:]}".rstrip(".") + f"e{point - 1}"
+    if point <= 0:
+        return f"{sign}0.{'0' * -point}{digits}"
+    return f"{sign}{digits[:point].ljust(point, '0')}.{digits[point:]}".rstrip(".")
+
+
+def number_latex(value: fmpq | Fraction | int) -> str:
+    text = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", exact_text(value))
+    return re.sub(r"e(-?\d+)", r" \\cdot 10^{\1}", text)
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else f"{text[: width * 2 // 3]} ... {text[-(width // 4) :]}"

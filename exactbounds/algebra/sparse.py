@@ -1,0 +1,234 @@
+"""What the monomial and Chebyshev bases share: a sparse sum of products of one-variable polynomials."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from math import prod
+from types import MappingProxyType
+from typing import Any, Self
+
+from flint import fmpq
+
+from exactbounds.algebra.names import name_latex, name_text, natural_key
+from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational
+from exactbounds.errors import InputError
+from exactbounds.limits import require_within, whole_number
+
+Index = tuple[tuple[int, int], ...]
+"""The nonzero entries of an exponent vector, as (position of the variable, degree), by position."""
+Terms = Mapping[Index, fmpq]
+
+_TERMS_DISPLAYED = 24
+
+
+def sparse_index(exponents: Iterable[int]) -> Index:
+    return tuple((position, int(degree)) for position, degree in enumerate(exponents) if degree)
+
+
+def dense_index(index: Index, variable_count: int) -> tuple[int, ...]:
+    exponents = [0] * variable_count
+    for position, degree in index:
+        exponents[position] = degree
+    return tuple(exponents)
+
+
+def total_degree(index: Index) -> int:
+    return sum(degree for _, degree in index)
+
+
+def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) -> dict[Index, fmpq]:
+    """Rewrite every factor: expansion(position, k) lists the new coefficients of the old degree-k factor.
+
+    Variables are rewritten from the last to the first, so that like terms merge as early as they can.
+    """
+    nonzero = cache(lambda factor: [(k, c) for k, c in enumerate(expansion(*factor)) if c])
+    waiting: dict[int, dict[tuple[Index, Index], fmpq]] = defaultdict(lambda: defaultdict(fmpq))
+
+    def queue(old: Index) -> dict[tuple[Index, Index], fmpq]:
+        return waiting[old[-1][0] if old else -1]
+
+    for index, coefficient in terms.items():
+        require_within("terms", prod(len(nonzero(factor)) for factor in index), "the terms after expansion")
+        queue(index)[index, ()] = coefficient
+    for position in sorted({position for index in terms for position, _ in index}, reverse=True):
+        for (old, new), coefficient in waiting.pop(position, {}).items():
+            rest = old[:-1]
+            target = queue(rest)
+            for degree, weight in nonzero(old[-1]):
+                target[rest, ((position, degree), *new) if degree else new] += coefficient * weight
+            require_within("terms", len(target), "the terms after expansion")
+    return {new: coefficient for (_, new), coefficient in waiting[-1].items() if coefficient}
+
+
+class SparsePolynomial:
+    """An immutable polynomial with rational coefficients, in a basis that a subclass fixes."""
+
+    def __init__(self, variables: Sequence[str], coefficients: Mapping[tuple[int, ...], Any]) -> None:
+        """`coefficients` maps exponent vectors, with one entry for each variable, to numbers."""
+        self._variables = tuple(variables)
+        if isinstance(variables, str) or not all(isinstance(name, str) for name in self._variables):
+            raise InputError("the variables must be a list of names")
+        if len(set(self._variables)) < len(self._variables):
+            raise InputError("a variable is named twice")
+        self._terms: dict[Index, fmpq] = {}
+        for exponents, value in coefficients.items():
+            if not isinstance(exponents, tuple) or len(exponents) != len(self._variables):
+                raise InputError("each exponent vector must be a tuple with one entry for each variable")
+            if coefficient := rational(value):
+                self._terms[sparse_index(whole_number(k, "an exponent") for k in exponents)] = coefficient
+
+    @classmethod
+    def from_terms(cls, variables: Sequence[str], terms: Terms) -> Self:
+        """The inverse of `.terms`. The terms are taken as they are, unchecked."""
+        polynomial = cls(variables, {})
+        polynomial._terms = {index: coefficient for index, coefficient in terms.items() if coefficient}
+        return polynomial
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._variables
+
+    @property
+    def terms(self) -> Terms:
+        """The nonzero coefficients as FLINT rationals, keyed by ((position of a variable, degree), ...)."""
+        return MappingProxyType(self._terms)
+
+    @property
+    def degree(self) -> int:
+        """The total degree, and 0 for the zero polynomial."""
+        return max(map(total_degree, self._terms), default=0)
+
+    def coefficients(self) -> dict[tuple[int, ...], Fraction]:
+        """The nonzero coefficients, keyed by exponent vector."""
+        return {dense_index(index, len(self._variables)): fraction(c) for index, c in self._terms.items()}
+
+    def __call__(self, *point: Any, **named: Any) -> Fraction:
+        """The exact value at a point, given in the order of the variables or by name."""
+        values = dict(zip(self._variables, point, strict=False))
+        if len(point) + len(named) != len(self._variables) or {*values, *named} != set(self._variables):
+            raise InputError(f"give one value for each variable: {', '.join(self._variables) or 'none'}")
+        values |= named
+        coordinates = [rational(values[name]) for name in self._variables]
+        factor = cache(lambda position, degree: self._factor_value(degree, coordinates[position]))
+        products = (c * prod(factor(*pair) for pair in index) for index, c in self._terms.items())
+        return fraction(sum(products, fmpq()))
+
+    def __add__(self, other: Any) -> Self:
+        variables, left, right = self._aligned(other)
+        return self.from_terms(variables, {i: left.get(i, 0) + right.get(i, 0) for i in {**left, **right}})
+
+    def __mul__(self, other: Any) -> Self:
+        variables, left, right = self._aligned(other)
+        return self.from_terms(variables, self._product(left, right))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Self:
+        return self.from_terms(self._variables, {index: -c for index, c in self._terms.items()})
+
+    def __sub__(self, other: Any) -> Self:
+        return -(-self + other)
+
+    def __rsub__(self, other: Any) -> Self:
+        return -self + other
+
+    def __truediv__(self, number: Any) -> Self:
+        if not (divisor := rational(number)):
+            raise InputError("division by zero")
+        return self * (1 / divisor)
+
+    def __pow__(self, exponent: int) -> Self:
+        exponent = whole_number(exponent, "the exponent")
+        require_within("degree", max(self.degree, 1) * exponent, "the degree")
+        if exponent == 0:
+            return self.from_terms(self._variables, {(): fmpq(1)})
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def __eq__(self, other: object) -> bool:
+        """Equality as functions: neither the order of the variables nor unused ones matter."""
+        if isinstance(other, int | Fraction | fmpq):
+            return not (self - other)._terms
+        return isinstance(other, type(self)) and self._by_name() == other._by_name()
+
+    def __hash__(self) -> int:
+        return hash(self._by_name()) if self.degree else hash(fraction(self._terms.get((), 0)))
+
+    def __str__(self) -> str:
+        """Exact text that the parser reads back."""
+        return self._written(self._ordered(), exact_text, name_text, self._factor_text, "*")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self}>"
+
+    def latex(self, max_terms: int | None = None) -> str:
+        indices = self._ordered()
+        text = self._written(indices[:max_terms], number_latex, name_latex, self._factor_latex, r"\,")
+        is_cut = max_terms is not None and len(indices) > max_terms
+        return text + rf" + \cdots \quad ({len(indices)} \text{{ terms}})" if is_cut else text
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex(_TERMS_DISPLAYED)}$"
+
+    def _by_name(self) -> frozenset[Any]:
+        return frozenset(
+            (frozenset((self._variables[position], degree) for position, degree in index), coefficient)
+            for index, coefficient in self._terms.items()
+        )
+
+    def _aligned(self, other: Any) -> tuple[Sequence[str], Terms, Terms]:
+        """Both operands' terms over one list of variables."""
+        if not isinstance(other, type(self)):
+            return self._variables, self._terms, {(): rational(other)}
+        if other._variables == self._variables:
+            return self._variables, self._terms, other._terms
+        variables = sorted({*self._variables, *other._variables}, key=natural_key)
+        return variables, reindexed(self, variables), reindexed(other, variables)
+
+    def _ordered(self) -> list[Index]:
+        return sorted(self._terms, key=lambda index: (-total_degree(index), [(p, -k) for p, k in index]))
+
+    def _written(
+        self,
+        indices: list[Index],
+        number: Callable[[fmpq], str],
+        name: Callable[[str], str],
+        factor: Callable[[str, int], str],
+        times: str,
+    ) -> str:
+        pieces = []
+        for index in indices:
+            coefficient = self._terms[index]
+            factors = [factor(name(self._variables[position]), degree) for position, degree in index]
+            if abs(coefficient) != 1 or not factors:
+                factors.insert(0, number(abs(coefficient)))
+            pieces.append(("- " if coefficient < 0 else "+ ") + times.join(factors))
+        text = " ".join(pieces)
+        return "-" + text[2:] if text.startswith("-") else text[2:] or "0"
+
+    @staticmethod
+    def _factor_value(degree: int, x: fmpq) -> fmpq:
+        raise NotImplementedError
+
+    @staticmethod
+    def _factor_text(name: str, degree: int) -> str:
+        raise NotImplementedError
+
+    @staticmethod
+    def _factor_latex(name: str, degree: int) -> str:
+        raise NotImplementedError
+
+    @staticmethod
+    def _product(left: Terms, right: Terms) -> Terms:
+        raise NotImplementedError
+
+
+def reindexed(polynomial: SparsePolynomial, variables: Sequence[str]) -> Terms:
+    """The terms over another list of variables, which must hold every one that occurs."""
+    place = {name: position for position, name in enumerate(variables)}
+    return {
+        tuple(sorted((place[polynomial.variables[position]], degree) for position, degree in index)): c
+        for index, c in polynomial.terms.items()
+    }

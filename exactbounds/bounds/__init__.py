@@ -1,0 +1,1 @@
+"""Pencils from a problem, one module per method, and the result with its density."""

@@ -1,0 +1,145 @@
+"""The result of every method."""
+
+import os
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from flint import arb, ctx
+
+from exactbounds.algebra.names import latex_text, name_latex, name_text
+from exactbounds.algebra.rationals import exact_text, number_latex, rational, round_down, round_up
+from exactbounds.certificates.evidence import Evidence, SpectralEvidence
+from exactbounds.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from exactbounds.bounds.density import Density
+    from exactbounds.bounds.exact import ExactValue
+
+_DIGITS_DISPLAYED = 40
+
+
+@dataclass(frozen=True, repr=False)
+class Bound:
+    """A proved enclosure of one method's bound at degree r. Made by `bound` and `load`.
+
+    For a minimum, the upper end is a proved upper bound on min f, and the lower end says nothing about
+    min f. For a maximum the ends change roles.
+    """
+
+    problem: Problem
+    r: int
+    method: str
+    measure: str | None
+    digits: int
+    enclosure: tuple[Fraction, Fraction]
+    _evidence: Evidence = field(compare=False)
+
+    @property
+    def sense(self) -> str:
+        return self.problem.sense
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.problem.variables
+
+    @property
+    def bound(self) -> Fraction:
+        """The safe end: at least min f, or at most max f."""
+        return self.enclosure[0 if self.problem.maximize else 1]
+
+    @property
+    def subset(self) -> tuple[str, ...]:
+        """A subset I whose pencil attains the enclosure. Empty for methods without subsets."""
+        if not isinstance(self._evidence, SpectralEvidence):
+            return ()
+        return tuple(self.problem.on_cube.variables[i] for i in self._evidence.density.subset)
+
+    @property
+    def density(self) -> "Density":
+        """The probability density under which the mean of f lies in the enclosure."""
+        from exactbounds.bounds.density import density_of
+
+        return density_of(self)
+
+    def exact(self) -> "ExactValue":
+        """The enclosed value as an algebraic number, for problems with small blocks."""
+        from exactbounds.bounds.exact import exact_value
+
+        return exact_value(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a certificate, which `check` verifies and `load` reads back."""
+        from exactbounds.bounds.saving import save_bound
+
+        save_bound(self, path)
+
+    def to_arb(self) -> arb:
+        """A ball that contains the enclosure."""
+        with ctx.workprec(self._bits()):
+            lo, hi = (arb(rational(end)) for end in self.enclosure)
+            return lo.union(hi)
+
+    def to_mpmath(self) -> Any:
+        """An `mpmath.iv.mpf` interval that contains the enclosure."""
+        from mpmath import iv, libmp
+
+        lo, hi = (
+            libmp.from_rational(end.numerator, end.denominator, self._bits(), direction)
+            for end, direction in zip(self.enclosure, (libmp.round_floor, libmp.round_ceiling), strict=True)
+        )
+        return iv.make_mpf((lo, hi))
+
+    def to_sympy(self) -> Any:
+        """The enclosure as a `sympy.Interval` with rational ends; a one-point set if it is exact."""
+        import sympy
+
+        return sympy.Interval(*(sympy.Rational(end.numerator, end.denominator) for end in self.enclosure))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record that `--json` prints."""
+        return {
+            "sense": self.sense,
+            "method": self.method,
+            "measure": self.measure,
+            "r": self.r,
+            "variables": list(self.variables),
+            "enclosure": [exact_text(end) for end in self.enclosure],
+            "bound": exact_text(self.bound),
+            "subset": list(self.subset),
+            "digits": self.digits,
+        }
+
+    def __str__(self) -> str:
+        lo, hi = map(exact_text, self.enclosure)
+        name = f"f^({self.r})"
+        lines = [f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"]
+        lines.append(f"so {self.sense} f {'>=' if self.problem.maximize else '<='} {exact_text(self.bound)}")
+        details = [f"method {self.method}", *([f"measure {self.measure}"] if self.measure else [])]
+        if self.method == "schmudgen":
+            details.append(f"subset I = {{{', '.join(map(name_text, self.subset))}}}")
+        return "\n".join([*lines, ", ".join(details)])
+
+    def __repr__(self) -> str:
+        lo, hi = map(exact_text, self._displayed())
+        return f"<Bound: {self.method} f^({self.r}) in [{lo}, {hi}], for {self.sense} f>"
+
+    def _repr_latex_(self) -> str:
+        lo, hi = map(number_latex, self._displayed())
+        value = f"= {lo}" if lo == hi else rf"\in [{lo}, \\ & \phantom{{{{}} \in [}} {hi}]"
+        optimum = rf"\max f & \ge {lo}" if self.problem.maximize else rf"\min f & \le {hi}"
+        details = [latex_text(word) for word in (self.method, self.measure) if word]
+        if self.method == "schmudgen":
+            details.append(r"I = \{" + ", ".join(map(name_latex, self.subset)) + r"\}")
+        rows = [f"f^{{({self.r})}} & {value}", optimum, r"& \quad " + r",\; ".join(details)]
+        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+
+    def _displayed(self) -> tuple[Any, Any]:
+        """The enclosure, rounded outward if it is too long to read."""
+        lo, hi = map(rational, self.enclosure)
+        if lo == hi and len(exact_text(lo)) <= _DIGITS_DISPLAYED:
+            return lo, hi
+        return round_down(lo, _DIGITS_DISPLAYED), round_up(hi, _DIGITS_DISPLAYED)
+
+    def _bits(self) -> int:
+        return 4 * self.digits + 64

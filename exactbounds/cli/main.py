@@ -1,0 +1,81 @@
+"""The entry point: commands, exit statuses and messages."""
+
+import io
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from exactbounds.errors import InputError, InputWarning, ProofError
+
+_COMMANDS = [
+    "bound",
+    "check",
+    "minimum",
+    "sample",
+    "matrices",
+    "sdpa",
+    "decompose",
+    "constants",
+    "table",
+    "plot",
+]
+_INTERRUPTED, _CLOSED_PIPE = 130, 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"exactbounds.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            _fail(str(error), 2)
+        except MemoryError:
+            _fail("out of memory: try a smaller r, fewer digits or fewer jobs", 2)
+        except ProofError as error:
+            _fail(str(error), 3)
+        except KeyboardInterrupt:
+            _fail("interrupted", _INTERRUPTED)
+        except BrokenPipeError:
+            # Python flushes standard output at exit, and would complain a second time.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(_CLOSED_PIPE)
+        except OSError as error:
+            _fail(str(error), 2)
+
+
+def _fail(message: str, status: int) -> None:
+    click.echo(f"error: {message}", err=True)
+    sys.exit(status)
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="exactbounds")
+def commands() -> None:
+    """Certified bounds for the minimum of a polynomial on a box (de Klerk, Hess and Laurent).
+
+    \b
+    Try:  exactbounds bound "x^2 - x*y" -r 12
+          exactbounds bound --example motzkin -r 12 --digits 100
+
+    Exit status: 0 done, 1 a proved "no", 2 bad input or past a limit, 3 could not prove what was asked.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
+        # On Windows click would expand the * of a polynomial as a file pattern.
+        commands.main(arguments, prog_name="exactbounds", windows_expand_args=False)

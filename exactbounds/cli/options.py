@@ -1,0 +1,120 @@
+"""Arguments that several commands share. Commands import the mathematics only when they run."""
+
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from exactbounds.limits import DEFAULT_LIMITS, override_limits
+
+Callback = Callable[..., None]
+
+
+class ProblemCommand(click.Command):
+    """A command whose polynomial may begin with a minus sign."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
+        takes_value = {name for option in options if not option.is_flag for name in option.opts}
+        flags: list[str] = []
+        positional: list[str] = []
+        words = iter(args)
+        for word in words:
+            if word == "--":
+                positional.extend(words)
+            elif word in takes_value:
+                if (value := next(words, None)) is None:
+                    raise click.BadOptionUsage(word, f"Option {word!r} requires an argument.", ctx)
+                flags += [word, value]
+            elif re.fullmatch(r"--[a-z][a-z-]+(=.*)?|-r\d[\d:]*", word, re.DOTALL):
+                flags.append(word)
+            else:
+                positional.append(word)
+        return super().parse_args(ctx, [*flags, "--", *positional])
+
+
+def problem_options(callback: Callback) -> Callback:
+    """Adds PROBLEM and the options that describe it, and passes the result on as `problem`."""
+
+    @click.argument("text", metavar="[PROBLEM]", required=False)
+    @click.option("--file", metavar="PATH", help="Read the problem from a file; - is standard input.")
+    @click.option("--example", metavar="NAME", help="A test function of the paper, such as booth or motzkin.")
+    @click.option(
+        "--box",
+        metavar="[NAME=]LO:HI",
+        multiple=True,
+        help="The range of every variable (--box=-5:5), or of one (--box x=0:3).  [default: -1:1]",
+    )
+    @wraps(callback)
+    def with_problem(
+        text: str | None, file: str | None, example: str | None, box: tuple[str, ...], **others: Any
+    ) -> None:
+        from exactbounds.problems import examples
+        from exactbounds.problems.box import parse_box_options
+        from exactbounds.problems.files import read_problem
+        from exactbounds.problems.intake import as_problem
+
+        if sum(source is not None for source in (text, file, example)) != 1:
+            raise click.UsageError("Give exactly one of: polynomial text, --file PATH, --example NAME.")
+        ranges, maximize = parse_box_options(box), others.pop("maximize", False)
+        if file is not None:
+            problem = read_problem(file, box=ranges, maximize=maximize)
+        else:
+            source = text if example is None else examples.example(example)
+            problem = as_problem(source, box=ranges, maximize=maximize)
+        callback(problem=problem, **others)
+
+    return with_problem
+
+
+def _apply_limits(ctx: click.Context, _: click.Parameter, settings: tuple[str, ...]) -> None:
+    limits = {}
+    for setting in settings:
+        match = re.fullmatch(r"(\w+)=([0-9]{1,30})", setting.replace(",", ""))
+        if not match:
+            raise click.BadParameter("write NAME=N with a whole number N, as in degree=5000")
+        limits[match[1]] = int(match[2])
+    ctx.with_resource(override_limits(**limits))
+
+
+class Orders(click.ParamType):
+    """One r, or an inclusive range FIRST:LAST[:STEP]."""
+
+    name = "range"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> range:
+        match = re.fullmatch(r"([0-9]{1,18})(?::([0-9]{1,18})(?::([0-9]{1,18}))?)?", value.strip())
+        if not match:
+            self.fail(f"{value!r} is neither a whole number r >= 0 nor a range such as 6:48:2")
+        first, last, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
+        if step == 0 or last < first:
+            self.fail(f"the range {value} is empty: it needs FIRST <= LAST and a positive STEP")
+        return range(first, last + 1, step)
+
+
+limit_option = click.option(
+    "--limit",
+    metavar="NAME=N",
+    multiple=True,
+    expose_value=False,
+    callback=_apply_limits,
+    help=f"Change a size limit: {', '.join(DEFAULT_LIMITS)}.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+maximize_option = click.option("--maximize", is_flag=True, help="Ask about the maximum instead.")
+order_option = click.option(
+    "-r", "r", type=int, metavar="R", required=True, help="The degree of the density."
+)
+digits_option = click.option("--digits", default=30, show_default=True, help="Significant digits to prove.")
+method_option = click.option(
+    "--method",
+    metavar="M",
+    default="schmudgen",
+    show_default=True,
+    help="schmudgen, sos, beta, grid, jackson or pushforward.",
+)
+measure_option = click.option(
+    "--measure", metavar="MU", help="chebyshev (the default where there is a choice), lebesgue or jacobi:A,B."
+)

@@ -1,0 +1,1 @@
+"""The least eigenvalue of exact symmetric pencils. This package knows no polynomials."""

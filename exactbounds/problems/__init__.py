@@ -1,0 +1,1 @@
+"""What a user brings: text, Python objects, boxes, files and the named examples."""

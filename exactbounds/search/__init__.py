@@ -1,0 +1,1 @@
+"""Feasible points and lower bounds for the minimum itself."""
