@@ -15,6 +15,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import Interval
+from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exact_text, parse_rational, rational, shortened
 from exactbounds.algebra.sparse import total_degree
 from exactbounds.errors import InputError
@@ -111,12 +112,12 @@ def _expanded(squares: Sum) -> fmpq_poly:
 
 def squares_to_json(squares: Sum) -> list[dict[str, Any]]:
     return [
-        {"weight": _short_text(square.weight), "coefficients": list(map(_short_text, square.coefficients))}
+        {"weight": short_text(square.weight), "coefficients": list(map(short_text, square.coefficients))}
         for square in squares
     ]
 
 
-def _short_text(number: fmpq) -> str:
+def short_text(number: fmpq) -> str:
     """A decimal would treble the length of a number whose denominator is a large power of 2."""
     return min(exact_text(number), str(number), key=len)
 
@@ -147,14 +148,15 @@ def from_document(document: Mapping[str, Any]) -> IntervalCertificate:
 
 
 def _read_problem(text: str, box: dict[str, Any]) -> Problem:
-    ranges = {name: tuple(_numbers(ends, "a range")) for name, ends in box.items()}
-    if any(len(ends) != 2 for ends in ranges.values()):
-        raise InputError("a range must have two ends")
-    problem = as_problem(text, box=ranges)
-    if set(problem.variables) != set(ranges):
+    if len(box) > 1:
+        raise InputError(f"a decomposition is in one variable, but the box has {len(box)}")
+    ranges = [_numbers(ends, "a range") for ends in box.values()]
+    if any(len(ends) != 2 or ends[0] > ends[1] for ends in ranges):
+        raise InputError("a range must have two ends, the lower one first")
+    polynomial = as_problem(text).polynomial
+    if not set(polynomial.variables) <= set(box):
         raise InputError("the box must give the range of the polynomial's variable")
-    univariate(problem)
-    return problem
+    return Problem(Monomials.from_terms(list(box), polynomial.terms), tuple((lo, hi) for lo, hi in ranges))
 
 
 def _read_square(entry: Any) -> Square:
