@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from exactbounds.bounds.methods import Centre, make_bound, make_task, solve
+from exactbounds.bounds.jobs import solve_here
+from exactbounds.bounds.methods import Centre, make_bound, make_task
 from exactbounds.bounds.result import Bound
 from exactbounds.problems.intake import as_problem
 
@@ -20,4 +21,4 @@ def bound(
 ) -> Bound:
     problem = as_problem(f, box=box, maximize=maximize)
     task = make_task(problem, r, digits, method, measure, centre)
-    return make_bound(problem, method, task, solve(method, task))
+    return make_bound(problem, method, task, solve_here(method, task))

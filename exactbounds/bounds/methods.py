@@ -1,7 +1,6 @@
 """The methods by name, and the step from a problem to a method's task and back."""
 
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 from flint import fmpq
@@ -36,10 +35,6 @@ def make_task(
     return Task(
         objective(problem), r, _measure(method, measure), Accuracy.of(problem.on_cube, digits), on_cube
     )
-
-
-def solve(method: str, task: Task) -> Solution:
-    return import_module(f"exactbounds.bounds.{method}").solve(task)
 
 
 def make_bound(problem: Problem, method: str, task: Task, solution: Solution) -> Bound:

@@ -1,0 +1,76 @@
+"""The least eigenpair of a small dense integer pencil (G, H), to any precision. Only a proposal."""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpz_mat
+
+from exactbounds.algebra.definite import fixed_point_cholesky
+from exactbounds.eigen.image import common_scale, split_integers
+from exactbounds.eigen.pencil import Array
+
+_BITS_GAINED = 36
+
+
+class RitzPair(NamedTuple):
+    vector: fmpz_mat
+    value: fmpq
+    """The vector's exact Rayleigh quotient."""
+
+
+def least_pair(g: fmpz_mat, h: fmpz_mat, guess: fmpq, distance: fmpq, tolerance: fmpq) -> RitzPair:
+    """A pair within the tolerance of the least eigenvalue, which is expected within `distance` of the guess.
+
+    If G - shift H = L L', the greatest eigenvalue of L^-1 H L^-T is 1 / (least eigenvalue - shift). Float64
+    finds it to full relative accuracy whatever the clusters, so each step moves the shift many bits closer.
+    """
+    if g.nrows() == 1:
+        return RitzPair(fmpz_mat([[1]]), fmpq(g[0, 0], h[0, 0]))
+    h_float = _floats(np.array(h.tolist(), dtype=object))
+    for _ in range(100 + magnitude_bits(distance / tolerance)):
+        shift = truncated(guess - distance, distance / 16)
+        inverse = _inverse_factor(g * shift.q - h * shift.p, distance * shift.q * h[0, 0])
+        if inverse is None:
+            distance *= 2**12
+            continue
+        inverse_float = _floats(inverse)
+        top = np.linalg.eigh(inverse_float @ h_float @ inverse_float.T)[1][:, -1]
+        row = fmpz_mat([(np.rint(top * 2.0**60).astype(np.int64).astype(object) @ inverse).tolist()])
+        vector = row.transpose()
+        guess = fmpq((row * g * vector)[0, 0], (row * h * vector)[0, 0])
+        distance = (guess - shift) / 2**_BITS_GAINED
+        if distance <= tolerance:
+            return RitzPair(vector, guess)
+    return RitzPair(fmpz_mat(g.nrows(), 1, [1] + [0] * (g.nrows() - 1)), fmpq(g[0, 0], h[0, 0]))
+
+
+def magnitude_bits(value: fmpq) -> int:
+    """log2 |value|, give or take 1."""
+    return int(value.p.bit_length() - value.q.bit_length())
+
+
+def truncated(value: fmpq, error: fmpq) -> fmpq:
+    """A short dyadic number in [value - error, value]."""
+    step = fmpq(2) ** (magnitude_bits(error) - 1)
+    return (value.p * step.q) // (value.q * step.p) * step
+
+
+def _inverse_factor(matrix: fmpz_mat, least_eigenvalue: fmpq) -> Array | None:
+    """A multiple of L^-1 for matrix = L L', with enough bits for an eigenvalue of about the given size."""
+    size, entries = matrix.nrows(), matrix.entries()
+    top = max(entry.bit_length() for entry in entries)
+    bits = max(top - magnitude_bits(least_eigenvalue), 0) + 96
+    factor = fixed_point_cholesky(fmpz_mat(size, size, [(entry << 2 * bits) >> top for entry in entries]))
+    if factor is None:
+        return None
+    lower = np.array(factor.tolist(), dtype=object)
+    inverse = np.zeros((size, size), dtype=object)
+    for j in range(size):
+        inverse[j, j] = (1 << 2 * bits) // lower[j, j]
+        for i in range(j + 1, size):
+            inverse[i, j] = -(lower[i, j:i] @ inverse[j:i, j]) // lower[i, i]
+    return inverse
+
+
+def _floats(integers: Array) -> Array:
+    return common_scale(*split_integers(integers))[0]
