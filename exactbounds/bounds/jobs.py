@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from exactbounds.bounds import spectral
+from exactbounds.bounds.spectral import SPECTRAL_METHODS
 from exactbounds.bounds.task import Solution, Task
 from exactbounds.certificates.evidence import Subset
 from exactbounds.errors import LimitError, ProofError
@@ -16,7 +17,6 @@ from exactbounds.limits import current_limits, override_limits
 Progress = Callable[[float], None]
 """Hears what share of the current task is done."""
 
-_SPECTRAL = ("schmudgen", "sos")
 # Each job builds its own pattern and refines its own winner, so a job is worth splitting off only this large.
 _LEAST_WORKLOAD = 100_000
 _MOST_JOBS_A_TASK = 64
@@ -32,13 +32,13 @@ class _Job:
 
     def run(self) -> Solution | spectral.Share:
         with override_limits(**self.limits):
-            if self.method in _SPECTRAL:
+            if self.method in SPECTRAL_METHODS:
                 return spectral.solve_subsets(self.task, self.subsets)
             return solve_here(self.method, self.task)
 
 
 def solve_here(method: str, task: Task, progress: Progress | None = None) -> Solution:
-    if method not in _SPECTRAL:
+    if method not in SPECTRAL_METHODS:
         return import_module(f"exactbounds.bounds.{method}").solve(task)
     classes, subsets = spectral.plan_subsets(task, method)
     if progress is None:
@@ -76,7 +76,7 @@ def solve_in_order(
                 if progress:
                     progress(len(results) / len(futures))
             pending.popleft()
-            yield spectral.combine(classes, results) if method in _SPECTRAL else results[0]
+            yield spectral.combine(classes, results) if method in SPECTRAL_METHODS else results[0]
     except BrokenExecutor as error:
         raise ProofError("a worker process died, perhaps for lack of memory; try fewer jobs") from error
     finally:
@@ -87,16 +87,14 @@ def solve_in_order(
 
 def _submit(method: str, task: Task, executor: Executor) -> tuple[tuple[Subset, ...], list[Future[Any]]]:
     try:
-        classes, subsets = spectral.plan_subsets(task, method) if method in _SPECTRAL else ((), [()])
+        classes, subsets = spectral.plan_subsets(task, method) if method in SPECTRAL_METHODS else ((), [()])
     except LimitError as refusal:
         # Raised in its turn, so that the results before it are not lost.
         refused: Future[Any] = Future()
         refused.set_exception(refusal)
         return (), [refused]
-    batches = _batches(task, subsets) if method in _SPECTRAL else [subsets]
-    return classes, [
-        executor.submit(_Job.run, _Job(method, task, batch, current_limits())) for batch in batches
-    ]
+    batches = _batches(task, subsets) if method in SPECTRAL_METHODS else [subsets]
+    return classes, [executor.submit(_Job(method, task, batch, current_limits()).run) for batch in batches]
 
 
 def _batches(task: Task, subsets: list[Subset]) -> list[list[Subset]]:

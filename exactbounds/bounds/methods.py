@@ -1,6 +1,7 @@
 """The methods by name, and the step from a problem to a method's task and back."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
@@ -35,6 +36,10 @@ def make_task(
     return Task(
         objective(problem), r, _measure(method, measure), Accuracy.of(problem.on_cube, digits), on_cube
     )
+
+
+def with_order(task: Task, r: int) -> Task:
+    return replace(task, r=whole_number(r, "r"))
 
 
 def make_bound(problem: Problem, method: str, task: Task, solution: Solution) -> Bound:

@@ -1,6 +1,7 @@
 """The result of every method."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -111,14 +112,7 @@ class Bound:
         }
 
     def __str__(self) -> str:
-        lo, hi = map(exact_text, self.enclosure)
-        name = f"f^({self.r})"
-        lines = [f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"]
-        lines.append(f"so {self.sense} f {'>=' if self.problem.maximize else '<='} {exact_text(self.bound)}")
-        details = [f"method {self.method}", *([f"measure {self.measure}"] if self.measure else [])]
-        if self.method == "schmudgen":
-            details.append(f"subset I = {{{', '.join(map(name_text, self.subset))}}}")
-        return "\n".join([*lines, ", ".join(details)])
+        return describe(self.to_dict())
 
     def __repr__(self) -> str:
         lo, hi = map(exact_text, self._displayed())
@@ -143,3 +137,21 @@ class Bound:
 
     def _bits(self) -> int:
         return 4 * self.digits + 64
+
+
+def describe(record: dict[str, Any]) -> str:
+    """For people, from the record of `Bound.to_dict`."""
+    (lo, hi), name = record["enclosure"], f"f^({record['r']})"
+    value = f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"
+    details = [f"{key} {record[key]}" for key in ("method", "measure") if record[key]]
+    if record["method"] == "schmudgen":
+        details.append(f"subset I = {subset_text(record['subset'])}")
+    return "\n".join([value, f"so {optimum_relation(record['sense'])} {record['bound']}", ", ".join(details)])
+
+
+def optimum_relation(sense: str) -> str:
+    return "min f <=" if sense == "min" else "max f >="
+
+
+def subset_text(names: Iterable[str]) -> str:
+    return "{" + ", ".join(map(name_text, names)) + "}"

@@ -21,6 +21,8 @@ from exactbounds.certificates.evidence import (
 from exactbounds.eigen.least import LeastEigenvalue, least_eigenvalue
 from exactbounds.eigen.pencil import Array, Pencil
 
+SPECTRAL_METHODS = ("schmudgen", "sos")
+
 
 @dataclass(frozen=True)
 class Share:

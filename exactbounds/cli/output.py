@@ -34,7 +34,9 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
     columns = SpinnerColumn("line"), *Progress.get_default_columns()[:3], TimeElapsedColumn()
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    # Results that go to the same terminal are printed above the bar, unwrapped.
+    console = Console(stderr=True, soft_wrap=True)
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
     task = bar.add_task(description, total=1)
     delay = threading.Timer(_SECONDS_BEFORE_PROGRESS, bar.start)
     delay.start()

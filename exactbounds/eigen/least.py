@@ -82,8 +82,15 @@ def least_eigenvalue(pencils: Iterable[Pencil], tolerance: Tolerance) -> LeastEi
     return LeastEigenvalue(min(ceiling, best[0], *(enclosure.lo for _, enclosure in refined)), *best, refined)
 
 
+def may_reach(block: Pencil, value: fmpq) -> bool:
+    """False only if every eigenvalue of the block is above the value."""
+    if block.size == 1:
+        return fmpq(int(block.a[0]), int(block.b[0])) <= value
+    return not _loses(FloatImage(block), value)
+
+
 def _loses(image: FloatImage, ceiling: fmpq) -> bool:
-    """True only if the block has no eigenvalue below the ceiling."""
+    """True only if the block has no eigenvalue at or below the ceiling."""
     return prove_floor(image, ceiling + image.unit * _LOSING_MARGIN) is not None
 
 
