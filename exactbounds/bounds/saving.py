@@ -1,0 +1,44 @@
+"""From a `Bound` to its certificate, and back."""
+
+import os
+from typing import Any
+
+from exactbounds.algebra.measures import parse_measure
+from exactbounds.algebra.rationals import fraction, rational
+from exactbounds.bounds.result import Bound
+from exactbounds.certificates.claim import BoundCertificate, Claim
+from exactbounds.certificates.files import from_json, to_json, write_certificate
+from exactbounds.errors import InputError
+
+
+def save_bound(bound: Bound, path: str | os.PathLike[str]) -> None:
+    write_certificate(path, certificate_of(bound))
+
+
+def bound_to_document(bound: Bound) -> dict[str, Any]:
+    """The JSON values of the certificate, `format` included."""
+    return to_json(certificate_of(bound))
+
+
+def bound_from_document(document: Any) -> Bound:
+    """The inverse of `bound_to_document`. It refuses a malformed document, but does not check the proof."""
+    certificate = from_json(document)
+    if not isinstance(certificate, BoundCertificate):
+        raise InputError("this is the certificate of a decomposition, not of a bound")
+    return bound_of(certificate)
+
+
+def certificate_of(bound: Bound) -> BoundCertificate:
+    measure = None if bound.measure is None else parse_measure(bound.measure)
+    lo, hi = map(rational, bound.enclosure)
+    claim = Claim(bound.problem, bound.r, bound.method, measure, (lo, hi))
+    return BoundCertificate(claim, bound.digits, bound._evidence)
+
+
+def bound_of(certificate: BoundCertificate) -> Bound:
+    claim = certificate.claim
+    measure = claim.measure.name if claim.measure else None
+    lo, hi = map(fraction, claim.enclosure)
+    return Bound(
+        claim.problem, claim.r, claim.method, measure, certificate.digits, (lo, hi), certificate.evidence
+    )

@@ -1,0 +1,79 @@
+"""The claim of a bound's certificate, and the exception that says why it is not proved."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval
+from exactbounds.algebra.measures import Jacobi
+from exactbounds.algebra.names import name_text
+from exactbounds.algebra.rationals import exact_text, shortened
+from exactbounds.certificates.evidence import Evidence, Subset
+from exactbounds.errors import InputError
+from exactbounds.problems.problem import Problem, objective
+
+
+class Flaw(InputError):
+    """A well-formed certificate does not prove its claim. `check` reports this as a verdict."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Flaw(reason)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That the method's bound at degree r lies in the enclosure.
+
+    The checks read it as: `lo` <= the bound on the minimum of `g` over [-1, 1]^n <= `hi`.
+    """
+
+    problem: Problem
+    r: int
+    method: str
+    measure: Jacobi | None
+    enclosure: Interval
+
+    @cached_property
+    def g(self) -> ChebyshevPolynomial:
+        return objective(self.problem)
+
+    @property
+    def n(self) -> int:
+        return len(self.g.variables)
+
+    @property
+    def lo(self) -> fmpq:
+        return -self.enclosure[1] if self.problem.maximize else self.enclosure[0]
+
+    @property
+    def hi(self) -> fmpq:
+        return -self.enclosure[0] if self.problem.maximize else self.enclosure[1]
+
+    def require_attained(self, value: fmpq, what: str) -> None:
+        """The end that bounds the optimum, given an exact mean or value of g."""
+        side = "below the lower" if self.problem.maximize else "above the upper"
+        require(value <= self.hi, f"{what} is {side} end of the enclosure")
+
+    def other_end_flaw(self, cause: str) -> Flaw:
+        return Flaw(f"the {'upper' if self.problem.maximize else 'lower'} end is not proved: {cause}")
+
+    def subset_text(self, subset: Subset) -> str:
+        return "{" + shortened(", ".join(name_text(self.g.variables[i]) for i in subset), 120) + "}"
+
+    def __str__(self) -> str:
+        lo, hi = map(exact_text, self.enclosure)
+        name = f"f^({self.r})"
+        value = f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"
+        measure = f", measure {self.measure.name}" if self.measure else ""
+        return f"{self.problem}\nmethod {self.method}{measure}\n{value}"
+
+
+@dataclass(frozen=True)
+class BoundCertificate:
+    claim: Claim
+    digits: int
+    """As asked of the solver. It is no part of the claim, and only suggests a working precision."""
+    evidence: Evidence

@@ -1,0 +1,68 @@
+"""Certificate files of both kinds: one JSON object, whose `format` gives its kind and version."""
+
+import json
+import os
+from typing import Any
+
+from exactbounds.algebra.rationals import shortened
+from exactbounds.atomic import write_atomically
+from exactbounds.certificates import document, squares
+from exactbounds.certificates.claim import BoundCertificate, Flaw
+from exactbounds.certificates.fields import Field, parse_json
+from exactbounds.certificates.squares import IntervalCertificate
+from exactbounds.errors import InputError, LimitError
+from exactbounds.problems.decoding import read_text
+
+Certificate = BoundCertificate | IntervalCertificate
+
+_BOUND, _DECOMPOSITION = "exactbounds-bound", "exactbounds-decomposition"
+_VERSION = 1
+
+
+def to_json(certificate: Certificate) -> dict[str, Any]:
+    if isinstance(certificate, BoundCertificate):
+        name, body = _BOUND, document.to_document(certificate)
+    else:
+        name, body = _DECOMPOSITION, squares.to_document(certificate)
+    return {"format": {"name": name, "version": _VERSION}} | body
+
+
+def from_json(value: Any) -> Certificate:
+    """The certificate as it is written, true or not."""
+    top = Field(value)
+    name, version = top["format"]["name"].choice((_BOUND, _DECOMPOSITION)), top["format"]["version"].count()
+    if version != _VERSION:
+        raise InputError(
+            f"its format version is {shortened(str(version), 20)}, and this release of exactbounds "
+            f"reads only version {_VERSION}"
+        )
+    top["format"].allow_only("name", "version")
+    if name == _BOUND:
+        return document.from_document(top)
+    document.read_polynomial_and_box(top)
+    certificate = squares.from_document(value)
+    evidence = ("form", *squares.SUM_NAMES[certificate.form]) if certificate.nonnegative else ("witness",)
+    top.allow_only("format", "polynomial", "box", "nonnegative", *evidence)
+    return certificate
+
+
+def write_certificate(path: str | os.PathLike[str], certificate: Certificate) -> None:
+    """One key a line, so that the claim can be read at the head of a file of any size."""
+    lines = [
+        f'  "{key}": {json.dumps(value, separators=(",", ":") if key == "evidence" else None)}'
+        for key, value in to_json(certificate).items()
+    ]
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def read_certificate(path: str | os.PathLike[str]) -> Certificate:
+    """`-` is standard input. Raises `Flaw` if the keys of the claim contradict each other."""
+    text = read_text(path, limit="certificate_bytes")
+    try:
+        return from_json(parse_json(text))
+    except Flaw:
+        raise
+    except InputError as error:
+        source = "standard input" if path == "-" else os.fspath(path)
+        kind = LimitError if isinstance(error, LimitError) else InputError
+        raise kind(f"cannot read {source} as a certificate: {error}") from None
