@@ -37,7 +37,7 @@ def theorem_degrees(n: int, r: int) -> tuple[int, ...]:
 
 
 def jackson_mean(g: ChebyshevPolynomial, centre: Sequence[fmpq], degrees: Sequence[int], bits: int) -> arb:
-    """A ball around the mean of g under H_r, which is the sum of g_alpha T_alpha(x*) prod_i g_{alpha_i}^{r_i}.
+    """A ball around the mean of g under H_r: the sum of g_alpha T_alpha(x*) prod_i g_{alpha_i}^{r_i}.
 
     The centre lies in [-1, 1]^n. The radius is at most 2^-bits times the sum of the |g_alpha|.
     """
