@@ -1,0 +1,86 @@
+"""A patch as a quadratic plus a remainder: a lower bound, a test of convexity, and where to branch."""
+
+from collections import defaultdict
+
+import numpy as np
+from flint import fmpz_mat
+
+from exactbounds.algebra.definite import proves_positive_definite
+from exactbounds.algebra.sparse import total_degree
+from exactbounds.search.budget import Budget
+from exactbounds.search.newton import DENSE_VARIABLES
+from exactbounds.search.patches import Patch, greatest_curvature
+from exactbounds.search.quadratic import relax
+
+# Rows cubed times bits, past which an exact test of definiteness could outlast the budget.
+_DEFINITENESS_WORK = 10**9
+
+
+class QuadraticModel:
+    """What the terms of degree at most 2 say about a patch that is not constant."""
+
+    def __init__(self, patch: Patch, goal: int, budget: Budget) -> None:
+        """The work on the lower bound stops once it reaches the goal."""
+        self._patch = patch
+        self._remainder = {index: abs(c) for index, c in patch.terms.items() if total_degree(index) > 2}
+        self._free = sorted({position for index in patch.terms for position, _ in index})
+        self.lower_bound = patch.lower_bound
+        self.point = dict.fromkeys(self._free, 0.0)
+        """A guess at the minimiser."""
+        self.blame: dict[int, float] = defaultdict(float)
+        """For each variable, about how much of the bound's loss it causes, as a share of the spread."""
+
+        is_small = len(self._free) <= DENSE_VARIABLES
+        self._form = self._doubled_form() if is_small else []
+        for index, c in patch.terms.items():
+            # The relaxation accounts for the other terms, but for its rounding errors.
+            share = abs(c) / patch.spread if index else 0
+            for position, k in index:
+                self.blame[position] += share * k * (1 if index in self._remainder or not is_small else 1e-9)
+        if any(map(any, self._form)):
+            self._relax(goal, budget)
+
+    def is_nearly_convex(self, slack: int) -> bool:
+        """True only if the Hessian plus slack * Id is positive definite on the whole patch."""
+        if not self._form:
+            return False
+        # The remainder's Hessian is at least minus the diagonal matrix of its absolute row sums.
+        row_sums: dict[int, int] = defaultdict(int)
+        for index, c in self._remainder.items():
+            squares = sum(k * k for _, k in index)
+            for position, k in index:
+                row_sums[position] += c * (greatest_curvature(k) + k * k * (squares - k * k))
+        hessian = [row[1:] for row in self._form[1:]]
+        for i, position in enumerate(self._free):
+            hessian[i][i] += slack - row_sums[position]
+            if hessian[i][i] <= 0:
+                return False
+        largest = max(max(map(abs, row)) for row in hessian)
+        least = np.linalg.eigvalsh([[entry / largest for entry in row] for row in hessian])[0]
+        bits = 40 if least > 1e-10 else (largest // slack).bit_length() + 4
+        is_worth_trying = least > -1e-10 and len(hessian) ** 3 * bits <= _DEFINITENESS_WORK
+        return is_worth_trying and proves_positive_definite(fmpz_mat(hessian), bits)
+
+    def _doubled_form(self) -> list[list[int]]:
+        """The symmetric M for which (1, t)' M (1, t) / 2 is the sum of the terms of degree 1 and 2."""
+        row = {position: i for i, position in enumerate(self._free, 1)}
+        form = [[0] * (len(row) + 1) for _ in range(len(row) + 1)]
+        for index, c in self._patch.terms.items():
+            match index:
+                case [(i, 1)]:
+                    form[0][row[i]] = form[row[i]][0] = c
+                case [(i, 1), (j, 1)]:
+                    form[row[i]][row[j]] = form[row[j]][row[i]] = c
+                case [(i, 2)]:
+                    form[row[i]][row[i]] = 4 * c
+                    form[0][0] -= 2 * c
+        return form
+
+    def _relax(self, goal: int, budget: Budget) -> None:
+        rest = self._patch.terms[()] - sum(self._remainder.values())
+        relaxation = relax(self._form, 2 * (goal - rest), budget)
+        self.lower_bound = max(self.lower_bound, rest + relaxation.lower_bound // 2)
+        self.point = dict(zip(self._free, relaxation.point.tolist(), strict=True))
+        largest = max(max(map(abs, row)) for row in self._form)
+        for position, slack in zip(self._free, relaxation.slack.tolist(), strict=True):
+            self.blame[position] += slack * (largest / self._patch.spread) / 2
