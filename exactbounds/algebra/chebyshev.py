@@ -4,14 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
+from math import comb, prod
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import fraction
-from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, change_basis
-from exactbounds.limits import require_within
+from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, change_basis, total_degree
+from exactbounds.limits import require_memory, require_within
 
 Interval = tuple[fmpq, fmpq]
 _STANDARD: Interval = (fmpq(-1), fmpq(1))
@@ -49,7 +50,7 @@ class ChebyshevPolynomial(SparsePolynomial):
 
     @staticmethod
     def _factor_value(degree: int, x: fmpq) -> fmpq:
-        return fmpq_poly(fmpz_poly.chebyshev_t(degree))(x)
+        return _chebyshev_t(degree)(x)
 
     @staticmethod
     def _factor_text(name: str, degree: int) -> str:
@@ -61,7 +62,7 @@ class ChebyshevPolynomial(SparsePolynomial):
 
     @staticmethod
     def _product(left: Terms, right: Terms) -> Terms:
-        if min(len(left), len(right)) > _FEW_TERMS:
+        if min(len(left), len(right)) > _FEW_TERMS and _is_dense(left) and _is_dense(right):
             factors = (change_basis(terms, lambda _, k: _chebyshev_in_powers(k)) for terms in (left, right))
             return change_basis(Monomials._product(*factors), lambda _, k: _power_in_chebyshev(k))
         total: dict[Index, fmpq] = defaultdict(fmpq)
@@ -70,7 +71,15 @@ class ChebyshevPolynomial(SparsePolynomial):
             share = a * b / len(indices)
             for index in indices:
                 total[index] += share
+            require_within("terms", len(total), "the terms after expansion")
         return total
+
+
+def _is_dense(terms: Terms) -> bool:
+    """Whether the polynomial has about as few terms in the monomial basis as in this one."""
+    n = len({position for index in terms for position, _ in index})
+    unmerged = sum(prod(degree // 2 + 1 for _, degree in index) for index in terms)
+    return min(unmerged, comb(n + max(map(total_degree, terms)), n)) <= 2 ** min(n + 2, 6) * len(terms)
 
 
 def _product_indices(alpha: Index, beta: Index) -> list[Index]:
@@ -99,15 +108,26 @@ def to_monomials(polynomial: ChebyshevPolynomial, box: Sequence[Interval] | None
 def _power_in_chebyshev(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
     """(centre + radius t)^degree, read off from t = (z + 1/z) / 2 and T_k(t) = (z^k + z^-k) / 2."""
     lo, hi = interval
-    bits = degree * max(lo.height_bits(), hi.height_bits())
-    require_within("number_digits", bits * 3 // 10, "the digits of a coefficient on this box")
+    _require_room(degree, interval)
     laurent = fmpq_poly([(hi - lo) / 4, (lo + hi) / 2, (hi - lo) / 4]) ** degree
     return [laurent[degree + k] * (2 if k else 1) for k in range(degree + 1)]
 
 
 def _chebyshev_in_powers(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
     lo, hi = interval
-    polynomial = fmpq_poly(fmpz_poly.chebyshev_t(degree))
+    polynomial = _chebyshev_t(degree)
     if interval != _STANDARD:
+        _require_room(degree, interval)
         polynomial = polynomial(fmpq_poly([-(lo + hi), 2]) / (hi - lo))
     return polynomial.coeffs()
+
+
+def _chebyshev_t(degree: int) -> fmpq_poly:
+    require_memory(degree**2 // 8, "a Chebyshev polynomial of this degree")
+    return fmpq_poly(fmpz_poly.chebyshev_t(degree))
+
+
+def _require_room(degree: int, interval: Interval) -> None:
+    bits = degree * max(end.height_bits() for end in interval)
+    require_within("number_digits", bits * 3 // 10, "the digits of a coefficient on this box")
+    require_memory(degree * bits, "the change of basis")

@@ -1,11 +1,19 @@
 """Polynomials in the monomial basis: the form in which users write them."""
 
+from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
+from math import comb, prod
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from exactbounds.algebra.sparse import SparsePolynomial, Terms, dense_index, sparse_index
+from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, dense_index, sparse_index, total_degree
+from exactbounds.limits import require_memory, require_within
+
+BYTES_A_TERM = 400
+_FEW_PAIRS = 64
+_MANY_VARIABLES = 48
 
 
 class Monomials(SparsePolynomial):
@@ -41,13 +49,107 @@ class Monomials(SparsePolynomial):
 
     @staticmethod
     def _product(left: Terms, right: Terms) -> Terms:
-        count = 1 + max((index[-1][0] for index in (*left, *right) if index), default=0)
-        names = tuple(f"x{position}" for position in range(count))
-        return flint_terms(_to_flint(left, names) * _to_flint(right, names))
+        return product(left, right)
+
+
+def univariate(name: str, coefficients: Sequence[fmpq]) -> Monomials:
+    """c_0 + c_1 x + c_2 x^2 + ..."""
+    return Monomials.from_terms([name], {sparse_index([k]): fmpq(c) for k, c in enumerate(coefficients)})
+
+
+def product(left: Terms, right: Terms) -> Terms:
+    """The product, refused before the work if it could be past the limits on terms or memory."""
+    pairs = len(left) * len(right)
+    if pairs > _FEW_PAIRS:
+        count = min(pairs, _monomial_count([(left, 1), (right, 1)]))
+        _require_room(count, height_bits(left) + height_bits(right))
+        positions = _positions(left, right)
+        # FLINT multiplies far faster, but hands each term over as a dense exponent vector.
+        if pairs > (len(left) + len(right) + count) * (1 + len(positions) // 16):
+            _require_room(count, _common_bits(left) + _common_bits(right))
+            return _from_ring(_in_ring(left, positions) * _in_ring(right, positions), positions)
+    total: dict[Index, fmpq] = {}
+    for alpha, a in left.items():
+        for beta, b in right.items():
+            index = _index_sum(alpha, beta)
+            total[index] = total[index] + a * b if index in total else a * b
+    return {index: c for index, c in total.items() if c}
+
+
+def power(base: Terms, exponent: int) -> Terms:
+    """A positive power of a nonzero polynomial, refused before the work like a product."""
+    if exponent <= 2:
+        return base if exponent == 1 else product(base, base)
+    count = min(comb(len(base) + exponent - 1, exponent), _monomial_count([(base, exponent)]))
+    _require_room(count, exponent * (_common_bits(base) + len(base).bit_length()))
+    positions = _positions(base)
+    if len(positions) > _MANY_VARIABLES:
+        return reduce(product, [base] * exponent)
+    return _from_ring(_in_ring(base, positions) ** exponent, positions)
+
+
+def height_bits(terms: Terms) -> int:
+    """The bits of the longest numerator or denominator."""
+    return max((c.height_bits() for c in terms.values()), default=0)
 
 
 def flint_terms(polynomial: fmpq_mpoly) -> Terms:
     return {sparse_index(exponents): fmpq(c) for exponents, c in polynomial.terms()}
+
+
+def _index_sum(alpha: Index, beta: Index) -> Index:
+    if not alpha or not beta or alpha[-1][0] < beta[0][0]:
+        return alpha + beta
+    degrees = dict(alpha)
+    for position, degree in beta:
+        degrees[position] = degrees.get(position, 0) + degree
+    return tuple(sorted(degrees.items()))
+
+
+def _monomial_count(powers: list[tuple[Terms, int]]) -> int:
+    """At least the number of terms in the product of these powers, judging by degrees alone."""
+    lowest = highest = 0
+    by_variable: Counter[int] = Counter()
+    for terms, exponent in powers:
+        lowest += exponent * min(map(total_degree, terms))
+        highest += exponent * max(map(total_degree, terms))
+        for position, degree in dict(sorted({factor for index in terms for factor in index})).items():
+            by_variable[position] += exponent * degree
+    n = len(by_variable)
+    by_total_degree = comb(n + highest, n) - (comb(n + lowest - 1, n) if lowest else 0)
+    return min(by_total_degree, prod(degree + 1 for degree in by_variable.values()))
+
+
+def _common_bits(terms: Terms) -> int:
+    """At least the bits of a coefficient in FLINT, which keeps all of them over one denominator."""
+    denominator = fmpz(1)
+    for coefficient in terms.values():
+        denominator = denominator.lcm(coefficient.q)
+        require_memory(len(terms) * denominator.bit_length() // 8, "a common denominator")
+    return height_bits(terms) + denominator.bit_length() - 1
+
+
+def _require_room(count: int, bits: int) -> None:
+    require_within("terms", count, "the terms after expansion")
+    require_memory(count * (BYTES_A_TERM + bits // 4), "the expanded polynomial")
+
+
+def _positions(*polynomials: Terms) -> list[int]:
+    return sorted({position for terms in polynomials for index in terms for position, _ in index})
+
+
+def _in_ring(terms: Terms, positions: list[int]) -> fmpq_mpoly:
+    """As a FLINT polynomial in only the variables at these positions."""
+    place = {position: k for k, position in enumerate(positions)}
+    packed = {tuple((place[p], degree) for p, degree in index): c for index, c in terms.items()}
+    return _to_flint(packed, tuple(f"x{k}" for k in range(max(len(positions), 1))))
+
+
+def _from_ring(polynomial: fmpq_mpoly, positions: list[int]) -> Terms:
+    return {
+        tuple((p, int(degree)) for p, degree in zip(positions, exponents, strict=False) if degree): c
+        for exponents, c in polynomial.terms()
+    }
 
 
 def _to_flint(terms: Terms, names: Sequence[str]) -> fmpq_mpoly:

@@ -1,26 +1,116 @@
-"""Variable names: their order, and how they are written so that they stay text."""
+"""Variable names: their order, their spellings, and how they are written so that they stay text.
+
+Any string can be a name. `problems.spelling` reads back whatever is written here.
+"""
 
 import json
 import re
+import unicodedata
+from collections.abc import Collection
+
+_GREEK_WORDS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
+    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+GREEK = dict(zip(_GREEK_WORDS.split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+_GREEK_COMMANDS = {letter: "\\" + word for word, letter in GREEK.items()}
+
+FUNCTION = re.compile(
+    r"(?:a|ar|arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|log(?:2|10)?|ln|sqrt|cbrt|abs|sign|sgn|erf|floor|ceil"
+    r"|min|max|mod|sum|prod|norm",
+    re.IGNORECASE,
+)
+NOT_FINITE = re.compile(r"nan|inf|infinity|oo|zoo|indeterminate", re.IGNORECASE)
+KEYWORD = re.compile(r"(?:min|max)imi[sz]e|in|over|for|where|and|subject", re.IGNORECASE)
+
+# Unicode counts superscripts, subscripts, fractions and circled digits as word characters.
+LETTER = r"[^\W\d_ª²³¹º¼-¾\u02b0-\u02ff\u1d2c-\u1dbf\u2070-\u209f\u2150-\u218f\u2460-\u24ff]"
+# LaTeX's x_1x_2 is a product, so the first alternative ends the word early.
+WORD = rf"[A-Za-z]_[0-9]++(?=[A-Za-z]_[0-9{{])|_*+{LETTER}(?:{LETTER}|[0-9\u0300-\u036f]|_(?![{{\\]))*+"
+_WORD = re.compile(WORD)
+_STEM_AND_REST = re.compile(r"([^0-9_]*)(.*)", re.DOTALL)
 
 
-def natural_key(name: str) -> list[tuple[str, int, str]]:
-    """Sorts x2 before x10."""
-    return [(text, len(number.lstrip("0")), number) for text, number in re.findall(r"(\D*)(\d*)", name)]
+def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
+    """Sorts x before x2, and x2 and x_3 before x10."""
+    pieces = re.findall(r"([^0-9]*)([0-9]*)", name)
+    return [(text.rstrip("_"), len(digits.lstrip("0")), digits.lstrip("0")) for text, digits in pieces], name
+
+
+def stem_and_rest(name: str) -> tuple[str, str]:
+    """("x", "_12") for x_12."""
+    stem, rest = _STEM_AND_REST.findall(name)[0]
+    return stem, rest
+
+
+def spelling_key(name: str) -> str:
+    """The same for all spellings of one name, such as alpha_1 and α1."""
+    stem, rest = stem_and_rest(name)
+    return GREEK.get(stem, stem) + re.sub(r"^_(?=[0-9])", "", rest)
+
+
+def respellings(names: Collection[str]) -> dict[str, str]:
+    """The names that text spells in two ways, made uniform: x_2 becomes x2 beside x1, and alpha α beside α."""
+    parts = [stem_and_rest(name) for name in names]
+    stems = {stem for stem, _ in parts}
+    joined = {GREEK.get(stem, stem) for stem, rest in parts if rest[:1].isdigit()}
+    changes = {}
+    for name, (stem, rest) in zip(names, parts, strict=True):
+        letter = GREEK.get(stem, stem)
+        index = re.sub(r"^_(?=[0-9])", "", rest) if letter in joined else rest
+        if (uniform := (letter if letter in stems else stem) + index) != name:
+            changes[name] = uniform
+    return changes
 
 
 def name_text(name: str) -> str:
-    """The name as the parser reads it back."""
-    return name if re.fullmatch(r"[^\W\d]\w*", name) else json.dumps(name)
+    """The name as the parser reads it back: as it is where possible, and quoted otherwise."""
+    word = _WORD.match(name)
+    is_plain = word and word[0] == name == unicodedata.normalize("NFKC", name) and name.isidentifier()
+    is_special = any(pattern.fullmatch(name) for pattern in (FUNCTION, NOT_FINITE, KEYWORD))
+    return name if is_plain and not is_special else quoted_text(name)
 
 
-def latex_text(text: str) -> str:
-    """Any text as a LaTeX formula that shows it literally."""
-    return r"\mathrm{" + "".join(c if c.isalnum() else "?" for c in text) + "}"
+def quoted_text(name: str) -> str:
+    """Julia's notation for a name that is no identifier."""
+    return "var" + json.dumps(name, ensure_ascii=not name.isprintable())
 
 
 def name_latex(name: str) -> str:
-    match = re.fullmatch(r"([A-Za-z])_?([0-9]*)", name)
-    if not match:
-        return latex_text(name)
-    return f"{match[1]}_{{{match[2]}}}" if match[2] else match[1]
+    """The name as mathematics: x1 as x with a subscript, and lambda as the Greek letter."""
+    match = re.fullmatch(r"([A-Za-z]+|[Α-ω])(?:([0-9]+)|_([A-Za-z0-9]+))?", name)
+    if not match or not (match[1].isascii() or match[1] in _GREEK_COMMANDS):
+        return quoted_latex(name)
+    stem, digits, label = match.groups()
+    # The fonts change nothing to the eye, and tell the parser α from alpha and x_1 from x1.
+    if stem in _GREEK_COMMANDS:
+        stem = (r"\mathit{" if stem.islower() else r"\mathrm{") + _GREEK_COMMANDS[stem] + "}"
+    elif len(stem) > 1:
+        stem = "\\" + stem if stem in GREEK else latex_text(stem)
+    if label:
+        return f"{stem}_{{{latex_text(label)}}}"
+    return f"{stem}_{{{digits}}}" if digits else stem
+
+
+def quoted_latex(name: str) -> str:
+    return rf"\mathtt{{{_escaped(name)}}}"
+
+
+def latex_text(text: str) -> str:
+    """Any text as a formula that shows it literally, in MathJax and in Matplotlib's mathtext alike."""
+    return rf"\mathrm{{{_escaped(text)}}}"
+
+
+def _escaped(text: str) -> str:
+    return "".join(map(_character_latex, text)) or r"\,"
+
+
+def _character_latex(character: str) -> str:
+    if character in _GREEK_COMMANDS:
+        return _GREEK_COMMANDS[character] + " "
+    if character in "_ %#{}":
+        return "\\" + character
+    if character in "0123456789+-=/.,:;!?|()[]" or (character.isalpha() and ord(character) < 0x500):
+        return character
+    # Markup to LaTeX, HTML or Markdown, or missing from Matplotlib's fonts: show the code point.
+    return rf"\langle {ord(character):X}\rangle "

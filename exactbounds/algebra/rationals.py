@@ -6,6 +6,7 @@ Python refuses to print or read integers past 4,300 digits, so all text goes thr
 import math
 import numbers
 import re
+from bisect import bisect_left
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -26,10 +27,14 @@ def rational(value: Any) -> fmpq:
         return parse_rational(value)
     if isinstance(value, numbers.Rational):
         return fmpq(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_") and callable(value) and hasattr(value, "name"):
+        raise InputError(f"mpmath's constant {value.name} is not a rational number")
     if hasattr(value, "_mpf_") and getattr(value, "is_Float", True):
         return _shortest_decimal(value)
     if isinstance(value, numbers.Real | Decimal):
         return parse_rational(str(value))
+    if isinstance(value, numbers.Complex):
+        raise InputError(f"{value} is a complex number, and only real ones are allowed")
     raise InputError(f"expected a rational number, not {type(value).__name__}")
 
 
@@ -44,16 +49,25 @@ def _shortest_decimal(value: Any) -> fmpq:
     require_within("number_digits", int((abs(exponent) + bits) * math.log10(2)), "the digits of a number")
     precision = getattr(value, "_prec", max(53, bits))
     exact = fmpq(*map(int, libmp.to_rational(binary)))
-    for digits in range(1, precision + 1):
-        neighbours = round_down(exact, digits), round_up(exact, digits)
-        for decimal in sorted(neighbours, key=lambda neighbour: abs(neighbour - exact)):
-            if libmp.from_rational(int(decimal.p), int(decimal.q), precision, "n") == binary:
-                return decimal
-    return exact
+    if precision == 53 and abs(exponent) < 900:
+        return parse_rational(repr(libmp.to_float(binary)))
+
+    def decimals(digits: int) -> list[fmpq]:
+        """The neighbours of that length that round to the float, nearest first."""
+        neighbours = sorted(
+            (round_down(exact, digits), round_up(exact, digits)), key=lambda d: abs(d - exact)
+        )
+        return [d for d in neighbours if libmp.from_rational(int(d.p), int(d.q), precision, "n") == binary]
+
+    lengths = range(1, max(precision, bits) + 2)
+    shortest = bisect_left(lengths, True, key=lambda digits: bool(decimals(digits)))
+    return decimals(lengths[shortest])[0] if shortest < len(lengths) else exact
 
 
 def parse_rational(text: str) -> fmpq:
     """A decimal such as `-1.5e-30`, or a quotient of two such as `7/8`."""
+    if len(text) < 19 and text.isascii() and text.isdigit():
+        return fmpq(int(text))
     matches = [_DECIMAL.fullmatch(part.strip()) for part in text.replace("−", "-").split("/", 1)]
     if not all(matches):
         raise InputError(f"{shortened(text, 40)!r} is not a finite decimal or fraction")

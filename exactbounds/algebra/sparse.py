@@ -10,10 +10,17 @@ from typing import Any, Self
 
 from flint import fmpq
 
-from exactbounds.algebra.names import name_latex, name_text, natural_key
+from exactbounds.algebra.names import (
+    name_latex,
+    name_text,
+    natural_key,
+    quoted_latex,
+    quoted_text,
+    respellings,
+)
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational
 from exactbounds.errors import InputError
-from exactbounds.limits import require_within, whole_number
+from exactbounds.limits import require_memory, require_within, whole_number
 
 Index = tuple[tuple[int, int], ...]
 """The nonzero entries of an exponent vector, as (position of the variable, degree), by position."""
@@ -42,7 +49,16 @@ def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) 
 
     Variables are rewritten from the last to the first, so that like terms merge as early as they can.
     """
-    nonzero = cache(lambda factor: [(k, c) for k, c in enumerate(expansion(*factor)) if c])
+    table_bits = 0
+
+    @cache
+    def nonzero(factor: tuple[int, int]) -> list[tuple[int, fmpq]]:
+        nonlocal table_bits
+        weights = [(k, c) for k, c in enumerate(expansion(*factor)) if c]
+        table_bits += sum(c.height_bits() for _, c in weights)
+        require_memory(table_bits // 4, "the change of basis")
+        return weights
+
     waiting: dict[int, dict[tuple[Index, Index], fmpq]] = defaultdict(lambda: defaultdict(fmpq))
 
     def queue(old: Index) -> dict[tuple[Index, Index], fmpq]:
@@ -51,13 +67,18 @@ def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) 
     for index, coefficient in terms.items():
         require_within("terms", prod(len(nonzero(factor)) for factor in index), "the terms after expansion")
         queue(index)[index, ()] = coefficient
+    held = len(terms)
     for position in sorted({position for index in terms for position, _ in index}, reverse=True):
-        for (old, new), coefficient in waiting.pop(position, {}).items():
+        batch = waiting.pop(position, {})
+        held -= len(batch)
+        for (old, new), coefficient in batch.items():
             rest = old[:-1]
             target = queue(rest)
+            held -= len(target)
             for degree, weight in nonzero(old[-1]):
                 target[rest, ((position, degree), *new) if degree else new] += coefficient * weight
-            require_within("terms", len(target), "the terms after expansion")
+            held += len(target)
+            require_within("terms", held, "the terms after expansion")
     return {new: coefficient for (_, new), coefficient in waiting[-1].items() if coefficient}
 
 
@@ -103,7 +124,7 @@ class SparsePolynomial:
         """The nonzero coefficients, keyed by exponent vector."""
         return {dense_index(index, len(self._variables)): fraction(c) for index, c in self._terms.items()}
 
-    def __call__(self, *point: Any, **named: Any) -> Fraction:
+    def __call__(self, /, *point: Any, **named: Any) -> Fraction:
         """The exact value at a point, given in the order of the variables or by name."""
         values = dict(zip(self._variables, point, strict=False))
         if len(point) + len(named) != len(self._variables) or {*values, *named} != set(self._variables):
@@ -158,14 +179,15 @@ class SparsePolynomial:
 
     def __str__(self) -> str:
         """Exact text that the parser reads back."""
-        return self._written(self._ordered(), exact_text, name_text, self._factor_text, "*")
+        names = self._spelled(name_text, quoted_text)
+        return self._written(self._ordered(), exact_text, names, self._factor_text, "*")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"
 
     def latex(self, max_terms: int | None = None) -> str:
-        indices = self._ordered()
-        text = self._written(indices[:max_terms], number_latex, name_latex, self._factor_latex, r"\,")
+        indices, names = self._ordered(), self._spelled(name_latex, quoted_latex)
+        text = self._written(indices[:max_terms], number_latex, names, self._factor_latex, r"\,")
         is_cut = max_terms is not None and len(indices) > max_terms
         return text + rf" + \cdots \quad ({len(indices)} \text{{ terms}})" if is_cut else text
 
@@ -190,18 +212,23 @@ class SparsePolynomial:
     def _ordered(self) -> list[Index]:
         return sorted(self._terms, key=lambda index: (-total_degree(index), [(p, -k) for p, k in index]))
 
+    def _spelled(self, usual: Callable[[str], str], quoted: Callable[[str], str]) -> list[str]:
+        """The variables, with those quoted that would read back as others, such as x_1 beside x1."""
+        confusable = respellings(self._variables)
+        return [quoted(name) if name in confusable else usual(name) for name in self._variables]
+
     def _written(
         self,
         indices: list[Index],
         number: Callable[[fmpq], str],
-        name: Callable[[str], str],
+        names: list[str],
         factor: Callable[[str, int], str],
         times: str,
     ) -> str:
         pieces = []
         for index in indices:
             coefficient = self._terms[index]
-            factors = [factor(name(self._variables[position]), degree) for position, degree in index]
+            factors = [factor(names[position], degree) for position, degree in index]
             if abs(coefficient) != 1 or not factors:
                 factors.insert(0, number(abs(coefficient)))
             pieces.append(("- " if coefficient < 0 else "+ ") + times.join(factors))

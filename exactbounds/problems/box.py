@@ -1,11 +1,122 @@
-"""Boxes."""
+"""Boxes: from `--box` options and Python objects to one exact range for each variable."""
 
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from flint import fmpq
 
-def parse_box_options(options: tuple[str, ...]) -> Any:
-    if not options:
+from exactbounds.algebra.chebyshev import Interval
+from exactbounds.algebra.names import name_text, spelling_key
+from exactbounds.algebra.rationals import exact_text, rational, shortened
+from exactbounds.errors import InputError, LimitError
+from exactbounds.problems.expansion import require_digits
+from exactbounds.problems.parser import read_formula
+from exactbounds.problems.tokens import Tokens, tokenize
+
+_SHAPE = "a box is one pair (lo, hi) for all variables, or a mapping from each name to a pair"
+
+
+def parse_box_options(options: tuple[str, ...]) -> Interval | dict[str, Interval] | None:
+    """The box that `--box LO:HI`, or several `--box NAME=LO:HI`, describe."""
+    named: dict[str, Interval] = {}
+    for option in options:
+        name, equals, ends = option.rpartition("=")
+        name, what = name.strip(), f"--box {shortened(option, 60)}"
+        if ends.count(":") != 1 or (equals and not name) or (":" in name and "=" in name):
+            raise InputError(f"{what}: write LO:HI or NAME=LO:HI, with a --box for each variable")
+        if not equals and len(options) > 1:
+            raise InputError(f"{what} sets every variable's range, so there can be no second --box")
+        span = interval(ends.split(":"), what)
+        if not equals:
+            return span
+        if name in named:
+            raise InputError(f"the box names {listed([name])} twice")
+        named[name] = span
+    return named or None
+
+
+def interval(pair: Any, what: str) -> Interval:
+    """The exact ends of a pair. `what` names it in messages."""
+    is_sequence = hasattr(pair, "__getitem__") and not isinstance(pair, str | bytes | Mapping)
+    if not is_sequence or _length(pair) != 2 or any(_length(end) for end in pair if not isinstance(end, str)):
+        raise InputError(f"{what} is not a pair of numbers: {_SHAPE}")
+    lo, hi = (_end(end, what) for end in pair)
+    if lo > hi:
+        ends = " is above its upper end ".join(shortened(exact_text(end), 40) for end in (lo, hi))
+        raise InputError(f"{what} is reversed: its lower end {ends}")
+    return lo, hi
+
+
+def read_number(tokens: Tokens, part: range) -> fmpq:
+    """The value of a formula without variables, such as -1/3 or 2^10."""
+    if name := re.search("[vl]", tokens.kinds[part.start : part.stop]):
+        raise tokens.error(part.start + name.start(), "the end of a range must be a rational number")
+    return read_formula(tokens, part)[0].terms.get((), fmpq())
+
+
+def by_variable(ranges: Iterable[tuple[str, Interval]], variables: Sequence[str]) -> dict[str, Interval]:
+    """The ranges under the polynomial's own spelling of each name, so that x[1] in a box finds x_1."""
+    exact, by_key = set(variables), {spelling_key(name): name for name in variables}
+    found: dict[str, Interval] = {}
+    for name, span in ranges:
+        if name not in exact:
+            name = _read_name(name)
+            name = name if name in exact else by_key.get(spelling_key(name), name)
+        if name in found:
+            raise InputError(f"the box names {listed([name])} twice")
+        found[name] = span
+    return found
+
+
+def named_ranges(box: Mapping[Any, Any], variables: Sequence[str]) -> dict[str, Interval]:
+    """The ranges of a mapping from names, SymPy symbols or FLINT generators to pairs."""
+    ranges = []
+    for key, pair in box.items():
+        if getattr(key, "is_symbol", False) or hasattr(key, "context"):
+            key = str(key.name) if getattr(key, "is_Symbol", False) else str(key)
+        if not isinstance(key, str):
+            raise InputError(f"the keys of a box are names or SymPy symbols, not {type(key).__name__}")
+        ranges.append((key, interval(pair, f"the range of {listed([key])}")))
+    return by_variable(ranges, variables)
+
+
+def listed(names: Sequence[str]) -> str:
+    shown = ", ".join(shortened(name_text(name), 40) for name in names[:6])
+    return shown if len(names) <= 6 else f"{shown} and {len(names) - 6:,} more"
+
+
+def _length(value: Any) -> int | None:
+    try:
+        return len(value)
+    except TypeError:
         return None
-    if "=" not in options[0]:
-        return tuple(options[0].split(":"))
-    return {option.split("=")[0]: tuple(option.split("=")[1].split(":")) for option in options}
+
+
+def _end(value: Any, what: str) -> fmpq:
+    try:
+        if isinstance(value, bool) or value is None:
+            raise InputError(f"{value} is not a finite number")
+        if isinstance(value, str):
+            tokens = tokenize(value)
+            if not tokens.kinds.strip("N;,:"):
+                raise InputError("an end is missing")
+            return read_number(tokens, range(len(tokens.kinds)))
+        number = rational(value)
+        require_digits(number.height_bits())
+        return number
+    except LimitError:
+        raise
+    except InputError as error:
+        if re.fullmatch(r"\s*[-+−]?(inf|infinity|oo|∞)\s*", str(value), re.IGNORECASE):
+            raise InputError(f"{what} is infinite, and the method needs a bounded box") from None
+        raise InputError(f"{what}: {error}") from None
+
+
+def _read_name(written: str) -> str:
+    """The name that the text spells, or the text itself if it spells none."""
+    try:
+        tokens = tokenize(written)
+    except InputError:
+        return written
+    return tokens.values[0] if tokens.kinds in ("v", "l") else written

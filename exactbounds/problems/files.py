@@ -1,11 +1,21 @@
-"""Problem files."""
+"""Problem files, told apart by their content."""
 
+import os
 from typing import Any
 
+from exactbounds.problems.boxqp import is_boxqp, read_boxqp
 from exactbounds.problems.decoding import read_text
-from exactbounds.problems.intake import as_problem
+from exactbounds.problems.plain import read_plain
+from exactbounds.problems.poema import is_json, read_poema
 from exactbounds.problems.problem import Problem
 
 
-def read_problem(path: Any, *, box: Any = None, maximize: bool = False) -> Problem:
-    return as_problem(read_text(path), box=box, maximize=maximize)
+def read_problem(path: str | os.PathLike[str], *, box: Any = None, maximize: bool = False) -> Problem:
+    """The problem in a plain problem file, a BoxQP instance or POEMA JSON. "-" is standard input.
+
+    A `box` of one pair replaces all the file's ranges, and a mapping replaces those that it names.
+    With `maximize` the sense is max, whatever the file says.
+    """
+    text = read_text(path)
+    read = read_poema if is_json(text) else read_boxqp if is_boxqp(text) else read_plain
+    return read(text).problem(box, maximize)

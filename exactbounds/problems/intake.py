@@ -1,40 +1,92 @@
 """From whatever the caller brings to a `Problem`."""
 
-from collections.abc import Mapping
+import numbers
+import os
 from typing import Any
 
+import flint
+
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, from_monomials, to_monomials
-from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.monomials import Monomials, flint_terms, height_bits, univariate
 from exactbounds.algebra.rationals import rational
-from exactbounds.algebra.sparse import reindexed
-from exactbounds.problems.parser import parse_polynomial
+from exactbounds.algebra.sparse import SparsePolynomial
+from exactbounds.errors import InputError
+from exactbounds.limits import require_within
+from exactbounds.problems.expansion import constant, require_digits
+from exactbounds.problems.plain import read_plain
 from exactbounds.problems.problem import Problem
-
-
-def as_polynomial(f: Any) -> Monomials:
-    if isinstance(f, Problem):
-        return f.polynomial
-    if isinstance(f, ChebyshevPolynomial):
-        return to_monomials(f)
-    if isinstance(f, Monomials):
-        return f
-    if type(f).__name__.endswith("_mpoly"):
-        return Monomials.from_terms(f.context().names(), flint_terms(f))
-    return parse_polynomial(str(f.as_expr() if hasattr(f, "as_expr") else f))
-
-
-def chebyshev(f: Any) -> ChebyshevPolynomial:
-    return from_monomials(as_polynomial(f))
+from exactbounds.problems.statement import Statement
 
 
 def as_problem(f: Any, *, box: Any = None, maximize: bool = False) -> Problem:
-    if isinstance(f, Problem):
-        if box is None and not maximize:
-            return f
-        box, maximize = f.box if box is None else box, maximize or f.maximize
-    g = as_polynomial(f)
-    if not isinstance(box, Mapping):
-        box = dict.fromkeys(g.variables, box or (-1, 1))
-    named = {str(name): (rational(lo), rational(hi)) for name, (lo, hi) in box.items()}
-    names = list(dict.fromkeys([*g.variables, *named]))
-    return Problem(Monomials.from_terms(names, reindexed(g, names)), tuple(named[n] for n in names), maximize)
+    """The problem for text, a number, a polynomial of ours, SymPy's, FLINT's or NumPy's, or a `Problem`.
+
+    `box` is one pair, or a mapping from names or SymPy symbols to pairs. It replaces a `Problem`'s own box.
+    """
+    if not isinstance(f, Problem):
+        return _statement(f).problem(box, maximize)
+    if box is None and maximize is False:
+        return f
+    ranges = dict(zip(f.variables, f._ranges, strict=True)) if box is None else {}
+    return Statement(f.polynomial, ranges, f.maximize).problem(box, maximize)
+
+
+def as_polynomial(f: Any) -> Monomials:
+    """The polynomial in anything that `as_problem` takes, without its box and sense."""
+    return f.polynomial if isinstance(f, Problem) else _statement(f).polynomial
+
+
+def chebyshev(f: Any) -> ChebyshevPolynomial:
+    """The same function in the Chebyshev basis, exactly. No box is mapped.
+
+    f is text, a number, a SymPy, python-flint or `numpy.polynomial` polynomial, or a `Problem`.
+    """
+    return f if isinstance(f, ChebyshevPolynomial) else from_monomials(as_polynomial(f))
+
+
+def _statement(f: Any) -> Statement:
+    if isinstance(f, str):
+        return read_plain(f)
+    # Asking for the module spares text and numbers the import of SymPy and NumPy.
+    libraries = {kind.__module__.partition(".")[0] for kind in type(f).__mro__}
+    if "numpy" in libraries and not isinstance(f, numbers.Number):
+        from exactbounds.problems.numpy_series import from_numpy
+
+        statement = from_numpy(f)
+    elif "sympy" in libraries:
+        from exactbounds.problems.sympy_objects import from_sympy
+
+        statement = Statement(from_sympy(f))
+    else:
+        statement = Statement(_polynomial(f))
+    _require_within_limits(statement.polynomial)
+    return statement
+
+
+def _polynomial(f: Any) -> Monomials:
+    if isinstance(f, Monomials):
+        return f
+    if isinstance(f, ChebyshevPolynomial):
+        _require_within_limits(f)
+        return to_monomials(f)
+    if isinstance(f, flint.fmpz_poly | flint.fmpq_poly):
+        require_within("degree", f.degree(), "the degree")
+        return univariate("x", f.coeffs())
+    if isinstance(f, flint.fmpz_mpoly | flint.fmpq_mpoly):
+        require_within("terms", len(f), "the number of terms")
+        return Monomials.from_terms(f.context().names(), flint_terms(f))
+    if not isinstance(f, bool) and (isinstance(f, numbers.Number | flint.fmpz | flint.fmpq)):
+        return Monomials.from_terms([], constant(rational(f)))
+    kind = type(f).__name__
+    if type(f).__module__.startswith("flint"):
+        raise InputError(f"python-flint's {kind} is not a polynomial with exact rational coefficients")
+    if isinstance(f, os.PathLike):
+        raise InputError("expected a polynomial, not a path: exactbounds.read_problem reads a file")
+    raise InputError(f"expected a polynomial as text or from SymPy, python-flint or NumPy, not {kind}")
+
+
+def _require_within_limits(polynomial: SparsePolynomial) -> None:
+    require_within("variables", len(polynomial.variables), "the number of variables")
+    require_within("terms", len(polynomial.terms), "the number of terms")
+    require_within("degree", polynomial.degree, "the degree")
+    require_digits(height_bits(polynomial.terms))

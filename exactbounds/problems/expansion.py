@@ -1,0 +1,140 @@
+"""Multiplying out a polynomial that came from outside, within the limits."""
+
+import math
+from collections.abc import Iterable
+from itertools import chain
+
+from flint import fmpq
+
+from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
+from exactbounds.algebra.monomials import height_bits, power, product
+from exactbounds.algebra.sparse import Index, Terms, total_degree
+from exactbounds.limits import current_limits, require_memory, require_within
+
+ONE = fmpq(1)
+_PASSES = 10
+"""Intermediate results may hold this many times the limit on terms, all told."""
+
+
+def constant(number: fmpq) -> Terms:
+    return {(): number} if number else {}
+
+
+def variable(position: int) -> Terms:
+    return {((position, 1),): ONE}
+
+
+def constant_value(terms: Terms) -> fmpq | None:
+    """None for a polynomial that is not constant."""
+    if not terms:
+        return fmpq()
+    return terms.get(()) if len(terms) == 1 else None
+
+
+def degree_of(terms: Terms) -> int:
+    return max(map(total_degree, terms), default=0)
+
+
+def require_digits(bits: int) -> None:
+    require_within("number_digits", int((bits - 1) * math.log10(2)) + 1, "the digits of a number")
+
+
+class Expansion:
+    """The arithmetic for one polynomial. It keeps count, so that many small steps cannot add up to a hang."""
+
+    def __init__(self) -> None:
+        self._terms_made = 0
+        self._bits_made = 0
+        self._safe_bits = 3 * current_limits()["number_digits"]
+        self._chebyshev: dict[int, Terms] = {}
+
+    def add(self, summands: Iterable[Terms]) -> Terms:
+        summands = iter(summands)
+        first, second = next(summands, {}), next(summands, None)
+        if second is None:
+            return first
+        total: dict[Index, fmpq] = {}
+        for summand in chain((first, second), summands):
+            for index, coefficient in summand.items():
+                total[index] = merged = total[index] + coefficient if index in total else coefficient
+                self.count_number(merged)
+            self._count_terms(len(summand), len(total))
+        return {index: coefficient for index, coefficient in total.items() if coefficient}
+
+    def multiply(self, factors: Iterable[Terms]) -> Terms:
+        # Single terms, which are most factors, are gathered first and cost nothing in the size of the rest.
+        coefficient, degree = ONE, 0
+        degrees: dict[int, int] = {}
+        expanded: Terms | None = None
+        for factor in factors:
+            if len(factor) != 1:
+                expanded = factor if expanded is None else self._product(expanded, factor)
+                continue
+            ((index, number),) = factor.items()
+            if number is not ONE:
+                coefficient *= number
+                self.count_number(coefficient)
+            for position, k in index:
+                degrees[position] = degrees.get(position, 0) + k
+                degree += k
+        require_within("degree", degree, "the degree")
+        term = {tuple(sorted(degrees.items())): coefficient}
+        if expanded is None:
+            return term
+        return expanded if not degree and coefficient == 1 else self._product(term, expanded)
+
+    def power(self, base: Terms, exponent: int) -> Terms:
+        """The exponent may be negative only if the base is a nonzero constant."""
+        if exponent == 0 or not base:
+            return base if exponent else constant(ONE)
+        require_within("degree", degree_of(base) * exponent, "the degree")
+        if len(base) > 1:
+            require_digits(exponent * (height_bits(base) - 1))
+            return self._counted(power(base, exponent))
+        ((index, number),) = base.items()
+        if number is not ONE:
+            number = self._number_power(number, exponent)
+        return {tuple((position, k * exponent) for position, k in index): number}
+
+    def chebyshev(self, degree: int, argument: Terms) -> Terms:
+        """T_degree(argument)."""
+        require_within("degree", degree * max(degree_of(argument), 1), "the degree")
+        if degree not in self._chebyshev:
+            self._chebyshev[degree] = to_monomials(ChebyshevPolynomial(["t"], {(degree,): 1})).terms
+        powers = [(total_degree(index), c) for index, c in self._chebyshev[degree].items()]
+        if len(argument) == 1 and (index := next(iter(argument))) and argument[index] == 1:
+            return self._counted({tuple((p, j * k) for p, j in index if k): c for k, c in powers})
+        # Refuse now if the leading power is too large, and not after all the lower ones.
+        powers.sort(reverse=True)
+        return self.add(self.multiply([constant(c), self.power(argument, k)]) for k, c in powers)
+
+    def _number_power(self, number: fmpq, exponent: int) -> fmpq:
+        if abs(number) == 1:
+            return number if exponent % 2 else ONE
+        millionths = int(math.log10(int(max(abs(number.p), number.q))) * 10**6)
+        require_within("number_digits", abs(exponent) * millionths // 10**6 + 1, "the digits of a number")
+        result = number**exponent
+        self.count_number(result)
+        return result
+
+    def _product(self, left: Terms, right: Terms) -> Terms:
+        require_within("degree", degree_of(left) + degree_of(right), "the degree")
+        require_digits(height_bits(left) + height_bits(right) - 1)
+        return self._counted(product(left, right))
+
+    def _counted(self, terms: Terms) -> Terms:
+        for coefficient in terms.values():
+            self.count_number(coefficient)
+        self._count_terms(len(terms), len(terms))
+        return terms
+
+    def count_number(self, number: fmpq) -> None:
+        if (bits := number.height_bits()) > 64 or bits > self._safe_bits:
+            require_digits(bits)
+            self._bits_made += bits
+            require_memory(self._bits_made // 8, "the numbers met while expanding")
+
+    def _count_terms(self, made: int, held: int) -> None:
+        self._terms_made += made
+        require_within("terms", held, "the terms after expansion")
+        require_within("terms", self._terms_made // _PASSES, "a tenth of the terms met while expanding")
