@@ -9,8 +9,8 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 Modulus = tuple[fmpq, fmpq_poly]
 
-# Past this many bits in a series, doubling them costs more than any number of squares that it saves.
-_MOST_BITS_TO_DOUBLE = 20_000
+# Doubling more bits than these would make numbers that the default limits refuse to read back.
+_MOST_BITS_TO_DOUBLE = 70_000
 
 
 def on_circle(q: fmpq_poly) -> fmpq_poly:
@@ -40,14 +40,15 @@ def is_dominated(series: fmpq_poly) -> bool:
     return series[0] >= swing(series)
 
 
-def dominated_moduli(series: fmpq_poly) -> list[Modulus]:
+def dominated_moduli(series: fmpq_poly, growth: int) -> list[Modulus]:
     """Moduli that add up to a dominated series exactly, none of them of a higher degree.
 
     Each term can go into one of its own, by |1 +- z^k|^2 = 2 +- (z^k + z^-k). While that would make
-    the longer certificate, one modulus takes the upper half of the terms at once.
+    the longer certificate, one modulus takes the upper half of the terms at once. `growth` is the number
+    of bits that each degree adds to the coefficients of a polynomial in t, once it is written in x.
     """
     moduli = []
-    while _has_many_terms(series):
+    while _has_many_terms(series, growth):
         weight, h = _upper_half(series)
         rest = series - weight * squared_modulus(h)
         if not is_dominated(rest):
@@ -60,11 +61,11 @@ def dominated_moduli(series: fmpq_poly) -> list[Modulus]:
     return [*moduli, (series[0] - swing(series), fmpq_poly([1]))]
 
 
-def _has_many_terms(series: fmpq_poly) -> bool:
-    """A term of degree d costs about d^2 / 8 bits in powers of t; halving costs about d (d + bits) in all."""
-    integers = series.numer().coeffs()
-    bits, degree = series.numer().height_bits(), series.degree()
-    return bits < _MOST_BITS_TO_DOUBLE and sum(map(bool, integers)) * degree > 8 * (degree + bits)
+def _has_many_terms(series: fmpq_poly, growth: int) -> bool:
+    """A term of degree d costs some d * length / 8 bits; halving costs d * (length + bits) for all terms."""
+    terms, bits = sum(map(bool, series.numer().coeffs())), series.numer().height_bits()
+    length = series.degree() * growth
+    return bits < _MOST_BITS_TO_DOUBLE and terms * length > 8 * (length + bits)
 
 
 def _upper_half(series: fmpq_poly) -> Modulus:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from exactbounds.errors import ProofError
 from exactbounds.verify.circle import power_of_two_near, squared_modulus, swing
 
-_BITS_FOR_FLOAT64 = 36
+_BITS_FOR_FLOAT64 = 40
 _STEPS_BETWEEN_LEAPS = 12
 _ATTEMPTS = 8
 
@@ -32,7 +32,7 @@ def approximate_factor(series: fmpq_poly, tolerance: fmpq) -> fmpq_poly:
     bits = _bits_below_one(tolerance) + 2 * length.bit_length() + 16
     target = _rounded(series.truncate(length), 2 * bits)
     for attempt in range(_ATTEMPTS):
-        if (h := _Wilson(target, bits, attempt).solve(tolerance / 4)) is not None:
+        if (h := _Wilson(target, tolerance / 4, bits, attempt).solve()) is not None:
             break
     else:
         raise ProofError("the Fejer-Riesz iteration did not converge")
@@ -43,24 +43,24 @@ def approximate_factor(series: fmpq_poly, tolerance: fmpq) -> fmpq_poly:
 class _Wilson:
     """One run of the iteration. Iterates and residuals are exact; each attempt solves more precisely."""
 
-    def __init__(self, target: fmpq_poly, bits: int, attempt: int) -> None:
-        self._target, self._bits, self._attempt = target, bits, attempt
+    def __init__(self, target: fmpq_poly, tolerance: fmpq, bits: int, attempt: int) -> None:
+        self._target, self._tolerance, self._bits, self._attempt = target, tolerance, bits, attempt
 
-    def solve(self, tolerance: fmpq) -> fmpq_poly | None:
+    def solve(self) -> fmpq_poly | None:
         """None if rounding errors have led the iteration astray."""
         h = fmpq_poly([1])
         leap_bits, next_leap = 4, _STEPS_BETWEEN_LEAPS
         for count in range(self._bits + 64):
-            if (error := _error(self._target, h)) <= tolerance:
+            if (error := _error(self._target, h)) <= self._tolerance:
                 return h
-            if (step := self._step(h)) is None:
+            if (step := self._step(h, count)) is None:
                 return None
             h += step
             if count < next_leap:
                 continue
             # Near double zeros the step is half the way. Going nearly twice as far makes up for that.
             leap = _rounded(h + step - step / 2**leap_bits, self._bits)
-            landing = self._step(leap)
+            landing = self._step(leap, count)
             if landing is not None and _error(self._target, leap + landing) < error / 64:
                 h, leap_bits = leap + landing, min(2 * leap_bits, self._bits)
             elif leap_bits > 4:
@@ -69,11 +69,12 @@ class _Wilson:
                 next_leap = count + _STEPS_BETWEEN_LEAPS
         return None
 
-    def _step(self, h: fmpq_poly) -> fmpq_poly | None:
+    def _step(self, h: fmpq_poly, count: int) -> fmpq_poly | None:
         """Newton's correction, or None if h has a zero in the disc."""
         residual = self._target - squared_modulus(h)
         rows = [[polynomial[k] for k in range(self._target.length())] for polynomial in (h, residual)]
-        depth = _bits_below_one(max(_size(residual), fmpq(1, 2**self._bits)))
+        # The precision must resolve the least |h|^2, which a step divides by 4 at most, a leap by more.
+        depth = _bits_below_one(max(min(_size(residual), fmpq(1, 4**count)), self._tolerance))
         if self._attempt == 0 and depth <= _BITS_FOR_FLOAT64:
             with np.errstate(all="ignore"):
                 solution = _solve_linearised(*np.array(rows, dtype=float))

@@ -33,6 +33,8 @@ from exactbounds.verify.decomposition import Decomposition, from_certificate, in
 from exactbounds.verify.lowest_point import lowest_point
 
 _ONE = fmpq_poly([1])
+_Split = tuple[list[Modulus], fmpq_poly]
+"""Some moduli, and the dominated series that they leave."""
 
 
 def decompose(f: Any, *, box: Any = None, markov: bool = False) -> Decomposition:
@@ -50,9 +52,8 @@ def decompose(f: Any, *, box: Any = None, markov: bool = False) -> Decomposition
 
 def _propose(problem: Problem, markov: bool) -> IntervalCertificate:
     p, (lo, hi) = univariate(problem)
-    bits = p.degree() * (lo.height_bits() + hi.height_bits())
+    bits = p.degree() * max(lo.height_bits(), hi.height_bits())
     require_within("number_digits", bits * 3 // 10, "the digits of a coefficient on this interval")
-    require_memory(p.length() * (bits + p.numer().height_bits()) * 4, "the decomposition")
     for end in (lo, hi):
         if p(end) < 0:
             return IntervalCertificate(problem, witness=end)
@@ -62,11 +63,17 @@ def _propose(problem: Problem, markov: bool) -> IntervalCertificate:
         return IntervalCertificate(problem, None, *_at_one_point(p, lo))
     root, rest = _split_off_square(p)
     x_of_t = fmpq_poly([lo + hi, hi - lo]) / 2
-    found = _moduli_or_low_point(rest(x_of_t))
+    found = _moduli_or_low_point(rest(x_of_t), growth=_t_of_x((lo, hi)).numer().height_bits())
     if isinstance(found, fmpq):
         return IntervalCertificate(problem, witness=_short_witness(p, x_of_t(found), (lo, hi)))
     form = "markov" if markov and p.degree() % 2 else "fekete"
     return IntervalCertificate(problem, None, form, _sums_of_squares(found, root, form, (lo, hi)))
+
+
+def _t_of_x(interval: Interval) -> fmpq_poly:
+    """The affine map onto [-1, 1]."""
+    lo, hi = interval
+    return fmpq_poly([-(lo + hi), 2]) / (hi - lo)
 
 
 def _split_off_square(p: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
@@ -76,7 +83,7 @@ def _split_off_square(p: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
     return root, p // root**2
 
 
-def _moduli_or_low_point(q: fmpq_poly) -> list[Modulus] | fmpq:
+def _moduli_or_low_point(q: fmpq_poly, growth: int) -> list[Modulus] | fmpq:
     """Moduli that add up to q, or a point of [-1, 1] next to which q < 0. The zeros of q are simple."""
     weight, ends = fmpq(1), _ONE
     for sign in (1, -1):
@@ -84,18 +91,19 @@ def _moduli_or_low_point(q: fmpq_poly) -> list[Modulus] | fmpq:
             factor = fmpq_poly([1, sign])  # 1 +- t = |1 +- z|^2 / 2
             q, weight, ends = q // factor, weight / 2, ends * factor
     series = series_of(q)
-    moduli = dominated_moduli(series) if is_dominated(series) else _completed_square(q)
-    if moduli is None:
+    split = ([], series) if is_dominated(series) else _completed_square(q)
+    if split is None:
         scale = power_of_two_near(abs(series[0]) + swing(series))
         q, series, weight = q / scale, series / scale, weight * scale
         point = lowest_point(q)
         if (least := q(point)) <= 0:
             return point
-        moduli = _perturbed_factorisation(series, margin=power_of_two_near(least) / 8)
+        split = _perturbed_factorisation(series, margin=power_of_two_near(least) / 8)
+    moduli = split[0] + dominated_moduli(split[1], growth)
     return [(weight * w, ends * h) for w, h in moduli if w]
 
 
-def _completed_square(q: fmpq_poly) -> list[Modulus] | None:
+def _completed_square(q: fmpq_poly) -> _Split | None:
     """The schoolbook answer, where it is short: q = leading * root^2 + a remainder that is dominated."""
     leading, (half, odd) = q.leading_coefficient(), divmod(q.degree(), 2)
     if odd or leading < 0:
@@ -108,15 +116,15 @@ def _completed_square(q: fmpq_poly) -> list[Modulus] | None:
         if root.numer().height_bits() > monic.numer().height_bits() + 8:
             return None
     series = series_of(leading * remainder)
-    return [(leading, on_circle(root)), *dominated_moduli(series)] if is_dominated(series) else None
+    return ([(leading, on_circle(root))], series) if is_dominated(series) else None
 
 
-def _perturbed_factorisation(series: fmpq_poly, margin: fmpq) -> list[Modulus]:
+def _perturbed_factorisation(series: fmpq_poly, margin: fmpq) -> _Split:
     # NumPy loads only for the polynomials that need it.
     from exactbounds.verify.fejer_riesz import approximate_factor
 
     h = approximate_factor(series - margin, tolerance=margin / 4)
-    return [(fmpq(1), h), *dominated_moduli(series - squared_modulus(h))]
+    return [(fmpq(1), h)], series - squared_modulus(h)
 
 
 def _sums_of_squares(
@@ -124,7 +132,10 @@ def _sums_of_squares(
 ) -> tuple[Sum, Sum]:
     """root^2 times the moduli, as squares in the user's coordinate."""
     lo, hi = interval
-    t_of_x = fmpq_poly([-(lo + hi), 2]) / (hi - lo)
+    t_of_x = _t_of_x(interval)
+    lengths = [(h.length() // 2 + root.length(), h.numer().height_bits()) for _, h in moduli]
+    growth, root_bits = t_of_x.numer().height_bits(), root.numer().height_bits()
+    require_memory(sum(n * (n * growth + bits + root_bits) for n, bits in lengths), "the decomposition")
     # (1 + t)/2 = (x - a)/(b - a), (1 - t)/2 = (b - x)/(b - a), and 1 - t^2 is four times their product.
     scales = (1 / (hi - lo),) * 2 if form == "markov" else (fmpq(1), 4 / (hi - lo) ** 2)
     parts = [(weight, real_and_imaginary(h, parity=int(form == "markov"))) for weight, h in moduli]

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterator
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 
 def lowest_point(q: fmpq_poly) -> fmpq:
@@ -15,13 +15,13 @@ def lowest_point(q: fmpq_poly) -> fmpq:
     while True:
         # Each halving rounds each coefficient once. Values below this floor cannot be told from zero.
         floor = 16 * q.length() * (bits + 2 * q.length())
-        value, point = _branch_and_bound(fmpz_poly([(c * 2**bits).floor() for c in q.coeffs()]), bits, floor)
+        value, point = _branch_and_bound(fmpz_poly([(c * 2**bits).floor() for c in q.coeffs()]), floor)
         if value > floor or q(point) <= 0:
             return point
         bits *= 2
 
 
-def _branch_and_bound(q: fmpz_poly, bits: int, floor: int) -> tuple[fmpz, fmpq]:
+def _branch_and_bound(q: fmpz_poly, floor: int) -> tuple[fmpz, fmpq]:
     """The least value met, with its point. It stops at the first value that is not above the floor.
 
     A piece centre +- radius is held as the polynomial q(centre + radius t), rounded to integers. Its degree
@@ -35,8 +35,8 @@ def _branch_and_bound(q: fmpz_poly, bits: int, floor: int) -> tuple[fmpz, fmpq]:
         if abs(local[1]) >= sum(k * size for k, size in sizes[2:]):
             continue  # monotone, and the values at its ends have been met
         if local[2] > 2 * sum(k * (k - 1) * size for k, size in sizes[3:]):
-            t = _convex_minimiser(local, bits)
-            best = min(best, (local(t).floor(), centre + radius * t))
+            value, t = _convex_minimum(local)
+            best = min(best, (value, centre + radius * t))
             continue
         for side, half in _halves(local):
             middle = centre + side * radius / 2
@@ -58,14 +58,13 @@ def _halves(local: fmpz_poly) -> Iterator[tuple[int, fmpz_poly]]:
         yield side, fmpz_poly([(c + one_half) >> n for c in stretched(fmpz_poly([side, 1])).coeffs()])
 
 
-def _convex_minimiser(local: fmpz_poly, bits: int) -> fmpq:
-    """Newton's method, which contracts here because the curvature varies by less than a quarter."""
-    slope = local.derivative()
-    curvature = slope.derivative()
-    unit, t = fmpq(1, 2 ** (bits // 2 + 16)), fmpq(0)
-    while True:
-        previous = t
-        t = ((t - slope(t) / curvature(t)) / unit).floor() * unit
-        t = max(fmpq(-1), min(fmpq(1), t))
-        if abs(t - previous) <= 8 * unit:
-            return t
+def _convex_minimum(local: fmpz_poly) -> tuple[fmpz, fmpq]:
+    """By Newton's method, which contracts here because the curvature varies by less than a quarter."""
+    with ctx.workprec(local.height_bits() + 64):
+        function = arb_poly(local)
+        slope = function.derivative()
+        curvature = slope.derivative()
+        t, previous = arb(0), arb(1)
+        while (t - previous).mid() ** 2 * local[2] * 16 > 1:
+            t, previous = max(arb(-1), min(arb(1), (t - slope(t) / curvature(t)).mid())), t
+        return function(t).mid().fmpq().floor(), t.fmpq()
