@@ -87,7 +87,7 @@ def _density_count(variable_count: int, degree: int) -> int:
 
 
 def _densities(variable_count: int, degree: int, r: int) -> Family:
-    """The ways to write the degree as a sum of exponents, ordered by what each exponent leaves to the rest."""
+    """The ways to write the degree as a sum of exponents, ordered by what each leaves to the later ones."""
 
     def choices(numbers: Choices) -> Choices:
         exponents = np.zeros((len(numbers), 2 * variable_count), dtype=np.int64)
@@ -104,7 +104,7 @@ def _densities(variable_count: int, degree: int, r: int) -> Family:
 
 
 def _chebyshev_means(r: int, choices: Choices) -> Iterator[tuple[Integers, Integers]]:
-    """`Jacobi.chebyshev_moments` for many measures at once, over the denominators s (s + 1) ... (s + k - 1)."""
+    """`Jacobi.chebyshev_moments` for many measures at once, over denominators s (s + 1) ... (s + k - 1)."""
     beta, eta = (exponents.astype(object) for exponents in np.divmod(choices, r + 1))
     tilt, s = beta - eta, beta + eta + 2
     previous, current, denominators = np.ones_like(s), tilt, s

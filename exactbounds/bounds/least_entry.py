@@ -1,11 +1,10 @@
 """The exact least entry of L R', for integer matrices L and R whose product is too large to write down.
 
-Floats screen each tile of the product. Scale the K columns by powers of 2 so that no entry of L or R exceeds 1.
-Rounding an entry to float64 moves it by at most u = 2^-53, and a dot product of length K, summed in any order,
-errs by at most K u / (1 - K u) times the sum of its absolute terms (Higham, Accuracy and Stability of
-Numerical Algorithms, section 3.1). So an entry errs by less than K (K + 4) 2^-52. That is about twice what is
-needed, which also covers underflow and the rounding of the threshold. What the screen cannot rule out is
-decided in integers.
+Floats screen each tile of the product. Scale the K columns by powers of 2 so that no entry of L or R exceeds
+1. Rounding an entry to float64 moves it by at most u = 2^-53, and a dot product of length K, summed in any
+order, errs by at most K u / (1 - K u) times the sum of its absolute terms. So an entry errs by about
+K (K + 2) u at most. We allow 2 K (K + 4) u, which also covers the terms of second order, underflow and the
+rounding of the threshold. What the screen cannot rule out is decided in integers.
 """
 
 from collections import defaultdict

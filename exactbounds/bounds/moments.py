@@ -24,7 +24,7 @@ def integrals_of_powers(
 ) -> list[fmpq]:
     """The integrals of factor * g^k for k < count.
 
-    The powers are never expanded. The terms of g are added to a partial sum s one variable at a time, and that
+    The powers are never expanded. The terms of g are added to a partial sum s one variable at a time. That
     variable is then integrated out of every factor * s^k, which leaves only the variables coupled to it.
     """
     ring = g.context()

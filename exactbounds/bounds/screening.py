@@ -2,7 +2,7 @@
 
 A candidate makes one choice for each variable, and the mean of T_alpha is the product of the means of the
 T_{alpha_i}. With the variables cut into two halves, g is a short sum of products u_k v_k of a polynomial in
-each half. So the means of all candidates form a matrix product, of which only the factors are computed exactly.
+each half. So the means of all candidates form a matrix product, and only its factors are computed exactly.
 """
 
 from collections import defaultdict
@@ -22,7 +22,7 @@ from exactbounds.bounds.least_entry import Integers, least_entry
 
 Choices = NDArray[np.int64]
 Means = Callable[[Choices], Iterator[tuple[Integers, Integers]]]
-"""Yields the mean of T_1, T_2, ... under each choice, as Python integers: numerators, positive denominators."""
+"""Yields the means of T_1, T_2, ... under each choice: numerators and positive denominators, as Python ints."""
 
 _ENTRIES_AT_ONCE = 2**21
 _INT64_ROOM = 2**62
