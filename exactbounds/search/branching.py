@@ -136,12 +136,12 @@ class Search:
             bound = max(bound, best.tangent_bound - 2 * len(guess) * slack)
             if best.value < self._upper - self._tolerance // 4:
                 self._offer(patch.point(best.point))
-        return bound, [] if bound >= self._goal else self._split(patch, model.blame)
+        return bound, [] if bound >= self._goal else self._split(patch, model.urgencies())
 
-    def _split(self, patch: Patch, blame: Mapping[int, float]) -> list[Patch]:
+    def _split(self, patch: Patch, urgencies: Mapping[int, float]) -> list[Patch]:
         """Two parts of which one holds the patch's minimum, or none if they would not fit in memory."""
         concave = patch.concave_variables()
-        position = max(blame, key=lambda j: blame[j] * (4 if j in concave else 1))
+        position = max(urgencies, key=lambda j: urgencies[j] * (16 if j in concave else 1))
         size = patch.size_in_bytes if position in concave else patch.bytes_after_halving(position)
         if self._budget.bytes_used + 2 * size > self._budget.bytes_allowed:
             return []

@@ -1,7 +1,7 @@
 """The time, nodes and memory that one search for a minimum may use."""
 
 import math
-import time
+from time import monotonic
 
 from exactbounds.limits import current_limits
 
@@ -18,10 +18,10 @@ class Budget:
         self.bytes_used = 0
         self.bytes_allowed = min(_MEGABYTES_OF_PATCHES, current_limits()["memory_mb"]) * 10**6
         self._nodes_allowed = nodes
-        self._deadline = time.monotonic() + seconds
+        self._deadline = monotonic() + seconds
 
     def check_time(self, grace: float = 0) -> None:
-        if time.monotonic() >= self._deadline + grace:
+        if monotonic() >= self._deadline + grace:
             raise OutOfBudgetError
 
     def spend_node(self) -> None:

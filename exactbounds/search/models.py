@@ -9,7 +9,7 @@ from exactbounds.algebra.definite import proves_positive_definite
 from exactbounds.algebra.sparse import total_degree
 from exactbounds.search.budget import Budget
 from exactbounds.search.newton import DENSE_VARIABLES
-from exactbounds.search.patches import Patch, greatest_curvature
+from exactbounds.search.patches import Patch
 from exactbounds.search.quadratic import relax
 
 # Rows cubed times bits, past which an exact test of definiteness could outlast the budget.
@@ -27,34 +27,39 @@ class QuadraticModel:
         self.lower_bound = patch.lower_bound
         self.point = dict.fromkeys(self._free, 0.0)
         """A guess at the minimiser."""
-        self.blame: dict[int, float] = defaultdict(float)
-        """For each variable, about how much of the bound's loss it causes, as a share of the spread."""
-
-        is_small = len(self._free) <= DENSE_VARIABLES
-        self._form = self._doubled_form() if is_small else []
-        for index, c in patch.terms.items():
-            # The relaxation accounts for the other terms, but for its rounding errors.
-            share = abs(c) / patch.spread if index else 0
-            for position, k in index:
-                self.blame[position] += share * k * (1 if index in self._remainder or not is_small else 1e-9)
+        self._slack = dict.fromkeys(self._free, 0.0)
+        self._form = self._doubled_form() if len(self._free) <= DENSE_VARIABLES else []
         if any(map(any, self._form)):
             self._relax(goal, budget)
 
+    def urgencies(self) -> dict[int, float]:
+        """For each variable, how much it moves the polynomial, times its share of what the bound loses."""
+        weights: dict[int, float] = defaultdict(float)
+        losses = dict(self._slack)
+        for index, c in self._patch.terms.items():
+            share = abs(c) / self._patch.spread if index else 0
+            # A term in the relaxation loses, besides the slack, only what float64 cannot resolve.
+            lost = share if index in self._remainder or not self._form else share * 1e-9
+            for position, k in index:
+                weights[position] += k * share
+                losses[position] += k * lost
+        return {j: weight * losses[j] for j, weight in weights.items()}
+
     def is_nearly_convex(self, slack: int) -> bool:
         """True only if the Hessian plus slack * Id is positive definite on the whole patch."""
-        if not self._form:
+        diagonal = {j: lo + slack for j, (lo, _) in self._patch.curvatures.items()}
+        if not self._form or min(diagonal.values()) <= 0:
             return False
-        # The remainder's Hessian is at least minus the diagonal matrix of its absolute row sums.
-        row_sums: dict[int, int] = defaultdict(int)
+        # The remainder's mixed derivatives are outweighed by their absolute row sums, as |T_k'| <= k^2.
         for index, c in self._remainder.items():
             squares = sum(k * k for _, k in index)
             for position, k in index:
-                row_sums[position] += c * (greatest_curvature(k) + k * k * (squares - k * k))
+                diagonal[position] -= c * k * k * (squares - k * k)
+        if min(diagonal.values()) <= 0:
+            return False
         hessian = [row[1:] for row in self._form[1:]]
         for i, position in enumerate(self._free):
-            hessian[i][i] += slack - row_sums[position]
-            if hessian[i][i] <= 0:
-                return False
+            hessian[i][i] = diagonal[position]
         largest = max(max(map(abs, row)) for row in hessian)
         least = np.linalg.eigvalsh([[entry / largest for entry in row] for row in hessian])[0]
         bits = 40 if least > 1e-10 else (largest // slack).bit_length() + 4
@@ -83,4 +88,4 @@ class QuadraticModel:
         self.point = dict(zip(self._free, relaxation.point.tolist(), strict=True))
         largest = max(max(map(abs, row)) for row in self._form)
         for position, slack in zip(self._free, relaxation.slack.tolist(), strict=True):
-            self.blame[position] += slack * (largest / self._patch.spread) / 2
+            self._slack[position] = slack * (largest / self._patch.spread) / 2

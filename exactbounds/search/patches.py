@@ -4,9 +4,9 @@ Every rule here is integer arithmetic, and is proved in docs/minimum.md.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from math import prod
 from typing import Any, Self
 
@@ -70,20 +70,17 @@ class Patch:
 
     def monotone_variables(self) -> dict[int, int]:
         """Variables in which p is proved monotone, each with the end, -1 or 1, at which p is least."""
-        slopes: dict[int, int] = defaultdict(int)
-        for index, c in self.terms.items():
-            for position, k in index:
-                slopes[position] += k * k * abs(c)  # Markov: |T_k'| <= k^2
-        linear = {position: self.terms.get(((position, 1),), 0) for position in slopes}
-        return {j: -1 if c > 0 else 1 for j, c in linear.items() if 2 * abs(c) >= slopes[j]}
+        slopes = self._derivative_ranges(_slope_of_chebyshev)
+        return {j: -1 if lo >= 0 else 1 for j, (lo, hi) in slopes.items() if lo >= 0 or hi <= 0}
 
     def concave_variables(self) -> set[int]:
         """Variables in which p is proved concave, whatever the others are."""
-        curvatures: dict[int, int] = defaultdict(int)
-        for index, c in self.terms.items():
-            for position, k in index:
-                curvatures[position] += greatest_curvature(k) * abs(c)
-        return {j for j, total in curvatures.items() if total + 8 * self.terms.get(((j, 2),), 0) <= 0}
+        return {j for j, (_, hi) in self.curvatures.items() if hi <= 0}
+
+    @cached_property
+    def curvatures(self) -> dict[int, tuple[int, int]]:
+        """For each variable that occurs, an interval that holds the second derivative of p in it."""
+        return self._derivative_ranges(_curvature_of_chebyshev)
 
     def face(self, ends: Mapping[int, int]) -> "Patch":
         """The patch with some variables fixed at -1 or 1. This is exact, as T_k(1) = 1, T_k(-1) = (-1)^k."""
@@ -125,6 +122,20 @@ class Patch:
             halves.append(Patch(terms, (*self.sides[:position], side, *self.sides[position + 1 :])))
         return halves
 
+    def _derivative_ranges(
+        self, of_chebyshev: Callable[[int], tuple[int, int]]
+    ) -> dict[int, tuple[int, int]]:
+        centres: dict[int, int] = defaultdict(int)
+        radii: dict[int, int] = defaultdict(int)
+        for index, c in self.terms.items():
+            for position, k in index:
+                constant, total = of_chebyshev(k)
+                if len(index) == 1:
+                    centres[position] += constant * c
+                    total -= constant
+                radii[position] += total * abs(c)
+        return {j: (centres[j] - radius, centres[j] + radius) for j, radius in radii.items()}
+
     def _fibres(self, position: int) -> dict[tuple[Index, Index], dict[int, int]]:
         """The polynomials in one variable, by degree, that multiply each product of the other factors."""
         fibres: dict[tuple[Index, Index], dict[int, int]] = defaultdict(dict)
@@ -141,9 +152,16 @@ class Patch:
         return (term_count + 4) * per_term + len(self.sides) * _BYTES_PER_SIDE
 
 
-def greatest_curvature(k: int) -> int:
-    """The maximum of |T_k''| on [-1, 1]."""
-    return k * k * (k * k - 1) // 3
+@cache
+def _slope_of_chebyshev(k: int) -> tuple[int, int]:
+    """The Chebyshev coefficients of T_k' are nonnegative. These are the constant one and their sum."""
+    return k if k % 2 else 0, k * k
+
+
+@cache
+def _curvature_of_chebyshev(k: int) -> tuple[int, int]:
+    """The same for T_k''."""
+    return 0 if k % 2 else k**3 // 2, k * k * (k * k - 1) // 3
 
 
 def _on_right_half(rows: Any, budget: Budget) -> Any:

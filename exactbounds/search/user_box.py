@@ -65,9 +65,11 @@ def _roundings(point: Point, box: list[Interval]) -> Iterator[tuple[Point, bool]
             for x, near, (lo, hi) in zip(point, coordinates, box, strict=True)
         )
 
-    for denominator in (1, 4, 12, 100, 1000):
-        yield within_box([rational(fraction(x).limit_denominator(denominator)) for x in point]), True
     leading = [fmpq(10) ** decimal_exponent(hi - lo or fmpq(1)) for lo, hi in box]
+    for denominator in (1, 4, 12, 100, 1000):
+        limits = (denominator * int((1 / unit).ceil()) for unit in leading)
+        simple = [fraction(x).limit_denominator(limit) for x, limit in zip(point, limits, strict=True)]
+        yield within_box(list(map(rational, simple))), True
     places = 0
     while places <= max((x.height_bits() for x in point), default=0):
         units = [unit / fmpq(10) ** places for unit in leading]

@@ -1,0 +1,32 @@
+from fractions import Fraction
+
+
+def test_output_for_people_starts_with_the_problem(cli):
+    run = cli("minimum", "-x^2 + y", "--box", "x=0:3", "--box", "y=-1:1")
+    assert run.status == 0
+    assert run.out.startswith("minimize -x^2 + y")
+    assert run.out.endswith("min f = -10\nf = -10 at x = 3, y = -1\n")
+
+
+def test_json_for_a_maximum(cli):
+    run = cli("minimum", "x - x^3", "--box=0:1", "--maximize", "--tolerance", "1e-40", "--json")
+    (record,) = run.records
+    lo, hi = map(Fraction, record["enclosure"])
+    x = Fraction(record["point"]["x"])
+    assert (run.status, record["sense"], record["closed"]) == (0, "max", True)
+    assert lo**2 <= Fraction(4, 27) <= hi**2
+    assert hi - Fraction(1, 10**40) <= lo <= x - x**3 == Fraction(record["value"])
+
+
+def test_a_spent_budget_prints_the_enclosure_and_exits_3(cli):
+    run = cli("minimum", "--example", "motzkin", "--max-nodes", 2, "--max-seconds", "inf", "--json")
+    (record,) = run.records
+    assert (run.status, record["closed"]) == (3, False)
+    assert Fraction(record["enclosure"][0]) < 0 <= Fraction(record["enclosure"][1])
+    assert "budget ran out" in run.err
+
+
+def test_a_bad_tolerance_exits_2(cli):
+    run = cli("minimum", "x", "--tolerance", "-1", "--json")
+    assert (run.status, run.out) == (2, "")
+    assert "tolerance" in run.err
