@@ -186,7 +186,7 @@ def interval_problem(f: Any, box: Any) -> Problem:
     problem = as_problem(f, box=box)
     if not problem.variables:
         constant = Problem(Monomials.from_terms(["x"], problem.polynomial.terms), (_STANDARD,))
-        return as_problem(constant, box=box or None)
+        return as_problem(constant, box=box)
     name, *others = _occurring(problem.polynomial) or problem.variables[:1]
     if others:
         listed = shortened(", ".join(map(name_text, [name, *others])), 60)

@@ -9,7 +9,7 @@ from bisect import bisect_left
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq, fmpq_poly
+from flint import acb_poly, arb, ctx, fmpq, fmpq_poly
 from numpy.typing import NDArray
 
 from exactbounds.errors import ProofError
@@ -20,10 +20,11 @@ _STEPS_BETWEEN_LEAPS = 12
 _ATTEMPTS = 8
 
 
-def approximate_factor(series: fmpq_poly, tolerance: fmpq) -> fmpq_poly:
+def approximate_factor(series: fmpq_poly, tolerance: fmpq, start: fmpq_poly | None = None) -> fmpq_poly:
     """An h with short coefficients, for which the terms of series - |h|^2 add up to at most the tolerance.
 
-    The series must be of the order of 1, and exceed the tolerance everywhere on the circle.
+    The series must be of the order of 1, and exceed the tolerance everywhere on the circle. A `start`
+    is the factor of a series close to this one.
     """
     # Terms that are negligible together, as most are on a tiny interval, only slow the solver down.
     length = bisect_left(
@@ -31,13 +32,37 @@ def approximate_factor(series: fmpq_poly, tolerance: fmpq) -> fmpq_poly:
     )
     bits = _bits_below_one(tolerance) + 2 * length.bit_length() + 16
     target = _rounded(series.truncate(length), 2 * bits)
+    start = start if start and start.length() <= target.length() else None
     for attempt in range(_ATTEMPTS):
-        if (h := _Wilson(target, tolerance / 4, bits, attempt).solve()) is not None:
+        if (h := _Wilson(target, tolerance / 4, bits, attempt).solve(start)) is not None:
             break
     else:
         raise ProofError("the Fejer-Riesz iteration did not converge")
     fewest = bisect_left(range(bits), True, key=lambda kept: _error(series, _rounded(h, kept)) <= tolerance)
     return _rounded(h, fewest)
+
+
+def factor_from_zeros(q: fmpq_poly, mean: fmpq, lowest: fmpq) -> fmpq_poly | None:
+    """The factor of a positive polynomial in t, given its mean and lowest point, or None if that is slow.
+
+    FLINT finds zeros quickly except in tight clusters away from the origin, so the origin moves to the lowest
+    point. A narrow valley there may be one of many. A deep and wide one, as on a long interval, is where
+    the iteration would be slow.
+    """
+    least = q(lowest)
+    depth = _bits_below_one(least)
+    width = fmpq(1, 2 ** (depth // 16))
+    if depth < 100 or q(lowest - width if lowest > 0 else lowest + width) > 4 * least:
+        return None
+    centre, bits = (lowest / width).round() * width, depth + 2 * q.length() + 64
+    with ctx.workprec(bits):
+        shifted = q(fmpq_poly([centre, 1])).numer()
+        zeros = [(zero + centre).mid() for zero, count in shifted.complex_roots() for _ in range(count)]
+        # A zero (w + 1/w)/2 with |w| < 1 gives h the factor 1 - w z.
+        mirrored = acb_poly.from_roots([1 / (t + (t - 1).sqrt() * (t + 1).sqrt()) for t in zeros])
+        h = [c.real.mid() for c in reversed(mirrored.coeffs())]
+        scale = (arb(mean) / sum(c * c for c in h)).sqrt()
+        return _rounded(fmpq_poly([(c * scale).mid().fmpq() for c in h]), bits)
 
 
 class _Wilson:
@@ -46,11 +71,11 @@ class _Wilson:
     def __init__(self, target: fmpq_poly, tolerance: fmpq, bits: int, attempt: int) -> None:
         self._target, self._tolerance, self._bits, self._attempt = target, tolerance, bits, attempt
 
-    def solve(self) -> fmpq_poly | None:
+    def solve(self, start: fmpq_poly | None) -> fmpq_poly | None:
         """None if rounding errors have led the iteration astray."""
-        h = fmpq_poly([1])
-        leap_bits, next_leap = 4, _STEPS_BETWEEN_LEAPS
-        for count in range(self._bits + 64):
+        h, skipped = (start, self._bits) if start else (fmpq_poly([1]), 0)
+        leap_bits, next_leap = 4, skipped + _STEPS_BETWEEN_LEAPS
+        for count in range(skipped, self._bits + 64):
             if (error := _error(self._target, h)) <= self._tolerance:
                 return h
             if (step := self._step(h, count)) is None:

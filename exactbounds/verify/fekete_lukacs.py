@@ -96,9 +96,9 @@ def _moduli_or_low_point(q: fmpq_poly, growth: int) -> list[Modulus] | fmpq:
         scale = power_of_two_near(abs(series[0]) + swing(series))
         q, series, weight = q / scale, series / scale, weight * scale
         point = lowest_point(q)
-        if (least := q(point)) <= 0:
+        if q(point) <= 0:
             return point
-        split = _perturbed_factorisation(series, margin=power_of_two_near(least) / 8)
+        split = _perturbed_factorisation(q, series, point)
     moduli = split[0] + dominated_moduli(split[1], growth)
     return [(weight * w, ends * h) for w, h in moduli if w]
 
@@ -119,11 +119,12 @@ def _completed_square(q: fmpq_poly) -> _Split | None:
     return ([(leading, on_circle(root))], series) if is_dominated(series) else None
 
 
-def _perturbed_factorisation(series: fmpq_poly, margin: fmpq) -> _Split:
+def _perturbed_factorisation(q: fmpq_poly, series: fmpq_poly, lowest: fmpq) -> _Split:
     # NumPy loads only for the polynomials that need it.
-    from exactbounds.verify.fejer_riesz import approximate_factor
+    from exactbounds.verify.fejer_riesz import approximate_factor, factor_from_zeros
 
-    h = approximate_factor(series - margin, tolerance=margin / 4)
+    margin = power_of_two_near(q(lowest)) / 8
+    h = approximate_factor(series - margin, margin / 4, start=factor_from_zeros(q, series[0], lowest))
     return [(fmpq(1), h)], series - squared_modulus(h)
 
 

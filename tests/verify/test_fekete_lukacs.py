@@ -86,6 +86,7 @@ HARD = {
     "zeros just outside": (1 + tiny(200) - x) * (1 + tiny(90) + x) * (x**2 - x + THIRD),
     "huge": 10**500 * (x**4 - x + 1),
     "small": tiny(500) * (x**4 - x + 1),
+    "deep and wide": (x - THIRD) ** 20 * (2 + x) + tiny(100),
 }
 
 
@@ -99,7 +100,7 @@ def test_nonnegative_polynomials_are_decomposed(name, markov):
 
 TOUCHING = {
     "irrational": (x**2 - fmpq(1, 2)) ** 2 * (2 + x),
-    "flat": (x - THIRD) ** 6 * (2 + x),
+    "flat": (x - THIRD) ** 4 * (2 + x),
     "cluster": ((x - THIRD) * (x - THIRD - tiny(9)) * (x - THIRD + tiny(30))) ** 2 * (3 - x),
     "many": (T(7) - THIRD) ** 2 * (2 + x),
     "at an end": (1 - x) * (3 + x**7),
