@@ -7,7 +7,7 @@ from itertools import pairwise
 from flint import fmpq, fmpq_mpoly
 
 from exactbounds.algebra.measures import Jacobi
-from exactbounds.limits import require_within
+from exactbounds.limits import require_memory, require_within
 
 
 def power_moments(measure: Jacobi, count: int) -> list[fmpq]:
@@ -44,10 +44,16 @@ def integrals_of_powers(
         # Pascal's triangle: in round k, row[j] stands for factor * s^j * (s + summand)^k.
         row, powers = powers, []
         while row:
-            require_within("terms", max(map(len, row)), "the terms of a power of f")
+            require_room_for_product(max(row, key=len), summand)
             powers.append(_integral(row[0], x, moments[: top + 1]))
             row = [higher + summand * lower for lower, higher in pairwise(row)]
     return [sum(power.coeffs(), fmpq()) for power in powers]
+
+
+def require_room_for_product(power: fmpq_mpoly, summand: fmpq_mpoly) -> None:
+    """Like terms may merge, so the limit on terms applies to what is there, and memory to what may come."""
+    require_within("terms", len(power), "the terms of a power of f")
+    require_memory(len(power) * len(summand) * (16 * power.context().nvars() + 64), "a power of f")
 
 
 def _integral(polynomial: fmpq_mpoly, x: fmpq_mpoly, moments: Sequence[fmpq]) -> fmpq_mpoly:

@@ -22,7 +22,7 @@ from exactbounds.bounds.least_entry import Integers, least_entry
 
 Choices = NDArray[np.int64]
 Means = Callable[[Choices], Iterator[tuple[Integers, Integers]]]
-"""Yields the means of T_1, T_2, ... under each choice: numerators and positive denominators, as Python ints."""
+"""Yields the means of T_1, T_2, ... under each choice, as numerators and positive denominators."""
 
 _ENTRIES_AT_ONCE = 2**21
 _INT64_ROOM = 2**62

@@ -29,7 +29,7 @@ def mean(terms, beta, eta):
 
 
 def text(terms):
-    return " + ".join(f"({c})*x^{i}*y^{j}*z^{k}" for (i, j, k), c in terms.items()) or "0"
+    return " + ".join(f"({c})*x^{i}*y^{j}*z^{k}" for (i, j, k), c in terms.items()) or "0*x*y*z"
 
 
 @pytest.mark.parametrize("case", [c for c in load("other_bounds") if c["method"] == "beta"])

@@ -3,10 +3,14 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from flint import fmpq
 from scipy.special import eval_chebyt
 from scipy.stats import kstest
 
 from exactbounds import InputError, bound, example, sample
+from exactbounds.algebra.measures import parse_measure
+from exactbounds.bounds.densities.square import Square
+from exactbounds.certificates.evidence import WeightedSquare
 
 F = "x^2*y - 3*x*y*c + y^2 + 2*x^2 - x*z + z^2"
 BOX = {"c": (Fraction(1, 3), Fraction(1, 3)), "x": (-1, 2), "y": (0, 3), "z": (Fraction(-1, 2), 1)}
@@ -110,3 +114,9 @@ def test_the_seed_decides():
 def test_bad_input_is_refused_before_the_bound_is_computed(count, seed, message):
     with pytest.raises(InputError, match=message):
         sample("x", 10**12, count=count, seed=seed)
+
+
+def test_a_weight_that_underflows_is_refused():
+    square = WeightedSquare((), fmpq(1), ((700,),), (1,))
+    with pytest.raises(InputError, match="too extreme"):
+        Square(square, parse_measure("jacobi:2000,0")).draw(np.full((1, 1, 2), 0.5))

@@ -16,9 +16,8 @@ from exactbounds.algebra.sparse import Terms, change_basis, dense_index
 from exactbounds.bounds.densities.form import Factor, Floats, Kept, Product, row_chunks
 from exactbounds.bounds.densities.orthogonal import Orthogonal
 from exactbounds.bounds.densities.square import Square, over_one_denominator
-from exactbounds.bounds.moments import integrals_of_powers
+from exactbounds.bounds.moments import integrals_of_powers, require_room_for_product
 from exactbounds.certificates.evidence import PushforwardEvidence, WeightedSquare
-from exactbounds.limits import require_within
 
 
 class Composed:
@@ -86,8 +85,8 @@ class Composed:
         g = self._g.to_flint()
         total = 0 * g
         for coefficient in reversed(self._q.coeffs()):
+            require_room_for_product(total, g)
             total = total * g + coefficient
-            require_within("terms", len(total), "the terms of the density's square root")
         return flint_terms(total)
 
     @cached_property
