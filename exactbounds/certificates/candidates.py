@@ -17,8 +17,9 @@ from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.measures import Jacobi
 from exactbounds.algebra.rationals import rational
 from exactbounds.certificates.claim import Claim, require
-from exactbounds.certificates.contraction import BetaFactors, GridPoints, least_mean
+from exactbounds.certificates.contraction import Contraction
 from exactbounds.certificates.evidence import BetaEvidence, GridEvidence
+from exactbounds.certificates.factors import BetaFactors, GridPoints
 from exactbounds.limits import require_within
 
 
@@ -38,7 +39,7 @@ def check_grid(claim: Claim, evidence: GridEvidence) -> None:
     least = claim.g.terms.get((), fmpq())
     for part, places in summands:
         attained = rational(part(*(point[i] for i in places[0])))
-        least += len(places) * least_mean(part, GridPoints(r), 0, attained)
+        least += len(places) * Contraction(part, GridPoints(r), 0).least_mean(0, attained)
     if least < claim.lo:
         raise claim.other_end_flaw("f has a value beyond it on the grid")
 
@@ -66,7 +67,7 @@ def check_beta(claim: Claim, evidence: BetaEvidence) -> None:
     # none need go to a variable that does not occur.
     constant = claim.g.terms.get((), fmpq())
     if count == 1:
-        least = least_mean(summands[0][0], BetaFactors(), r, claim.lo - constant)
+        least = Contraction(summands[0][0], BetaFactors(), r).least_mean(r, claim.lo - constant)
     else:
         least = _least_sum(
             [table for part, places in summands for table in [_by_degree(part, r)] * len(places)]
@@ -76,9 +77,9 @@ def check_beta(claim: Claim, evidence: BetaEvidence) -> None:
 
 
 def _by_degree(part: ChebyshevPolynomial, r: int) -> list[fmpq]:
-    table = [rational(part.coefficient_norm())]
+    contraction, table = Contraction(part, BetaFactors(), r), [rational(part.coefficient_norm())]
     for degree in range(r + 1):
-        table.append(least_mean(part, BetaFactors(), degree, table[-1]))
+        table.append(contraction.least_mean(degree, table[-1]))
     return table[1:]
 
 

@@ -16,6 +16,8 @@ from exactbounds.certificates.pencils import Pencil
 
 _NOT_SEMIDEFINITE = "A - lo B is not shown to be positive semidefinite"
 _PRECISION_DOUBLINGS = 4
+_DENSE_SPEEDUP = 40
+"""About how much more a product costs in a Python array than in one of FLINT's matrices."""
 
 
 def semidefinite_flaw(pencil: Pencil, lo: fmpq, deflations: Sequence[Deflation], digits: int) -> str | None:
@@ -31,12 +33,18 @@ def semidefinite_flaw(pencil: Pencil, lo: fmpq, deflations: Sequence[Deflation],
             return "the vectors of a deflation do not fit its rows and pivots"
         # A block that is semidefinite at some value is so at every lower one.
         level = max(lo, deflation.lo)
-        precisions = [(4 * digits + 128) << doublings for doublings in range(_PRECISION_DOUBLINGS)]
+        precisions = _precisions(pencil, deflation, digits)
         if not any(_schur_is_definite(pencil, block, deflation, level, bits) for bits in precisions):
             return _NOT_SEMIDEFINITE
         deflated[block], floors[block] = True, deflation.floor
         is_pivot[block[list(deflation.pivots)]] = True
     return None if _is_above(pencil, ~is_pivot, floors[~is_pivot]) else _NOT_SEMIDEFINITE
+
+
+def _precisions(pencil: Pencil, deflation: Deflation, digits: int) -> list[int]:
+    """The bits to try. A value that is small beside g's coefficients takes more of them for its digits."""
+    smallness = (pencil.norm / abs(deflation.lo)).floor().bit_length() if deflation.lo else 0
+    return [(4 * digits + 128 + smallness) << doublings for doublings in range(_PRECISION_DOUBLINGS)]
 
 
 def _is_block(pencil: Pencil, block: np.ndarray) -> bool:
@@ -69,8 +77,8 @@ def _is_above(pencil: Pencil, kept: np.ndarray, floors: np.ndarray) -> bool:
     if not len(entries):
         return True
     # A row with nothing off the diagonal is settled, and may be 0.
-    joined, ends = np.unique([rows, columns], return_inverse=True)
-    rows, columns, entries = _with_diagonal(*ends.reshape(2, -1), entries, diagonal[joined])
+    joined, ends = np.unique(np.concatenate([rows, columns]), return_inverse=True)
+    rows, columns, entries = _with_diagonal(ends[: len(rows)], ends[len(rows) :], entries, diagonal[joined])
     if not all(diagonal[joined]):
         return False
     scaled = _rounded(rows, columns, entries, _unit_shifts(diagonal[joined]) + UNIT_BITS // 2)
@@ -92,11 +100,7 @@ def _schur_is_definite(pencil: Pencil, block: np.ndarray, deflation: Deflation, 
     k[rows == columns] -= rounding
 
     x = np.array(deflation.vectors, object) << (shifts.max() - shifts).astype(object)
-    kx = np.zeros_like(x)
-    below = rows != columns
-    for vector, product in zip(x, kx, strict=True):
-        np.add.at(product, rows, k * vector[columns])
-        np.add.at(product, columns[below], k[below] * vector[rows[below]])
+    kx = _products(rows, columns, k, x)
     schur = fmpz_mat(x.tolist()) * fmpz_mat(kx.T.tolist())
     others = np.delete(np.arange(size), deflation.pivots)
     if len(others):
@@ -110,6 +114,20 @@ def _schur_is_definite(pencil: Pencil, block: np.ndarray, deflation: Deflation, 
     balance = np.array([1 << (max(lengths) - length) for length in lengths], object)
     balanced = np.array(schur.tolist(), object) * balance * balance[:, None]
     return proves_positive_definite(fmpz_mat(balanced.tolist()), bits)
+
+
+def _products(rows: np.ndarray, columns: np.ndarray, entries: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """Each of the vectors times the symmetric matrix that has these entries and their mirror images."""
+    size = vectors.shape[1]
+    if size**2 < len(entries) * min(len(vectors), _DENSE_SPEEDUP):
+        dense = np.zeros((size, size), object)
+        dense[rows, columns] = dense[columns, rows] = entries
+        return np.array((fmpz_mat(vectors.tolist()) * fmpz_mat(dense.tolist())).tolist(), object)
+    products, off = np.zeros_like(vectors), rows != columns
+    for vector, product in zip(vectors, products, strict=True):
+        np.add.at(product, rows, entries * vector[columns])
+        np.add.at(product, columns[off], entries[off] * vector[rows[off]])
+    return products
 
 
 def _restricted(pencil: Pencil, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

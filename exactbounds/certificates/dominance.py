@@ -102,7 +102,7 @@ def _proposed_limbs(rest: np.ndarray, limbs: int, bits: int) -> np.ndarray:
 
 
 def _subtract_products(rest: np.ndarray, panels: list[np.ndarray], limbs: int, bits: int) -> None:
-    """Subtracts the leading columns of each panel times its transpose, with an error of at most limbs - 1/2."""
+    """Subtracts the leading columns of P P' for each panel P, with an error of at most limbs - 1/2."""
     width = rest.shape[1]
     exact = np.zeros((2 * limbs - 1, *rest.shape))
     for panel, i, j in product(panels, range(limbs), range(limbs)):

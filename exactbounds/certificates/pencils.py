@@ -107,13 +107,13 @@ def _chebyshev_multiples(
 
 
 class _Layout:
-    """Every way in which a term of g takes a row to itself or an earlier one. Subsets of one size share it."""
+    """Every way in which a term of g takes a row to itself or an earlier one. One for each size of subset."""
 
     def __init__(self, g: ChebyshevPolynomial, products: _Products, degree: int) -> None:
         self.basis = basis = Basis(len(g.variables), degree)
         places, coefficients, factors = [], [], defaultdict(list)
         stored = 0
-        # The constant term, even if 0, fills the diagonal. Terms with a j-th factor come before those without.
+        # The constant term, even if 0, fills the diagonal. Terms with a j-th factor come first.
         for alpha in sorted({(), *g.terms}, key=len, reverse=True):
             rows, columns, slots = _moves(basis, products, alpha)
             places.append(rows * basis.size + columns)

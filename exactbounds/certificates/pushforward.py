@@ -64,20 +64,25 @@ def _moments(g: ChebyshevPolynomial, measure: Jacobi, count: int) -> list[fmpq]:
     return [series[(0,) * n + (k,)] * factorial(k) for k in range(count)]
 
 
-def _integrated(polynomial: fmpq_mpoly, position: int, x_moments: list[fmpq]) -> fmpq_mpoly:
-    terms: dict[tuple[int, ...], fmpq] = defaultdict(fmpq)
-    for exponents, coefficient in polynomial.terms():
-        if moment := x_moments[exponents[position]]:
-            terms[(*exponents[:position], 0, *exponents[position + 1 :])] += coefficient * moment
-    return polynomial.context().from_dict(terms)
+def _integrated(polynomial: fmpq_mpoly, position: int, x_moments: list[fmpq], offset: int = 0) -> fmpq_mpoly:
+    """The integral in one variable x of x^offset times the polynomial."""
+    degree = int(polynomial.degrees()[position])
+    if degree <= 0:
+        return polynomial * x_moments[offset]
+    cut = (degree + 1) // 2
+    above, below = divmod(polynomial, polynomial.context().gen(position) ** cut)
+    return _integrated(below, position, x_moments, offset) + _integrated(
+        above, position, x_moments, offset + cut
+    )
 
 
 def _hankel_is_semidefinite(sequence: list[fmpq]) -> bool:
     """True only if (sequence[i + j]) has positive pivots, of which the last may be 0."""
     for bits in _PRECISIONS:
         with ctx.workprec(bits):
-            # Row k is the functional's values on x^k p_k, x^(k+1) p_k, ..., for its orthogonal polynomial p_k.
-            previous, row = [], [arb(entry) for entry in sequence]
+            # Row k has the sequence's values on x^k p_k, x^(k+1) p_k, ..., where the p_k are orthogonal.
+            previous: list[arb] = []
+            row = [arb(entry) for entry in sequence]
             while len(row) > 1 and row[0] > 0:
                 rest = row[1:]
                 if previous:

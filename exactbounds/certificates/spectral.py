@@ -8,6 +8,7 @@ from collections import defaultdict
 from itertools import pairwise
 from math import comb
 
+from exactbounds.algebra.chebyshev import to_monomials
 from exactbounds.algebra.measures import Jacobi
 from exactbounds.certificates.claim import Claim, Flaw, require
 from exactbounds.certificates.deflation import semidefinite_flaw
@@ -54,13 +55,13 @@ def _check_density(claim: Claim, measure: Jacobi, density: WeightedSquare) -> No
     )
     degree = 2 * (len(subset) + max(map(sum, exponents), default=0))
     require(degree <= claim.r, f"the density's degree is more than r = {claim.r}")
-    mass, mean = mass_and_mean(claim.problem, measure, density)
+    mass, mean = mass_and_mean(to_monomials(claim.g), measure, density)
     require(mass == 1, f"the density's mass under the measure {measure.name} is not 1")
-    claim.require_attained(-mean if claim.problem.maximize else mean, "the mean of f under the density")
+    claim.require_attained(mean, "the mean of f under the density")
 
 
 def _check_symmetry(claim: Claim, classes: tuple[Subset, ...]) -> None:
-    """Swaps of neighbours generate all permutations of a class, and the measure is the same in each variable."""
+    """Swaps of neighbours generate all permutations of a class, and all variables have one measure."""
     require(
         all(classes) and sorted(i for members in classes for i in members) == list(range(claim.n)),
         "the classes of interchangeable variables are not a partition of the variables",
