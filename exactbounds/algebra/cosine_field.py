@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache, total_ordering
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -31,7 +31,6 @@ def _minimal_polynomial(n: int) -> fmpq_poly:
     return fmpq_poly(fmpz_poly.cos_minpoly(2 * n))(fmpq_poly([0, 2]))
 
 
-@total_ordering
 class CosineNumber:
     """A rational polynomial in cos(pi/n), as an exact real number. The constructor is private.
 
@@ -94,7 +93,10 @@ class CosineNumber:
     def __pow__(self, exponent: int) -> "CosineNumber":
         exponent = whole_number(exponent, "the exponent")
         require_within("degree", exponent, "the exponent")
-        return CosineNumber(self._n, self._polynomial**exponent)
+        if exponent == 0:
+            return cosine_number(1)
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
 
     def __abs__(self) -> "CosineNumber":
         return -self if self < 0 else self
@@ -108,11 +110,19 @@ class CosineNumber:
         return not self - other
 
     def __lt__(self, other: Any) -> bool:
-        difference = self - other
-        return bool(difference) and next(ball < 0 for ball in difference._balls(64) if 0 not in ball)
+        return (self - other)._sign() < 0
+
+    def __le__(self, other: Any) -> bool:
+        return (self - other)._sign() <= 0
+
+    def __gt__(self, other: Any) -> bool:
+        return (self - other)._sign() > 0
+
+    def __ge__(self, other: Any) -> bool:
+        return (self - other)._sign() >= 0
 
     def __hash__(self) -> int:
-        # Equal numbers may be written with different n, but they round to the same integer.
+        # Equal numbers may be written with different n, but they have the same binary digits.
         if self._n == 1:
             return hash(self.coefficients[0])
         for ball in (self * 2**64)._balls(64):
@@ -148,6 +158,9 @@ class CosineNumber:
             with ctx.workprec((bits + 32) << doubling):
                 ball = arb_poly(self._polynomial.coeffs())(arb.cos_pi_fmpq(fmpq(1, self._n)))
             yield ball
+
+    def _sign(self) -> int:
+        return next(1 if ball > 0 else -1 for ball in self._balls(64) if 0 not in ball) if self else 0
 
     def _inverse(self) -> "CosineNumber":
         if not self:

@@ -21,6 +21,7 @@ from exactbounds.algebra.sparse import SparsePolynomial, total_degree
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within, whole_number
 from exactbounds.problems.intake import as_problem
+from exactbounds.verify.jackson_coefficients import jackson_coefficient
 
 _LEAST_NODES = 1 << 14
 
@@ -72,6 +73,7 @@ def density_values(r: int, centre: Any, x: Any) -> Any:
     r = _degree(r)
     library = _library(x)
     if library is not np:
+        require_within("degree", r, "the degree")
         return _damped_series([library.chebyshevt(k, centre) for k in range(r + 1)], x)
     # h_r is the mean of the kernel's cosine series at the sum and the difference of the two angles.
     angle, centre_angle = np.arccos(x), np.arccos(centre)
@@ -122,17 +124,15 @@ def _damped_series(moments: Any, x: Any) -> Any:
     """m_0 + 2 sum_k g_k^r m_k T_k(x), where m_r is the last moment."""
     r, library = len(moments) - 1, _library(x)
     if library is np:
+        if max(map(abs, moments)) > sys.float_info.max:
+            raise InputError("the polynomial is too large for floating point; give x as a SymPy number")
         damped = [float(jackson_ball(k, r, 64)) * float(m) * (2 if k else 1) for k, m in enumerate(moments)]
         return chebval(x, damped)
     require_within("degree", r, "the degree")
-    theta = library.pi / (r + 2)
     return library.Add(
         *(
-            ((r + 2 - k) * library.cos(k * theta) + library.sin(k * theta) * library.cot(theta))
-            * library.Rational(2 if k else 1, r + 2)
-            * moment
-            * library.chebyshevt(k, x)
-            for k, moment in enumerate(moments)
+            jackson_coefficient(k, r).to_sympy() * m * (2 if k else 1) * library.chebyshevt(k, x)
+            for k, m in enumerate(moments)
         )
     )
 
