@@ -1,6 +1,7 @@
 """How narrow an enclosure must be for a number of digits, and its outward rounding."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
@@ -25,8 +26,16 @@ class Accuracy:
 
         It is far less than the promise asks, so that the rounded ends hardly depend on how they were found.
         """
-        negligible = self.scale / fmpq(10) ** max(2 * self.digits, 60) / 4
-        return max(abs(value), negligible) / fmpq(10) ** (self.digits + 6)
+        return abs(value) * self._relative if abs(value) > self._negligible else self._negligible
+
+    @cached_property
+    def _relative(self) -> fmpq:
+        return fmpq(10) ** -(self.digits + 6)
+
+    @cached_property
+    def _negligible(self) -> fmpq:
+        """Below this size, no effort is spent on telling a value from 0."""
+        return self.scale / fmpq(10) ** max(2 * self.digits, 100) / 16
 
     def rounded(self, lo: fmpq, hi: fmpq) -> Interval:
         """Decimals that enclose [lo, hi] and keep the promise. An exact value stays as it is."""

@@ -1,4 +1,4 @@
-"""In one variable: the integrals of T_a q_j q_k, for orthogonal polynomials q_j scaled to make them integers."""
+"""In one variable: the integrals of T_a q_j q_k, for orthogonal q_j that are scaled to make them integers."""
 
 from collections.abc import Sequence
 from math import lcm

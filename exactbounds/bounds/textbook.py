@@ -68,7 +68,7 @@ class Matrices:
         }
 
     def __repr__(self) -> str:
-        return f"<Matrices: A and B with {len(self.indices)} rows, for r = {self.r} and I = {subset_text(self.subset)}>"
+        return f"<Matrices: {len(self.indices)} rows, r = {self.r}, I = {subset_text(self.subset)}>"
 
     def _repr_latex_(self) -> str:
         return rf"$A^I = {_matrix_latex(self.A)}, \quad B^I = {_matrix_latex(self.B)}$"

@@ -39,9 +39,7 @@ def command(number: str, digits: int, as_json: bool) -> None:
 
 
 def _print_for_people(number: str, cells: list["TableCell"]) -> None:
-    click.echo(
-        f"Table {number} of de Klerk, Hess and Laurent. Proved bounds are rounded up to {_DECIMALS_SHOWN} decimals."
-    )
+    click.echo(f"Table {number} of de Klerk, Hess and Laurent. Our bounds are proved, and rounded up.")
     for function, group in groupby(cells, key=lambda cell: cell.function):
         own = list(group)
         header, rows = ["r"], {cell.bound.r: [str(cell.bound.r)] for cell in own}

@@ -18,6 +18,7 @@ from exactbounds.eigen.pencil import Array
 
 _ROUNDOFF = 2.0**-53
 _PANEL_COLUMNS = 384
+_ABOVE_DIAGONAL = np.tri(_PANEL_COLUMNS, k=-1, dtype=bool).T
 
 
 class _Panel(NamedTuple):
@@ -31,7 +32,7 @@ class _Panel(NamedTuple):
 
 @dataclass(frozen=True)
 class Cholesky:
-    """L with L L' close to S - shift Id, after the pivots' rows and columns are replaced by those of Id."""
+    """L with L L' close to `image.shifted(shift, pivots)`, in the plan's order."""
 
     order: Array
     panels: list[_Panel]
@@ -72,14 +73,7 @@ def cholesky(
 ) -> Cholesky | None:
     """None if a pivot of the elimination is not positive."""
     pencil, plan = image.pencil, image.plan
-    entries = image.entries.copy()
-    entries[image.on_diagonal] -= shift
-    if len(pivots):
-        is_pivot = np.zeros(pencil.size, dtype=bool)
-        is_pivot[list(pivots)] = True
-        entries[is_pivot[pencil.rows] | is_pivot[pencil.columns]] = 0
-        entries[image.on_diagonal[is_pivot]] = 1
-
+    entries = image.shifted(shift, pivots)
     panels: list[_Panel] = []
     residual_sums = np.zeros(pencil.size) if with_error else None
     remainders: dict[int, Array] = {}
@@ -124,12 +118,13 @@ def _eliminate(
     if failed:
         return None
     rectangle = dtrsm(1.0, triangle, columns[width:], side=1, lower=1, trans_a=1)
-    triangle = np.asfortranarray(np.tril(triangle))
+    above = _ABOVE_DIAGONAL[:width, :width]
+    np.copyto(triangle, 0, where=above)
     factor = np.empty_like(columns, order="F")
     factor[:width], factor[width:] = triangle, rectangle
     if residual_sums is not None:
         residual = np.abs(columns - dtrmm(1.0, triangle, factor, side=1, lower=1, trans_a=1))
-        residual[:width] = np.tril(residual[:width])
+        np.copyto(residual[:width], 0, where=above)
         residual_sums[rows[first:]] += residual.sum(axis=1)
         residual_sums[rows[first:last]] += residual.sum(axis=0)
     dense[first:, first:last] = factor

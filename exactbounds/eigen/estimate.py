@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh, qr
 
+from exactbounds.eigen.band import Solver, band_solver, is_thin
 from exactbounds.eigen.cholesky import cholesky
 from exactbounds.eigen.image import FloatImage
 from exactbounds.eigen.pencil import Array
 from exactbounds.limits import require_memory
 
-_DENSE_ROWS = 200
+_DENSE_ROWS = 130
 _KRYLOV_COLUMNS = 24
 _SETTLED = 1e-13
 _NEAREST_SHIFT = 1e-9
@@ -42,14 +43,14 @@ def lowest_pairs(image: FloatImage, count: int = 1, guess: float = np.inf) -> Es
     # Shift and invert, moving the shift up towards the least eigenvalue until the Ritz value settles.
     for _ in range(_MOST_SHIFTS):
         distance = max(distance, _NEAREST_SHIFT)
-        factor = cholesky(image, above - distance, with_error=False)
-        if factor is None:
+        solve = _solver(image, above - distance)
+        if solve is None:
             distance *= 16
             continue
-        estimate, progress = _krylov(image, factor.solve, estimate.vectors[:, :count] + 1e-8 * start)
+        estimate, progress = _krylov(image, solve, estimate.vectors[:, :count] + 1e-8 * start)
         if progress < _SETTLED or distance == _NEAREST_SHIFT:
             break
-        del factor  # before the next one is made
+        del solve  # before the next factor is made
         above, distance = estimate.values[0], min(8 * progress, distance / 2)
     return estimate
 
@@ -59,6 +60,13 @@ def pivot_rows(vectors: Array) -> list[int]:
     if vectors.shape[1] == 1:
         return [int(np.argmax(np.abs(vectors)))]
     return sorted(qr(vectors.T, mode="r", pivoting=True)[1][: vectors.shape[1]].tolist())
+
+
+def _solver(image: FloatImage, shift: float) -> Solver | None:
+    if is_thin(image):
+        return band_solver(image, shift)
+    factor = cholesky(image, shift, with_error=False)
+    return None if factor is None else factor.solve
 
 
 def _krylov(image: FloatImage, operator: Callable[[Array], Array], start: Array) -> tuple[Estimate, float]:
@@ -90,4 +98,4 @@ def _orthonormal(block: Array) -> Array:
         return np.linalg.qr(block)[0]
     length = np.linalg.norm(block)
     # An invariant subspace has been found exactly, so any new direction will do.
-    return block / length if length else np.random.default_rng().standard_normal(block.shape)
+    return block / length if length else np.random.default_rng(1).standard_normal(block.shape)

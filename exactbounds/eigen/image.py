@@ -1,5 +1,6 @@
 """The float64 image of an exact pencil, and the passage between its numbers and exact ones."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -21,10 +22,10 @@ class FloatImage:
     def __init__(self, pencil: Pencil) -> None:
         self.pencil = pencil
         rows, columns = pencil.rows, pencil.columns
-        self.on_diagonal = np.flatnonzero(rows == columns)
-        self.origin = int(pencil.a[self.on_diagonal[0]]) // int(pencil.b[0])
+        self._on_diagonal = np.flatnonzero(rows == columns)
+        self.origin = int(pencil.a[self._on_diagonal[0]]) // int(pencil.b[0])
         shifted = pencil.a.copy()
-        shifted[self.on_diagonal] -= self.origin * pencil.b
+        shifted[self._on_diagonal] -= self.origin * pencil.b
 
         # B is (root 2^half)^2 up to rounding, and 4^half <= B < 4^(half + 1) exactly.
         mantissas, exponents = split_integers(pencil.b)
@@ -47,6 +48,21 @@ class FloatImage:
     @cached_property
     def plan(self) -> EliminationPlan:
         return EliminationPlan(self.pencil)
+
+    @cached_property
+    def bandwidth(self) -> int:
+        return int((self.pencil.rows - self.pencil.columns).max())
+
+    def shifted(self, shift: float, pivots: Sequence[int] = ()) -> Array:
+        """The stored entries of S - shift Id, with the pivots' rows and columns replaced by those of Id."""
+        entries = self.entries.copy()
+        entries[self._on_diagonal] -= shift
+        if len(pivots):
+            is_pivot = np.zeros(self.pencil.size, dtype=bool)
+            is_pivot[list(pivots)] = True
+            entries[is_pivot[self.pencil.rows] | is_pivot[self.pencil.columns]] = 0
+            entries[self._on_diagonal[is_pivot]] = 1
+        return entries
 
     def exact(self, value: float) -> fmpq:
         """The eigenvalue of the pencil that stands for this eigenvalue of S."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from exactbounds.eigen.band import band_solver, is_thin
 from exactbounds.eigen.cholesky import prove_floor
 from exactbounds.eigen.estimate import Estimate, lowest_pairs
 from exactbounds.eigen.image import FloatImage
@@ -18,6 +19,8 @@ from exactbounds.eigen.refine import Enclosure, Tolerance, enclose
 _ESTIMATE_ERROR = 2.0**-42
 # A losing block is proved to lose by this much, so that a checker's own factorisation succeeds too.
 _LOSING_MARGIN = fmpq(1, 2**34)
+# From this size on, an unproved factorisation first shows whether the proof has a chance.
+_ROWS_FOR_A_LOOK = 200
 
 
 class Block(NamedTuple):
@@ -91,6 +94,9 @@ def may_reach(block: Pencil, value: fmpq) -> bool:
 
 def _loses(image: FloatImage, ceiling: fmpq) -> bool:
     """True only if the block has no eigenvalue at or below the ceiling."""
+    is_worth_a_look = image.pencil.size > _ROWS_FOR_A_LOOK and is_thin(image)
+    if is_worth_a_look and band_solver(image, image.approximate(ceiling)) is None:
+        return False
     return prove_floor(image, ceiling + image.unit * _LOSING_MARGIN) is not None
 
 

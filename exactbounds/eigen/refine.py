@@ -10,7 +10,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbounds.algebra.definite import proves_positive_definite
-from exactbounds.eigen.cholesky import Cholesky, prove_floor
+from exactbounds.eigen.band import Solver, band_solver, is_thin
+from exactbounds.eigen.cholesky import prove_floor
 from exactbounds.eigen.estimate import Estimate, lowest_pairs, pivot_rows
 from exactbounds.eigen.image import FloatImage, common_scale, split_integers
 from exactbounds.eigen.pencil import Array
@@ -72,11 +73,13 @@ def _refine(image: FloatImage, estimate: float, pivots: list[int], tolerance: To
     require_memory(
         size * len(pivots) * (500 + vector_bits), f"refining {len(pivots)} vectors of {size:,} rows"
     )
-    floor = factor = None
+    floor = solve = None
     if len(pivots) < size:
         floor = value + gap
         if (factor := prove_floor(image, floor + gap, pivots)) is None:
             return None
+        solve = (is_thin(image) and band_solver(image, estimate, pivots)) or factor.solve
+        del factor
 
     space = _TrialSpace(image, pivots)
     last_residual, uncertainty = None, gap
@@ -97,23 +100,22 @@ def _refine(image: FloatImage, estimate: float, pivots: list[int], tolerance: To
                 )
             uncertainty, last_residual = width, None  # the value is nearer to 0 than was thought
         else:
-            if factor is None or (last_residual is not None and 8 * length > last_residual):
+            if solve is None or (last_residual is not None and 8 * length > last_residual):
                 return None
-            space.correct(_correction(image, factor, pivots, value, residual), residual_bits)
-            precision = max(min(length, image.unit) / 2**_CORRECTION_BITS, width / 16)
+            space.correct(_correction(image, solve, pivots, value, residual), residual_bits)
+            # The next correction is only as good as the value that it is made for.
+            precision = max(min(length, image.unit) / 4**_CORRECTION_BITS, width / 16)
             pair = least_pair(*space.ritz_pencil(), value, uncertainty, precision)
             uncertainty, last_residual = precision, length
         value = truncated(pair.value, uncertainty / 16)
 
 
-def _correction(
-    image: FloatImage, factor: Cholesky, pivots: list[int], value: fmpq, residual: Array
-) -> Array:
-    """-C^-1 R. The factor belongs to a slightly higher shift, which one more solve makes up for."""
-    step = factor.solve(residual)
+def _correction(image: FloatImage, solve: Solver, pivots: list[int], value: fmpq, residual: Array) -> Array:
+    """-C^-1 R. The solver belongs to a slightly different shift, which a second solve makes up for."""
+    step = solve(residual)
     defect = residual - image.matrix @ step + image.approximate(value) * step
     defect[pivots] = 0
-    return -step - factor.solve(defect)
+    return -step - solve(defect)
 
 
 class _TrialSpace:
