@@ -1,0 +1,177 @@
+"""`exactbounds plot`, with a subcommand for each kind of figure."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from exactbounds.cli.options import (
+    Callback,
+    Orders,
+    ProblemCommand,
+    limit_option,
+    maximize_option,
+    measure_option,
+    method_option,
+    order_option,
+    problem_options,
+)
+
+if TYPE_CHECKING:
+    from exactbounds.convergence import Study
+    from exactbounds.problems.problem import Problem
+
+_variables_option = click.option(
+    "--variables",
+    metavar="X,Y",
+    callback=lambda _, __, text: None if text is None else [name.strip() for name in text.split(",")],
+    help="The variables to show, in this order.",
+)
+_orders_option = click.option(
+    "-r", "orders", type=Orders(), metavar="FIRST:LAST[:STEP]", required=True, help="The degrees."
+)
+_methods_option = click.option(
+    "--method",
+    "methods",
+    metavar="M[:MU]",
+    multiple=True,
+    help="A method, or one with its measure, as in sos:lebesgue. May be repeated.",
+)
+
+
+def _writes_figure(draw: Callable[..., Any]) -> Callback:
+    """Adds --output, checks it before any work is done, and writes the axes that `draw` returns."""
+
+    @click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file to write.")
+    @limit_option
+    @wraps(draw)
+    def with_output(output: str, **arguments: Any) -> None:
+        from exactbounds.plots.canvas import figure_file
+
+        with figure_file(output):
+            if "problem" in arguments:
+                click.echo(str(arguments["problem"]))
+            draw(**arguments)
+        click.echo(f"wrote {output}")
+
+    return with_output
+
+
+@click.group("plot")
+def command() -> None:
+    """Draw a figure into a PNG, SVG or PDF file.
+
+    \b
+    Try:  exactbounds plot density --example motzkin -r 16 -o density.png
+          exactbounds plot error --example booth -r 2:100:2 -o error.pdf
+    """
+
+
+@command.command("density", cls=ProblemCommand)
+@problem_options
+@order_option
+@click.option(
+    "--style",
+    type=click.Choice(["contour", "surface", "marginals"]),
+    help="By default a contour map for two variables, and otherwise a curve for each.",
+)
+@_variables_option
+@click.option("--pdf", is_flag=True, help="Show the density with respect to dx, not to the measure.")
+@method_option
+@measure_option
+@maximize_option
+@_writes_figure
+def _density(problem: "Problem", r: int, method: str, measure: str | None, **options: Any) -> None:
+    """The density behind a bound (Figure 1)."""
+    from exactbounds import bound, plots
+
+    plots.density(bound(problem, r, method=method, measure=measure), **options)
+
+
+@command.command("delta")
+@click.option(
+    "-r",
+    "ranges",
+    type=Orders(),
+    metavar="R",
+    multiple=True,
+    default=["8", "16", "32", "64"],
+    show_default=True,
+    help="A degree, or a range of them. May be repeated.",
+)
+@click.option("--centre", metavar="X", default="0", show_default=True, help="Where the delta function sits.")
+@_writes_figure
+def _delta(ranges: tuple[range, ...], centre: str) -> None:
+    """Jackson approximations of the delta function (Figure 2)."""
+    from exactbounds import plots
+
+    plots.delta((r for orders in ranges for r in orders), centre=centre)
+
+
+@command.command("methods", cls=ProblemCommand)
+@problem_options
+@_orders_option
+@_methods_option
+@measure_option
+@maximize_option
+@_writes_figure
+def _methods(**arguments: Any) -> None:
+    """The methods' bounds over r, by default all six (Figure 3)."""
+    from exactbounds import plots
+
+    plots.methods(_study(**arguments))
+
+
+@command.command("error", cls=ProblemCommand)
+@problem_options
+@_orders_option
+@_methods_option
+@measure_option
+@maximize_option
+@_writes_figure
+def _error(methods: tuple[str, ...], **arguments: Any) -> None:
+    """The error on log-log axes, by default that of schmudgen."""
+    from exactbounds import plots
+
+    plots.error(_study(methods=methods or ("schmudgen",), **arguments))
+
+
+@command.command("samples", cls=ProblemCommand)
+@problem_options
+@order_option
+@click.option("--count", metavar="K", default=300, show_default=True, help="The number of points.")
+@click.option(
+    "--seed", metavar="S", default=0, show_default=True, help="The same seed gives the same points."
+)
+@_variables_option
+@method_option
+@measure_option
+@maximize_option
+@_writes_figure
+def _samples(problem: "Problem", variables: list[str] | None, **arguments: Any) -> None:
+    """Samples from a bound's density, over the contours of f."""
+    from exactbounds import plots, sample
+
+    plots.samples(sample(problem, **arguments), variables=variables)
+
+
+@command.command("decomposition", cls=ProblemCommand)
+@problem_options
+@click.option("--markov", is_flag=True, help="For odd degree, show the Markov form.")
+@_writes_figure
+def _decomposition(problem: "Problem", markov: bool) -> None:
+    """The two parts of a Fekete-Lukacs decomposition.
+
+    If the polynomial is negative somewhere, the figure shows the witness, and the exit status is 0 still.
+    """
+    from exactbounds import decompose, plots
+
+    plots.decomposition(decompose(problem, markov=markov))
+
+
+def _study(problem: "Problem", orders: range, methods: tuple[str, ...], measure: str | None) -> "Study":
+    from exactbounds import study
+
+    chosen = [text.split(":", 1) if ":" in text else text for text in methods]
+    return study(problem, orders, methods=chosen or None, measure=measure)
