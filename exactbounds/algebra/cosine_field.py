@@ -64,6 +64,9 @@ class CosineNumber:
         cosine = sympy.cos(sympy.pi / self._n)
         return sympy.Add(*(sympy.Rational(c) * cosine**j for j, c in enumerate(self.coefficients)))
 
+    # Without this hook SymPy would read the number as a float.
+    _sympy_ = to_sympy
+
     def __add__(self, other: Any) -> "CosineNumber":
         n, left, right = self._aligned(other)
         return CosineNumber(n, left + right)

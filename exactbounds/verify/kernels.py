@@ -91,6 +91,8 @@ def points(*given: Any) -> list[Any]:
             raise InputError("every point must lie in [-1, 1]")
         return exact
     try:
+        if any(map(np.iscomplexobj, given)):
+            raise TypeError("one is complex")
         arrays = [np.asarray(float(rational(p)) if isinstance(p, str) else p, dtype=float) for p in given]
         np.broadcast_shapes(*(array.shape for array in arrays))
     except (TypeError, ValueError, OverflowError) as error:

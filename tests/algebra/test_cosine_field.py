@@ -41,6 +41,7 @@ def test_known_values():
     assert cosine(4) ** 2 <= 0.5 <= cosine(4) ** 2
     assert (4 * cosine(5) - 1) ** 2 == 5
     assert sympy.expand((4 * cosine(5) - 1).to_sympy()) == sympy.sqrt(5)
+    assert sympy.Integer(2) * cosine(4) == sympy.sqrt(2)
     assert cosine(7) != "cos(pi/7)"
 
 

@@ -69,6 +69,7 @@ def test_exact_expressions_agree_with_the_floats(function):
     [
         lambda: jackson_kernel(3, 1.5, 0),
         lambda: jackson_kernel(3, X, 2),
+        lambda: jackson_kernel(3, np.array([0.5j]), 0),
         lambda: jackson_kernel(3, np.nan, 0),
         lambda: jackson_kernel(3, [0, 0], [0, 0, 0]),
         lambda: jackson_kernel(-1, 0, 0),
