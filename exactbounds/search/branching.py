@@ -50,6 +50,7 @@ class Search:
         self._stack: list[_Node] = []
         self._serials = count(step=-1)
         self._nodes = self._descents_made = 0
+        self._ruggedness = len(g.variables) - 1 + g.degree // 16
         self._last_descent: list[float] = []
         self._enqueue(self._root, self._overall_bound)
 
@@ -156,8 +157,8 @@ class Search:
             self.point, self._upper = self._root.point(best.point), best.value
 
     def _look_for_points(self) -> None:
-        """Descents grow rarer as the nodes go by, and are the more frequent the more variables there are."""
-        allowed = math.isqrt(self._nodes * (len(self.point) - 1) ** 2 // 2) + self._nodes // 64
+        """Descents grow rarer as the nodes go by. Many variables or a high degree call for more of them."""
+        allowed = math.isqrt(self._nodes * self._ruggedness**2 // 2) + self._nodes // 64
         for _ in range(min(allowed - self._descents_made, 16)):
             self._descents_made += 1
             found = next(self._descents).tolist()

@@ -168,6 +168,7 @@ def _search(g: ChebyshevPolynomial, known: fmpq, tolerance: fmpq, budget: Budget
             upper += weights[i] * (search.upper - before)
             heapq.heappush(turns, (True, weights[i] * (search.lower - search.upper), i))
     lower = max(known, total([search.lower for search in searches]))
+    upper = total([search.upper for search in searches])  # An interrupted step may have found a point too.
     return lower, upper, joined_point(len(g.variables), parts, [search.point for search in searches])
 
 

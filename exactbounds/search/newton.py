@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import combinations
+from contextlib import suppress
+from itertools import combinations_with_replacement
 from math import prod
 from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from exactbounds.search.budget import Budget
+from exactbounds.search.budget import Budget, OutOfBudgetError
 from exactbounds.search.patches import IntegerTerms
 
 # With more variables than this, one dense solve could outlast the budget.
 DENSE_VARIABLES = 200
+_SOLVE_WORK = 10**8
 _FAILURES = 12
 
 
@@ -25,12 +27,13 @@ class Polished(NamedTuple):
 
 
 class _Jet(NamedTuple):
-    """A polynomial's value and derivatives at a point, as balls."""
+    """A polynomial's value and gradient at a point, as balls."""
 
     point: dict[int, arb]
     value: arb
     gradient: dict[int, arb]
-    hessian: dict[tuple[int, int], arb]
+    tables: dict[int, list[tuple[arb, arb, arb]]]
+    """For each variable, T_k and its first two derivatives there."""
 
     def tangent_drop(self) -> arb:
         """How far the tangent plane falls below the value, within the cube."""
@@ -38,7 +41,7 @@ class _Jet(NamedTuple):
 
 
 def polish(terms: IntegerTerms, start: Mapping[int, fmpq], tolerance: int, budget: Budget) -> Polished:
-    """Descend until the tangent plane drops by no more than the tolerance, or progress ends.
+    """Descend until the tangent plane drops by no more than the tolerance, or progress or time ends.
 
     The damping is proportional to the gradient, which keeps convergence fast on a curve of minimisers.
     """
@@ -51,18 +54,21 @@ def polish(terms: IntegerTerms, start: Mapping[int, fmpq], tolerance: int, budge
     places = bits + 4 * degree.bit_length() + 32
     # A step of length e changes the value by about e^2. Each step of the recurrence widens the balls.
     with ctx.workprec(2 * places + 2 * degree):
-        here = _jet(terms, degrees, {j: _into_cube(arb(start[j]), places) for j in degrees}, budget)
+        here = _jet(terms, degrees, {j: _into_cube(arb(start[j]), places) for j in degrees}, Budget())
         damping, failures = arb(1), 0
-        for _ in range(30 + 2 * bits):
-            drop = here.tangent_drop()
-            if drop < tolerance or failures > _FAILURES or not (stepped := _newton_step(here, damping)):
-                break
-            there = _jet(terms, degrees, {j: _into_cube(x, places) for j, x in stepped.items()}, budget)
-            if not there.value < here.value:
-                damping, failures = damping * 8, failures + 1
-                continue
-            has_stalled = 256 * (here.value - there.value) < tolerance and 2 * there.tangent_drop() > drop
-            here, damping, failures = there, damping / 4, failures + 1 if has_stalled else 0
+        with suppress(OutOfBudgetError):
+            for _ in range(30 + 2 * bits):
+                drop = here.tangent_drop()
+                if drop < tolerance or failures > _FAILURES:
+                    break
+                if not (stepped := _newton_step(terms, here, damping, budget)):
+                    break
+                there = _jet(terms, degrees, {j: _into_cube(x, places) for j, x in stepped.items()}, budget)
+                if not there.value < here.value:
+                    damping, failures = damping * 8, failures + 1
+                    continue
+                stalled = 256 * (here.value - there.value) < tolerance and 2 * there.tangent_drop() > drop
+                here, damping, failures = there, damping / 4, failures + 1 if stalled else 0
         return Polished(
             {j: x.fmpq() for j, x in here.point.items()},
             int(here.value.upper().fmpq().ceil()),
@@ -70,17 +76,25 @@ def polish(terms: IntegerTerms, start: Mapping[int, fmpq], tolerance: int, budge
         )
 
 
-def _newton_step(jet: _Jet, damping: arb) -> dict[int, arb] | None:
+def _newton_step(terms: IntegerTerms, jet: _Jet, damping: arb, budget: Budget) -> dict[int, arb] | None:
     """Variables that the gradient presses against an end of their range stay there."""
     slopes = {j: slope.mid() for j, slope in jet.gradient.items()}
     free = [j for j, x in jet.point.items() if not (abs(x) == 1 and x * slopes[j] <= 0)]
     if not 0 < len(free) <= DENSE_VARIABLES:
         return None
-    matrix = arb_mat([[jet.hessian.get((min(i, j), max(i, j)), 0) for j in free] for i in free])
+    row = {j: i for i, j in enumerate(free)}
+    matrix = arb_mat(len(free), len(free))
+    for index, c in terms.items():
+        for i, j in combinations_with_replacement([position for position, _ in index if position in row], 2):
+            budget.check_time()
+            matrix[row[i], row[j]] += c * prod(jet.tables[p][k][(p == i) + (p == j)] for p, k in index)
+            matrix[row[j], row[i]] = matrix[row[i], row[j]]
     shift = damping * max(abs(slopes[j]) for j in free)
-    for row in range(len(free)):
-        matrix[row, row] += shift
-    step = matrix.solve(arb_mat([[slopes[j]] for j in free]), nonstop=True, algorithm="approx").entries()
+    for i in row.values():
+        matrix[i, i] += shift
+    # A solve cannot be interrupted, so a large one gains fewer digits and is repeated more often.
+    with ctx.workprec(min(ctx.prec, 128 + _SOLVE_WORK // len(free) ** 3)):
+        step = matrix.solve(arb_mat([[slopes[j]] for j in free]), nonstop=True, algorithm="approx").entries()
     if not all(change.is_finite() for change in step):
         return None
     return jet.point | {j: jet.point[j] - change for j, change in zip(free, step, strict=True)}
@@ -95,18 +109,12 @@ def _jet(terms: IntegerTerms, degrees: Mapping[int, int], point: dict[int, arb],
     tables = {j: _chebyshev_jets(point[j], degree) for j, degree in degrees.items()}
     value = arb(0)
     gradient: dict[int, arb] = defaultdict(arb)
-    hessian: dict[tuple[int, int], arb] = defaultdict(arb)
     for index, c in terms.items():
         budget.check_time()
-        factors = {j: tables[j][k] for j, k in index}
-        value += c * prod(factor[0] for factor in factors.values())
-        for i, (_, slope, curvature) in factors.items():
-            others = c * prod(factor[0] for j, factor in factors.items() if j != i)
-            gradient[i] += others * slope
-            hessian[i, i] += others * curvature
-        for pair in combinations(factors, 2):
-            hessian[pair] += c * prod(factor[j in pair] for j, factor in factors.items())
-    return _Jet(point, value, gradient, hessian)
+        value += c * prod(tables[p][k][0] for p, k in index)
+        for j, _ in index:
+            gradient[j] += c * prod(tables[p][k][p == j] for p, k in index)
+    return _Jet(point, value, gradient, tables)
 
 
 def _chebyshev_jets(x: arb, degree: int) -> list[tuple[arb, arb, arb]]:

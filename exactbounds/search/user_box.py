@@ -67,9 +67,11 @@ def _roundings(point: Point, box: list[Interval]) -> Iterator[tuple[Point, bool]
 
     leading = [fmpq(10) ** decimal_exponent(hi - lo or fmpq(1)) for lo, hi in box]
     for denominator in (1, 4, 12, 100, 1000):
-        limits = (denominator * int((1 / unit).ceil()) for unit in leading)
-        simple = [fraction(x).limit_denominator(limit) for x, limit in zip(point, limits, strict=True)]
-        yield within_box(list(map(rational, simple))), True
+        pairs = zip(point, (min(unit, 1) for unit in leading), strict=True)
+        yield (
+            within_box([rational(fraction(x / u).limit_denominator(denominator)) * u for x, u in pairs]),
+            True,
+        )
     places = 0
     while places <= max((x.height_bits() for x in point), default=0):
         units = [unit / fmpq(10) ** places for unit in leading]

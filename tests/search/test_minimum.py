@@ -71,7 +71,7 @@ def test_hard_shapes_and_scales_far_below_float64(text, optimum):
     assert_closes_on(minimum(text, tolerance=TINY, max_nodes=3000), optimum)
 
 
-@pytest.mark.parametrize("text", ["(x^2 + y^2 - 1/2)^2 * (x + y + 1.99)", "(x*y - 1/9)^2 * (x^2 - 1/100)"])
+@pytest.mark.parametrize("text", ["(x^2 + y^2 - 1/2)^2 * (x + y + 1.99)", "(x*y - 1/2)^2 * (x^2 - 1/100)"])
 def test_a_square_factor_proves_nothing_where_its_cofactor_is_negative(text, monkeypatch):
     known = minimum(text)
     monkeypatch.setattr(branching, "_NODES_AT_WHICH_TO_LOOK_FOR_SQUARES", (1,))
@@ -169,6 +169,15 @@ def test_time_can_run_out_anywhere(ticks, monkeypatch):
     assert_consistent(result)
     assert not result.closed
     assert result.enclosure[0] <= Fraction(case["minimum"])
+
+
+def test_a_point_found_in_an_interrupted_step_is_kept(monkeypatch):
+    def run_out(*_):
+        raise budget.OutOfBudgetError
+
+    monkeypatch.setattr(branching.Search, "_examine", run_out)
+    result = minimum(load("test_functions")["booth"])
+    assert (result.closed, result.value) == (False, 0)
 
 
 @pytest.mark.parametrize(("allowed", "closes"), [(300_000, True), (30_000, False)])
