@@ -21,9 +21,9 @@ from exactbounds.algebra.rationals import (
     shortened,
 )
 from exactbounds.bounds.methods import make_task
-from exactbounds.bounds.pencils import PencilFamily
 from exactbounds.bounds.result import Bound, subset_text
-from exactbounds.bounds.spectral import SPECTRAL_METHODS, plan_subsets
+from exactbounds.bounds.spectral.method import SPECTRAL_METHODS, plan_subsets
+from exactbounds.bounds.spectral.pencils import PencilFamily
 from exactbounds.bounds.task import Task
 from exactbounds.certificates.evidence import Subset
 from exactbounds.eigen.algebraic import characteristic_polynomial, least_root

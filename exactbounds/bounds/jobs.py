@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from exactbounds.bounds import spectral
-from exactbounds.bounds.spectral import SPECTRAL_METHODS
+from exactbounds.bounds.spectral import method as spectral
+from exactbounds.bounds.spectral.method import SPECTRAL_METHODS
 from exactbounds.bounds.task import Solution, Task
 from exactbounds.certificates.evidence import Subset
 from exactbounds.errors import LimitError, ProofError
@@ -86,14 +86,16 @@ def solve_in_order(
 
 
 def _submit(method: str, task: Task, executor: Executor) -> tuple[tuple[Subset, ...], list[Future[Any]]]:
+    if method not in SPECTRAL_METHODS:
+        return (), [executor.submit(_Job(method, task, [], current_limits()).run)]
     try:
-        classes, subsets = spectral.plan_subsets(task, method) if method in SPECTRAL_METHODS else ((), [()])
+        classes, subsets = spectral.plan_subsets(task, method)
     except LimitError as refusal:
         # Raised in its turn, so that the results before it are not lost.
         refused: Future[Any] = Future()
         refused.set_exception(refusal)
         return (), [refused]
-    batches = _batches(task, subsets) if method in SPECTRAL_METHODS else [subsets]
+    batches = _batches(task, subsets)
     return classes, [executor.submit(_Job(method, task, batch, current_limits()).run) for batch in batches]
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from flint import arb, ctx
@@ -56,7 +57,7 @@ class Bound:
             return ()
         return tuple(self.problem.on_cube.variables[i] for i in self._evidence.density.subset)
 
-    @property
+    @cached_property
     def density(self) -> "Density":
         """The probability density under which the mean of f lies in the enclosure."""
         from exactbounds.bounds.density import density_of

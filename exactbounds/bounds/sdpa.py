@@ -7,8 +7,8 @@ from flint import fmpq
 
 from exactbounds.algebra.rationals import exact_text, round_down
 from exactbounds.atomic import write_atomically
-from exactbounds.bounds.lattice import require_rows
-from exactbounds.bounds.symmetry import representative_subsets
+from exactbounds.bounds.spectral.lattice import require_rows
+from exactbounds.bounds.spectral.symmetry import representative_subsets
 from exactbounds.bounds.textbook import sparse_matrices
 from exactbounds.limits import require_within, whole_number
 from exactbounds.problems.intake import as_problem

@@ -13,8 +13,8 @@ from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import fraction, rational
 from exactbounds.algebra.sparse import Terms, dense_index
-from exactbounds.bounds.lattice import exponent_vectors, require_rows
 from exactbounds.bounds.result import subset_text
+from exactbounds.bounds.spectral.lattice import exponent_vectors, require_rows
 from exactbounds.certificates.evidence import Subset
 from exactbounds.eigen.pencil import Array
 from exactbounds.eigen.unproved import UnprovedSpectrum, generalized_spectrum

@@ -28,7 +28,7 @@ Record = dict[str, Any]
 @options.digits_option
 @options.method_option
 @options.measure_option
-@click.option("--centre", metavar="POINT", help="For jackson: 0.1,0.3 or x=0.1,y=0.3.  [default: a search]")
+@options.centre_option
 @options.maximize_option
 @click.option("--exact", is_flag=True, help="Also give the value as an algebraic number, and the ties.")
 @click.option("--certificate", metavar="FILE", help="Write a certificate. In a range, put {r} in the name.")
@@ -40,7 +40,6 @@ Record = dict[str, Any]
 def command(
     problem: "Problem",
     orders: range,
-    centre: str | None,
     exact: bool,
     certificate: str | None,
     output: str | None,
@@ -64,7 +63,6 @@ def command(
 
     if certificate is not None and len(orders) > 1 and "{r}" not in certificate:
         raise click.UsageError("A range needs one certificate for each r: put {r} in the file's name.")
-    settings["centre"] = None if centre is None else _parse_point(centre)
     stored = ResultFile(output, problem, exact=exact, **settings)
 
     def certificate_path(r: int) -> str | None:
@@ -127,16 +125,6 @@ def _print_for_people(problem: "Problem", record: Record, orders: range, *, is_f
         from exactbounds.bounds.exact import describe_exact
 
         click.echo(describe_exact(record["exact"]))
-
-
-def _parse_point(text: str) -> dict[str, str] | list[str]:
-    parts = [part.rpartition("=") for part in text.split(",")]
-    if not any(equals for _, equals, _ in parts):
-        return [value for _, _, value in parts]
-    named = {name.strip(): value for name, _, value in parts}
-    if "" in named or len(named) < len(parts):
-        raise click.BadParameter("name every coordinate once, or none", param_hint="--centre")
-    return named
 
 
 def _require_folder(path: str | None) -> None:

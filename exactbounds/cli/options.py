@@ -79,6 +79,20 @@ def _apply_limits(ctx: click.Context, _: click.Parameter, settings: tuple[str, .
     ctx.with_resource(override_limits(**limits))
 
 
+def _parse_point(
+    _: click.Context, __: click.Parameter, text: str | None
+) -> dict[str, str] | list[str] | None:
+    if text is None:
+        return None
+    parts = [part.rpartition("=") for part in text.split(",")]
+    if not any(equals for _, equals, _ in parts):
+        return [value for _, _, value in parts]
+    named = {name.strip(): value for name, _, value in parts}
+    if "" in named or len(named) < len(parts):
+        raise click.BadParameter("name every coordinate once, or none")
+    return named
+
+
 class Orders(click.ParamType):
     """One r, or an inclusive range FIRST:LAST[:STEP]."""
 
@@ -101,6 +115,12 @@ limit_option = click.option(
     expose_value=False,
     callback=_apply_limits,
     help=f"Change a size limit: {', '.join(DEFAULT_LIMITS)}.",
+)
+centre_option = click.option(
+    "--centre",
+    metavar="POINT",
+    callback=_parse_point,
+    help="For the method jackson: 0.1,0.3 or x=0.1,y=0.3.  [default: the best point found]",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 maximize_option = click.option("--maximize", is_flag=True, help="Ask about the maximum instead.")

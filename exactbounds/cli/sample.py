@@ -1,11 +1,12 @@
 """`exactbounds sample`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from exactbounds.cli.options import (
     ProblemCommand,
+    centre_option,
     json_option,
     limit_option,
     maximize_option,
@@ -32,12 +33,11 @@ _DIGITS_OF_A_VALUE = 10
 )
 @method_option
 @measure_option
+@centre_option
 @maximize_option
 @limit_option
 @json_option
-def command(
-    problem: "Problem", r: int, count: int, seed: int, method: str, measure: str | None, as_json: bool
-) -> None:
+def command(problem: "Problem", r: int, as_json: bool, **settings: Any) -> None:
     """Draw points of the box from a bound's density.
 
     The points are exact. The table rounds the values of f to the safe side; --json gives them exactly.
@@ -46,7 +46,7 @@ def command(
 
     if not as_json:
         click.echo(str(problem))
-    samples = sample(problem, r, count=count, seed=seed, method=method, measure=measure)
+    samples = sample(problem, r, **settings)
     if as_json:
         for record in samples.to_dicts():
             print_json(record)

@@ -80,7 +80,7 @@ def least_eigenvalue(pencils: Iterable[Pencil], tolerance: Tolerance) -> LeastEi
         refined.append((block, enclosure))
         if best is None or enclosure.hi < best[0]:
             best = enclosure.hi, block, enclosure.vector
-    if best is None:
+    if best is None or ceiling is None:
         raise ValueError("there are no pencils")
     return LeastEigenvalue(min(ceiling, best[0], *(enclosure.lo for _, enclosure in refined)), *best, refined)
 

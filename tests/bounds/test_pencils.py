@@ -10,10 +10,10 @@ from hypothesis import given
 
 import exactbounds
 from exactbounds.algebra.measures import CHEBYSHEV, Jacobi
-from exactbounds.bounds.lattice import RowFinder, exponent_vectors
-from exactbounds.bounds.pencils import PencilFamily
-from exactbounds.bounds.products import by_recurrence, triple_products
-from exactbounds.bounds.symmetry import interchangeable_classes, representative_subsets
+from exactbounds.bounds.spectral.lattice import RowFinder, exponent_vectors
+from exactbounds.bounds.spectral.pencils import PencilFamily
+from exactbounds.bounds.spectral.products import by_recurrence, triple_products
+from exactbounds.bounds.spectral.symmetry import interchangeable_classes, representative_subsets
 
 
 def in_first_kind(degree, is_raised):

@@ -36,9 +36,9 @@ def laplacian(side):
 
 
 def laplacian_bracket(side):
-    with ctx.workprec(300):
-        value = (4 - 4 * arb.cos_pi_fmpq(fmpq(1, side + 1))) * 2**200
-        return fmpq(value.floor().unique_fmpz(), 2**200), fmpq(value.ceil().unique_fmpz(), 2**200)
+    with ctx.workprec(2100):
+        value = (4 - 4 * arb.cos_pi_fmpq(fmpq(1, side + 1))) * 2**2000
+        return fmpq(value.floor().unique_fmpz(), 2**2000), fmpq(value.ceil().unique_fmpz(), 2**2000)
 
 
 @st.composite

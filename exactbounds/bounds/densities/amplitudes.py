@@ -15,7 +15,7 @@ from exactbounds.algebra.measures import Jacobi
 from exactbounds.bounds.densities.form import Floats, row_chunks
 from exactbounds.bounds.densities.orthogonal import Orthogonal
 from exactbounds.bounds.densities.quantiles import Quantiles
-from exactbounds.bounds.lattice import ragged_ranges
+from exactbounds.bounds.spectral.lattice import ragged_ranges
 from exactbounds.errors import InputError
 from exactbounds.limits import require_memory
 

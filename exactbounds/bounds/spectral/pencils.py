@@ -13,8 +13,8 @@ from flint import fmpq
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.measures import Jacobi
 from exactbounds.algebra.sparse import Index, total_degree
-from exactbounds.bounds.lattice import RowFinder, exponent_vectors, ragged_ranges, row_count
-from exactbounds.bounds.products import triple_products
+from exactbounds.bounds.spectral.lattice import RowFinder, exponent_vectors, ragged_ranges, row_count
+from exactbounds.bounds.spectral.products import triple_products
 from exactbounds.certificates.evidence import Subset
 from exactbounds.eigen.pencil import Array, Pencil
 from exactbounds.limits import require_memory, require_within

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from exactbounds.bounds.lattice import require_rows, row_count
-from exactbounds.bounds.pencils import PencilFamily
-from exactbounds.bounds.symmetry import interchangeable_classes, representative_subsets
+from exactbounds.bounds.spectral.lattice import require_rows, row_count
+from exactbounds.bounds.spectral.pencils import PencilFamily
+from exactbounds.bounds.spectral.symmetry import interchangeable_classes, representative_subsets
 from exactbounds.bounds.task import Solution, Task
 from exactbounds.certificates.evidence import (
     Deflation,
