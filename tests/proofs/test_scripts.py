@@ -1,4 +1,5 @@
 import runpy
+import shutil
 import subprocess
 import sys
 
@@ -39,6 +40,7 @@ FALSE_VARIANTS = [
     ("theorem_4_2", "for size in range(r // 2 + 1)", "for size in range(1)"),
     ("sharp_constant", "k**2 * (1 - cos(2 * y))", "k * (1 - cos(2 * y))"),
     ("sharp_constant", "constant=d**2)", "constant=d)"),
+    ("table_2", '"9.2373"', '"9.2381"'),
     ("errata", "(4 * b - 3) / n", "(3 * b - 2) / n"),
 ]
 
@@ -46,6 +48,7 @@ FALSE_VARIANTS = [
 def variant(directory, script, true, false):
     source = (ROOT / "proofs" / f"{script}.py").read_text(encoding="utf-8")
     assert source.count(true) == 1
+    shutil.copytree(ROOT / "proofs" / "table_2", directory / "table_2")
     path = directory / f"{script}.py"
     path.write_text(source.replace(true, false), encoding="utf-8")
     return str(path)
