@@ -1,8 +1,9 @@
 """Polynomials in the Chebyshev basis T_alpha (de Klerk, Hess and Laurent, section 2.1)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import comb, prod
 from typing import Any
@@ -63,8 +64,8 @@ class ChebyshevPolynomial(SparsePolynomial):
     @staticmethod
     def _product(left: Terms, right: Terms) -> Terms:
         if min(len(left), len(right)) > _FEW_TERMS and _is_dense(left) and _is_dense(right):
-            factors = (change_basis(terms, lambda _, k: _chebyshev_in_powers(k)) for terms in (left, right))
-            return change_basis(Monomials._product(*factors), lambda _, k: _power_in_chebyshev(k))
+            factors = (_rewritten(terms, chebyshev_in_powers) for terms in (left, right))
+            return _rewritten(Monomials._product(*factors), _power_in_chebyshev)
         total: dict[Index, fmpq] = defaultdict(fmpq)
         for (alpha, a), (beta, b) in product(left.items(), right.items()):
             indices = _product_indices(alpha, beta)
@@ -95,25 +96,38 @@ def _product_indices(alpha: Index, beta: Index) -> list[Index]:
 
 def from_monomials(polynomial: Monomials, box: Sequence[Interval] | None = None) -> ChebyshevPolynomial:
     """The same polynomial, or with a box, its pull-back along the affine map from [-1, 1]^n onto the box."""
-    terms = change_basis(polynomial.terms, lambda p, k: _power_in_chebyshev(k, box[p] if box else _STANDARD))
+    terms = _rewritten(polynomial.terms, _power_in_chebyshev, box)
     return ChebyshevPolynomial.from_terms(polynomial.variables, terms)
 
 
 def to_monomials(polynomial: ChebyshevPolynomial, box: Sequence[Interval] | None = None) -> Monomials:
     """The inverse of `from_monomials`, for a box with no one-point range."""
-    terms = change_basis(polynomial.terms, lambda p, k: _chebyshev_in_powers(k, box[p] if box else _STANDARD))
+    terms = _rewritten(polynomial.terms, chebyshev_in_powers, box)
     return Monomials.from_terms(polynomial.variables, terms)
+
+
+def _rewritten(
+    terms: Terms, expansion: Callable[[int, Interval], list[fmpq]], box: Sequence[Interval] | None = None
+) -> Terms:
+    shared = cache(expansion)
+    return change_basis(terms, lambda position, k: shared(k, box[position] if box else _STANDARD))
 
 
 def _power_in_chebyshev(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
     """(centre + radius t)^degree, read off from t = (z + 1/z) / 2 and T_k(t) = (z^k + z^-k) / 2."""
     lo, hi = interval
     _require_room(degree, interval)
+    if lo == -hi:
+        # The odd powers of z drop out, and FLINT raises a binomial far faster.
+        binomials, scale = fmpz_poly([1, 1]) ** degree, (hi / 2) ** degree
+        zero, weights = fmpq(), (scale, 2 * scale)
+        halves = (divmod(degree + k, 2) for k in range(degree + 1))
+        return [zero if odd else binomials[j] * weights[2 * j > degree] for j, odd in halves]
     laurent = fmpq_poly([(hi - lo) / 4, (lo + hi) / 2, (hi - lo) / 4]) ** degree
     return [laurent[degree + k] * (2 if k else 1) for k in range(degree + 1)]
 
 
-def _chebyshev_in_powers(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
+def chebyshev_in_powers(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
     lo, hi = interval
     polynomial = _chebyshev_t(degree)
     if interval != _STANDARD:

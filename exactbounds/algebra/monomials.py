@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, dense_index, sparse_index, total_degree
 from exactbounds.limits import require_memory, require_within
 
-BYTES_A_TERM = 400
+_BYTES_A_TERM = 400
 _FEW_PAIRS = 64
 _MANY_VARIABLES = 48
 
@@ -80,12 +80,16 @@ def power(base: Terms, exponent: int) -> Terms:
     """A positive power of a nonzero polynomial, refused before the work like a product."""
     if exponent <= 2:
         return base if exponent == 1 else product(base, base)
-    count = min(comb(len(base) + exponent - 1, exponent), _monomial_count([(base, exponent)]))
-    _require_room(count, exponent * (_common_bits(base) + len(base).bit_length()))
+    require_room_for_power(base, exponent)
     positions = _positions(base)
     if len(positions) > _MANY_VARIABLES:
         return reduce(product, [base] * exponent)
     return _from_ring(_in_ring(base, positions) ** exponent, positions)
+
+
+def require_room_for_power(base: Terms, exponent: int) -> None:
+    count = min(comb(len(base) + exponent - 1, exponent), _monomial_count([(base, exponent)]))
+    _require_room(count, exponent * (_common_bits(base) + len(base).bit_length()))
 
 
 def height_bits(terms: Terms) -> int:
@@ -131,7 +135,7 @@ def _common_bits(terms: Terms) -> int:
 
 def _require_room(count: int, bits: int) -> None:
     require_within("terms", count, "the terms after expansion")
-    require_memory(count * (BYTES_A_TERM + bits // 4), "the expanded polynomial")
+    require_memory(count * (_BYTES_A_TERM + bits // 4), "the expanded polynomial")
 
 
 def _positions(*polynomials: Terms) -> list[int]:

@@ -28,6 +28,8 @@ LETTER = r"[^\W\d_ª²³¹º¼-¾\u02b0-\u02ff\u1d2c-\u1dbf\u2070-\u209f\u2150-\
 # LaTeX's x_1x_2 is a product, so the first alternative ends the word early.
 WORD = rf"[A-Za-z]_[0-9]++(?=[A-Za-z]_[0-9{{])|_*+{LETTER}(?:{LETTER}|[0-9\u0300-\u036f]|_(?![{{\\]))*+"
 _WORD = re.compile(WORD)
+# Harmless punctuation, and the Latin, Greek and Cyrillic letters that both MathJax and Matplotlib have.
+_DRAWABLE = re.compile(r"[-+=/.,:;!?|()\[\]0-9A-Za-zÀ-ÖØ-öø-ſΑ-ΡΣ-ώЀ-џ]")
 _STEM_AND_REST = re.compile(r"([^0-9_]*)(.*)", re.DOTALL)
 
 
@@ -50,7 +52,7 @@ def spelling_key(name: str) -> str:
 
 
 def respellings(names: Collection[str]) -> dict[str, str]:
-    """The names that text spells in two ways, made uniform: x_2 becomes x2 beside x1, and alpha α beside α."""
+    """What makes the spelling uniform: x_2 becomes x2 beside x1, and alpha becomes α beside α."""
     parts = [stem_and_rest(name) for name in names]
     stems = {stem for stem, _ in parts}
     joined = {GREEK.get(stem, stem) for stem, rest in parts if rest[:1].isdigit()}
@@ -102,7 +104,8 @@ def latex_text(text: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    return "".join(map(_character_latex, text)) or r"\,"
+    # Matplotlib cannot raise a blank to a power, so an empty code point follows it.
+    return "".join(map(_character_latex, text)) + ("" if text.strip(" ") else r"\langle \rangle ")
 
 
 def _character_latex(character: str) -> str:
@@ -110,7 +113,7 @@ def _character_latex(character: str) -> str:
         return _GREEK_COMMANDS[character] + " "
     if character in "_ %#{}":
         return "\\" + character
-    if character in "0123456789+-=/.,:;!?|()[]" or (character.isalpha() and ord(character) < 0x500):
+    if _DRAWABLE.match(character):
         return character
     # Markup to LaTeX, HTML or Markdown, or missing from Matplotlib's fonts: show the code point.
     return rf"\langle {ord(character):X}\rangle "

@@ -16,6 +16,8 @@ from flint import fmpq, fmpz
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 
+# 2^-k has k decimal places. Past this many it is written as a fraction, to read back within the limits.
+_MOST_PLACES = 50_000
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?)([0-9]+))?")
 
 
@@ -80,8 +82,9 @@ def parse_rational(text: str) -> fmpq:
 def _decimal_value(match: re.Match[str]) -> fmpq:
     sign, whole, decimals, exponent_sign, exponent_digits = match.groups("")
     exponent = int(fmpz(exponent_digits or "0"))
-    require_within("number_digits", len(whole + decimals) + exponent, "the digits of a number")
     power = (-exponent if exponent_sign == "-" else exponent) - len(decimals)
+    length = max(len(whole + decimals) + max(power, 0), -power)
+    require_within("number_digits", length, "the digits of a number")
     magnitude = fmpz(whole + decimals) * fmpq(10) ** power
     return -magnitude if sign == "-" else magnitude
 
@@ -119,6 +122,8 @@ def exact_text(value: fmpq | Fraction | int) -> str:
         return str(number)
     padded = str(scaled.p)
     digits, point = padded.rstrip("0"), len(padded) - places
+    if len(digits) - point > _MOST_PLACES and len(quotient := str(number)) < len(digits):
+        return quotient
     sign = "-" if number < 0 else ""
     if point < -5 or point > len(digits) + 15:
         return f"{sign}{digits[0]}.{digits[1:]}".rstrip(".") + f"e{point - 1}"

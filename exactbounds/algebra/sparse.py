@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from math import prod
+from operator import itemgetter
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -41,7 +42,7 @@ def dense_index(index: Index, variable_count: int) -> tuple[int, ...]:
 
 
 def total_degree(index: Index) -> int:
-    return sum(degree for _, degree in index)
+    return sum(map(itemgetter(1), index))
 
 
 def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) -> dict[Index, fmpq]:
@@ -67,18 +68,24 @@ def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) 
     for index, coefficient in terms.items():
         require_within("terms", prod(len(nonzero(factor)) for factor in index), "the terms after expansion")
         queue(index)[index, ()] = coefficient
-    held = len(terms)
+    held, checked, steps = len(terms), 0, 0
     for position in sorted({position for index in terms for position, _ in index}, reverse=True):
         batch = waiting.pop(position, {})
+        steps += sum(len(nonzero(old[-1])) for old, _ in batch)
+        require_within("terms", steps // 100, "a hundredth of the steps in the change of basis")
         held -= len(batch)
         for (old, new), coefficient in batch.items():
             rest = old[:-1]
-            target = queue(rest)
+            target, weights = queue(rest), nonzero(old[-1])
             held -= len(target)
-            for degree, weight in nonzero(old[-1]):
+            for degree, weight in weights:
                 target[rest, ((position, degree), *new) if degree else new] += coefficient * weight
             held += len(target)
-            require_within("terms", held, "the terms after expansion")
+            if held > checked:
+                checked = held
+                require_within("terms", held, "the terms after expansion")
+                bits = coefficient.height_bits() + (weights[0][1].height_bits() if weights else 0)
+                require_memory((table_bits + held * bits) // 4, "the change of basis")
     return {new: coefficient for (_, new), coefficient in waiting[-1].items() if coefficient}
 
 

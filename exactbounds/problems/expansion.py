@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from itertools import chain
 
 from flint import fmpq
 
-from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
-from exactbounds.algebra.monomials import height_bits, power, product
+from exactbounds.algebra.chebyshev import chebyshev_in_powers
+from exactbounds.algebra.monomials import height_bits, power, product, require_room_for_power
 from exactbounds.algebra.sparse import Index, Terms, total_degree
 from exactbounds.limits import current_limits, require_memory, require_within
 
@@ -45,8 +46,8 @@ class Expansion:
     def __init__(self) -> None:
         self._terms_made = 0
         self._bits_made = 0
-        self._safe_bits = 3 * current_limits()["number_digits"]
-        self._chebyshev: dict[int, Terms] = {}
+        self._limits = current_limits()
+        self._short_bits = min(64, 3 * self._limits["number_digits"])
 
     def add(self, summands: Iterable[Terms]) -> Terms:
         summands = iter(summands)
@@ -81,17 +82,23 @@ class Expansion:
         term = {tuple(sorted(degrees.items())): coefficient}
         if expanded is None:
             return term
-        return expanded if not degree and coefficient == 1 else self._product(term, expanded)
+        if degree:
+            return self._product(term, expanded)
+        if coefficient == 1:
+            return expanded
+        require_memory(len(expanded) * coefficient.height_bits() // 8, "the expanded polynomial")
+        return self._counted({index: coefficient * c for index, c in expanded.items()})
 
     def power(self, base: Terms, exponent: int) -> Terms:
         """The exponent may be negative only if the base is a nonzero constant."""
         if exponent == 0 or not base:
             return base if exponent else constant(ONE)
-        require_within("degree", degree_of(base) * exponent, "the degree")
         if len(base) > 1:
+            require_within("degree", degree_of(base) * exponent, "the degree")
             require_digits(exponent * (height_bits(base) - 1))
             return self._counted(power(base, exponent))
         ((index, number),) = base.items()
+        require_within("degree", total_degree(index) * exponent, "the degree")
         if number is not ONE:
             number = self._number_power(number, exponent)
         return {tuple((position, k * exponent) for position, k in index): number}
@@ -99,14 +106,23 @@ class Expansion:
     def chebyshev(self, degree: int, argument: Terms) -> Terms:
         """T_degree(argument)."""
         require_within("degree", degree * max(degree_of(argument), 1), "the degree")
-        if degree not in self._chebyshev:
-            self._chebyshev[degree] = to_monomials(ChebyshevPolynomial(["t"], {(degree,): 1})).terms
-        powers = [(total_degree(index), c) for index, c in self._chebyshev[degree].items()]
+        if degree == 0:
+            return constant(ONE)
         if len(argument) == 1 and (index := next(iter(argument))) and argument[index] == 1:
-            return self._counted({tuple((p, j * k) for p, j in index if k): c for k, c in powers})
-        # Refuse now if the leading power is too large, and not after all the lower ones.
-        powers.sort(reverse=True)
-        return self.add(self.multiply([constant(c), self.power(argument, k)]) for k, c in powers)
+            powers = enumerate(chebyshev_in_powers(degree))
+            return self._counted({tuple((p, j * k) for p, j in index if k): c for k, c in powers if c})
+        if argument:
+            require_room_for_power(argument, degree)
+
+        @cache
+        def t(k: int) -> Terms:
+            """By T_{a+b} = 2 T_a T_b - T_{a-b}, with a and b the halves of k."""
+            if k < 2:
+                return argument if k else constant(ONE)
+            doubled = self.multiply([constant(fmpq(2)), t(k - k // 2), t(k // 2)])
+            return self.add([doubled, self.multiply([constant(-ONE), t(k % 2)])])
+
+        return t(degree)
 
     def _number_power(self, number: fmpq, exponent: int) -> fmpq:
         if abs(number) == 1:
@@ -129,12 +145,13 @@ class Expansion:
         return terms
 
     def count_number(self, number: fmpq) -> None:
-        if (bits := number.height_bits()) > 64 or bits > self._safe_bits:
+        if (bits := number.height_bits()) > self._short_bits:
             require_digits(bits)
             self._bits_made += bits
             require_memory(self._bits_made // 8, "the numbers met while expanding")
 
     def _count_terms(self, made: int, held: int) -> None:
         self._terms_made += made
-        require_within("terms", held, "the terms after expansion")
-        require_within("terms", self._terms_made // _PASSES, "a tenth of the terms met while expanding")
+        if self._terms_made > self._limits["terms"]:
+            require_within("terms", held, "the terms after expansion")
+            require_within("terms", self._terms_made // _PASSES, "a tenth of the terms met while expanding")

@@ -1,6 +1,7 @@
 """Problem files, told apart by their content."""
 
 import os
+import re
 from typing import Any
 
 from exactbounds.problems.boxqp import is_boxqp, read_boxqp
@@ -9,6 +10,8 @@ from exactbounds.problems.plain import read_plain
 from exactbounds.problems.poema import is_json, read_poema
 from exactbounds.problems.problem import Problem
 
+_MARKDOWN_FENCE = re.compile(r"^```[a-z]*+[ \t]*+$", re.MULTILINE)
+
 
 def read_problem(path: str | os.PathLike[str], *, box: Any = None, maximize: bool = False) -> Problem:
     """The problem in a plain problem file, a BoxQP instance or POEMA JSON. "-" is standard input.
@@ -16,6 +19,6 @@ def read_problem(path: str | os.PathLike[str], *, box: Any = None, maximize: boo
     A `box` of one pair replaces all the file's ranges, and a mapping replaces those that it names.
     With `maximize` the sense is max, whatever the file says.
     """
-    text = read_text(path)
+    text = _MARKDOWN_FENCE.sub("", read_text(path))
     read = read_poema if is_json(text) else read_boxqp if is_boxqp(text) else read_plain
     return read(text).problem(box, maximize)

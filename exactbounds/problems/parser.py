@@ -9,12 +9,13 @@ A group is a sum in brackets. Each is expanded when its bracket closes, so nesti
 """
 
 import re
+from array import array
 from collections.abc import Iterator
 
 from flint import fmpq, fmpz
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.names import FUNCTION
+from exactbounds.algebra.names import FUNCTION, KEYWORD
 from exactbounds.algebra.rationals import parse_rational, shortened
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
@@ -49,7 +50,8 @@ def read_formula(tokens: Tokens, part: range) -> tuple[Monomials, bool]:
     """The polynomial in that part of the tokens, and whether a header gave the order of its variables."""
     last = part.start + len(tokens.kinds[part.start : part.stop].rstrip("N;,:"))
     if last - part.start < len(tokens.kinds) or "N" in tokens.kinds:
-        tokens = selected(tokens, [at for at in range(part.start, last) if tokens.kinds[at] != "N"])
+        kept = (at for at in range(part.start, last) if tokens.kinds[at] != "N")
+        tokens = selected(tokens, array("q", kept))
     tokens, declared = split_header(tokens)
     if not tokens.kinds:
         raise InputError("the polynomial is empty")
@@ -242,6 +244,10 @@ class _Parser:
             raise self.tokens.error(at, "an operator is missing at the line break: write +, - or *")
         if kinds[previous] == "v" and FUNCTION.fullmatch(self.values[previous]):
             raise self._function_error(previous)
+        for place in (previous, at):
+            if kinds[place] == "v" and KEYWORD.fullmatch(word := self.values[place]):
+                cause = f"{word} is neither in a range, as in `over x in [0, 3]`, nor a factor with its *"
+                raise self.tokens.error(place, cause)
         if kinds[at] == "n":
             cause = "an operator is missing before this number: write * or ^, and a number without spaces"
             raise self.tokens.error(at, cause)

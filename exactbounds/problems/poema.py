@@ -14,7 +14,7 @@ from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError, LimitError
 from exactbounds.limits import require_within
 from exactbounds.problems.constraints import box_of
-from exactbounds.problems.expansion import Expansion, constant
+from exactbounds.problems.expansion import ONE, Expansion, constant
 from exactbounds.problems.statement import Limits, Statement
 from exactbounds.problems.tokens import error_at
 
@@ -23,24 +23,24 @@ _TERM = "a term must be [c], [c, exponents] or [c, exponents, indices]"
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*+(?:\[\s*+)?\{\s*+["}]', text))
+    return bool(re.match(r'(?:\s*+(?://|#).*+)*+\s*+(?:\[\s*+)?\{\s*+["}]', text))
 
 
 def read_poema(text: str) -> Statement:
     document = _document(text)
-    if not isinstance(document, dict) or document.get("type", "polynomial") != "polynomial":
+    if not isinstance(document, dict) or _word(document.get("type", "polynomial")) != "polynomial":
         raise InputError('this JSON is not a POEMA problem of the type "polynomial"')
     objective = document.get("objective")
     if not isinstance(objective, dict) or "polynomial" not in objective:
         raise InputError("this JSON has no objective, so it is not a POEMA problem that asks for an optimum")
-    if objective.get("set") not in ("inf", "sup"):
+    if (sense := _word(objective.get("set"))) not in ("inf", "sup"):
         raise InputError('the "set" of the objective must be "inf" or "sup"')
     variables, expansion = _variables(document), Expansion()
     terms = _polynomial(objective, len(variables), expansion, "the objective")
     polynomial = Monomials.from_terms(variables, terms)
     limits = box_of(_constraints(document, len(variables), expansion), variables)
     ranges = {name: (lo, hi) for name, (lo, hi) in limits.items() if lo is not None and hi is not None}
-    return Statement(polynomial, ranges, objective["set"] == "sup", limits)
+    return Statement(polynomial, ranges, sense == "sup", limits)
 
 
 def _document(text: str) -> Any:
@@ -92,8 +92,8 @@ def _constraints(document: dict[str, Any], n: int, expansion: Expansion) -> Iter
         if isinstance(allowed, list) and len(allowed) == 2:
             lo, hi = allowed
             yield terms, (_end(lo, -1, number), _end(hi, 1, number))
-        elif isinstance(allowed, str) and allowed.replace(" ", "") in _SETS:
-            yield terms, _SETS[allowed.replace(" ", "")]
+        elif _word(allowed) in _SETS:
+            yield terms, _SETS[_word(allowed)]
         else:
             raise InputError(f'the "set" of constraint {number} must be ">=0", "<=0", "=0" or [lo, hi]')
 
@@ -143,7 +143,8 @@ def _term(term: Any, n: int, expansion: Expansion) -> Terms:
         raise InputError(f"it has {len(exponents)} exponents for {len(indices)} variables")
     if len(term) > 2 and not all(1 <= k <= n for k in indices):
         raise InputError(f"indices run from 1 to {n}")
-    factors = [{((k - 1, degree),): fmpq(1)} for k, degree in zip(indices, exponents, strict=False) if degree]
+    powers = zip(indices, exponents, strict=False)
+    factors: list[Terms] = [{((k - 1, degree),): ONE} for k, degree in powers if degree]
     return expansion.multiply([constant(_coefficient(term[0])), *factors])
 
 
@@ -160,7 +161,13 @@ def _coefficient(value: Any) -> fmpq:
     raise InputError(f"{shortened(str(value), 40)} is not a finite real number")
 
 
+def _word(value: Any) -> str:
+    return "".join(value.lower().split()) if isinstance(value, str) else ""
+
+
 def _whole(value: Any, what: str) -> int:
+    if isinstance(value, str) and re.fullmatch(r"[0-9]+", value):
+        value = parse_rational(value)
     if not isinstance(value, fmpq) or value.q != 1 or value < 0:
         raise InputError(f"{what} must be a whole number, and not negative")
     return int(value.p)

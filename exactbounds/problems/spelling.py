@@ -17,7 +17,7 @@ QUOTED = rf'var"(?:\\.|[^"\\\n])*+"|\\mathtt{_BRACED}'
 NAME = rf"[a-ei-zX]\({_NUMBERS}\)|(?:{_STEM})(?:{_INDEX})?"
 
 _PARTS = re.compile(rf"({_STEM})(.*)", re.DOTALL)
-_ESCAPE = re.compile(r"\\langle ([0-9A-F]{1,6})\\rangle|\\([A-Za-z]+)|\\(.)| ")
+_ESCAPE = re.compile(r"\\langle ([0-9A-F]{0,6})\\rangle|\\([A-Za-z]+)|\\(.)| ")
 _ELLIPSES = ("dots", "cdots", "ldots", "dotsb", "dotsc")
 ELLIPSIS = "an ellipsis stands for terms that are not there: write them all out"
 
@@ -26,7 +26,7 @@ def read_name(written: str) -> tuple[str, bool]:
     """The name that text matching NAME stands for, and whether it is exempt from respelling."""
     stem, index = _PARTS.findall(written)[0]
     is_literal = stem.startswith(r"\math") or r"\mathrm" in index
-    if re.match(_FONT, stem):
+    if stem.endswith("}"):
         name = _unescaped(stem[stem.index("{") + 1 : -1])
     else:
         name = _greek_word(stem[1:]) if stem.startswith("\\") else stem
@@ -76,6 +76,6 @@ def _unescaped(latex: str) -> str:
         code, command, symbol = match.groups("")
         if code and int(code, 16) <= 0x10FFFF:
             return chr(int(code, 16))
-        return GREEK[_greek_word(command)] if command else symbol.replace(",", "")
+        return GREEK[_greek_word(command)] if command else symbol
 
     return _ESCAPE.sub(character, latex)

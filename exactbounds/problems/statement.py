@@ -66,7 +66,7 @@ class Statement:
 
 
 def with_extra_variables(polynomial: Monomials, names: Mapping[str, Any]) -> Monomials:
-    """The polynomial over the names that it lacks too: in natural order if its own are, and last otherwise."""
+    """Adds the names that the polynomial lacks: in natural order if its own are, and last otherwise."""
     own = polynomial.variables
     extra = sorted(names.keys() - set(own), key=natural_key)
     if not extra:

@@ -78,12 +78,12 @@ def settle_variables(tokens: Tokens, declared: list[str] | None) -> tuple[Tokens
     return _with_products_split(tokens, variables), variables
 
 
-def _name_places(tokens: Tokens) -> list[int]:
+def _name_places(tokens: Tokens) -> Sequence[int]:
     places = (match.start() for match in re.finditer("[vl]", tokens.kinds))
-    return [at for at in places if not chebyshev_degree(tokens, at)]
+    return array("q", (at for at in places if not chebyshev_degree(tokens, at)))
 
 
-def _refuse_index_beside_factor(tokens: Tokens, places: list[int]) -> None:
+def _refuse_index_beside_factor(tokens: Tokens, places: Sequence[int]) -> None:
     names = {tokens.values[at] for at in places}
     for at in places:
         if tokens.text[tokens.ends[at] - 1] == ")" and (letter := tokens.values[at][0]) in names:
@@ -91,7 +91,7 @@ def _refuse_index_beside_factor(tokens: Tokens, places: list[int]) -> None:
             raise tokens.error(at, cause)
 
 
-def _warn_if_merged(tokens: Tokens, places: list[int], changes: dict[str, str]) -> None:
+def _warn_if_merged(tokens: Tokens, places: Sequence[int], changes: dict[str, str]) -> None:
     """x_1 and x_{1} are surely one variable. In a program, x_1 and x1 would be two."""
     written = {tokens.written(at) for at in places}
     for old in sorted(changes):
