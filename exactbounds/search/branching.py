@@ -158,7 +158,7 @@ class Search:
 
     def _look_for_points(self) -> None:
         """Descents grow rarer as the nodes go by. Many variables or a high degree call for more of them."""
-        allowed = math.isqrt(self._nodes * self._ruggedness**2 // 2) + self._nodes // 64
+        allowed = math.isqrt((self._nodes * self._ruggedness**2 + 1) // 2) + self._nodes // 64
         for _ in range(min(allowed - self._descents_made, 16)):
             self._descents_made += 1
             found = next(self._descents).tolist()
