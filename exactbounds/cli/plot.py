@@ -47,12 +47,11 @@ def _writes_figure(draw: Callable[..., Any]) -> Callback:
     @limit_option
     @wraps(draw)
     def with_output(output: str, **arguments: Any) -> None:
-        from exactbounds.plots.canvas import figure_file
+        from exactbounds.plots._files import write_figure
 
-        with figure_file(output):
-            if "problem" in arguments:
-                click.echo(str(arguments["problem"]))
-            draw(**arguments)
+        if "problem" in arguments:
+            click.echo(str(arguments["problem"]))
+        write_figure(output, lambda: draw(**arguments))
         click.echo(f"wrote {output}")
 
     return with_output
@@ -82,11 +81,11 @@ def command() -> None:
 @measure_option
 @maximize_option
 @_writes_figure
-def _density(problem: "Problem", r: int, method: str, measure: str | None, **options: Any) -> None:
+def _density(problem: "Problem", r: int, method: str, measure: str | None, **options: Any) -> Any:
     """The density behind a bound (Figure 1)."""
     from exactbounds import bound, plots
 
-    plots.density(bound(problem, r, method=method, measure=measure), **options)
+    return plots.density(bound(problem, r, method=method, measure=measure), **options)
 
 
 @command.command("delta")
@@ -102,11 +101,11 @@ def _density(problem: "Problem", r: int, method: str, measure: str | None, **opt
 )
 @click.option("--centre", metavar="X", default="0", show_default=True, help="Where the delta function sits.")
 @_writes_figure
-def _delta(ranges: tuple[range, ...], centre: str) -> None:
+def _delta(ranges: tuple[range, ...], centre: str) -> Any:
     """Jackson approximations of the delta function (Figure 2)."""
     from exactbounds import plots
 
-    plots.delta((r for orders in ranges for r in orders), centre=centre)
+    return plots.delta((r for orders in ranges for r in orders), centre=centre)
 
 
 @command.command("methods", cls=ProblemCommand)
@@ -116,11 +115,11 @@ def _delta(ranges: tuple[range, ...], centre: str) -> None:
 @measure_option
 @maximize_option
 @_writes_figure
-def _methods(**arguments: Any) -> None:
+def _methods(**arguments: Any) -> Any:
     """The methods' bounds over r, by default all six (Figure 3)."""
     from exactbounds import plots
 
-    plots.methods(_study(**arguments))
+    return plots.methods(_study(**arguments))
 
 
 @command.command("error", cls=ProblemCommand)
@@ -130,11 +129,11 @@ def _methods(**arguments: Any) -> None:
 @measure_option
 @maximize_option
 @_writes_figure
-def _error(methods: tuple[str, ...], **arguments: Any) -> None:
+def _error(methods: tuple[str, ...], **arguments: Any) -> Any:
     """The error on log-log axes, by default that of schmudgen."""
     from exactbounds import plots
 
-    plots.error(_study(methods=methods or ("schmudgen",), **arguments))
+    return plots.error(_study(methods=methods or ("schmudgen",), **arguments))
 
 
 @command.command("samples", cls=ProblemCommand)
@@ -149,25 +148,25 @@ def _error(methods: tuple[str, ...], **arguments: Any) -> None:
 @measure_option
 @maximize_option
 @_writes_figure
-def _samples(problem: "Problem", variables: list[str] | None, **arguments: Any) -> None:
+def _samples(problem: "Problem", variables: list[str] | None, **arguments: Any) -> Any:
     """Samples from a bound's density, over the contours of f."""
     from exactbounds import plots, sample
 
-    plots.samples(sample(problem, **arguments), variables=variables)
+    return plots.samples(sample(problem, **arguments), variables=variables)
 
 
 @command.command("decomposition", cls=ProblemCommand)
 @problem_options
 @click.option("--markov", is_flag=True, help="For odd degree, show the Markov form.")
 @_writes_figure
-def _decomposition(problem: "Problem", markov: bool) -> None:
+def _decomposition(problem: "Problem", markov: bool) -> Any:
     """The two parts of a Fekete-Lukacs decomposition.
 
     If the polynomial is negative somewhere, the figure shows the witness, and the exit status is 0 still.
     """
     from exactbounds import decompose, plots
 
-    plots.decomposition(decompose(problem, markov=markov))
+    return plots.decomposition(decompose(problem, markov=markov))
 
 
 def _study(problem: "Problem", orders: range, methods: tuple[str, ...], measure: str | None) -> "Study":

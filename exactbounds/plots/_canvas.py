@@ -1,0 +1,69 @@
+"""Axes, line styles and literal labels."""
+
+from itertools import cycle, islice
+from typing import Any
+
+from exactbounds.errors import InputError
+
+# Names are the user's, so neither mathtext nor TeX may read a label.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+INK, ACCENT, FAINT = "#004488", "#bb5500", "0.45"
+
+_SIZE = (6.0, 4.0)
+_COLOURS = (INK, ACCENT, "#117733", "#882255", "#333333", "#3388bb")
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
+_MARKERS = "so^DPXp"
+
+
+def require_matplotlib() -> None:
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise InputError(
+            'drawing needs Matplotlib, which is the extra "plot": run pip install ".[plot]" in a clone '
+            "of exactbounds, or pip install matplotlib"
+        ) from error
+
+
+def require_kind(value: Any, kind: type, maker: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"this figure shows a {kind.__name__}, made by {maker}, not {type(value).__name__}")
+
+
+def new_figure(size: tuple[float, float] = _SIZE) -> Any:
+    require_matplotlib()
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained")
+
+
+def axes(ax: Any, *, size: tuple[float, float] = _SIZE, solid: bool = False) -> Any:
+    """The caller's axes, or new ones. `solid` asks for three dimensions."""
+    if ax is None:
+        return new_figure(size).add_subplot(projection="3d" if solid else None)
+    require_matplotlib()
+    from matplotlib.axes import Axes
+
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be Matplotlib axes, not {type(ax).__name__}")
+    if solid != (ax.name == "3d"):
+        raise InputError(f'this figure needs axes made {"with" if solid else "without"} projection="3d"')
+    return ax
+
+
+def line_styles(count: int) -> list[dict[str, Any]]:
+    """Styles that differ in dashes and markers as well as colour, and so stay apart in greyscale."""
+    triples = zip(cycle(_COLOURS), cycle(_DASHES), cycle(_MARKERS), strict=False)
+    return [{"color": c, "linestyle": d, "marker": m} for c, d, m in islice(triples, count)]
+
+
+def label(ax: Any, x: str, y: str, title: str = "") -> None:
+    ax.set_xlabel(x, **LITERAL)
+    ax.set_ylabel(y, **LITERAL)
+    ax.set_title(title, fontsize="medium", **LITERAL)
+
+
+def legend(ax: Any, *, beside: bool = False) -> None:
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if beside else {"loc": "best"}
+    for text in ax.legend(fontsize="small", handlelength=3.2, **place).get_texts():
+        text.set(**LITERAL)

@@ -1,0 +1,49 @@
+"""The two parts of a Fekete-Lukács decomposition (Theorem 3.1)."""
+
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from exactbounds.certificates.squares import multipliers, univariate
+from exactbounds.plots._canvas import ACCENT, FAINT, axes, label, legend, line_styles, require_kind
+from exactbounds.plots._coordinates import Scale, chosen_variables, float_range, name_label, nodes
+from exactbounds.verify.decomposition import Decomposition
+
+_PARTS = {"fekete": ("σ₀", "({0} − a)(b − {0}) σ₁"), "markov": ("({0} − a) τ₀", "(b − {0}) τ₁")}
+_RESOLUTION = 2**20
+
+
+def decomposition(result: Decomposition, *, ax: Any = None) -> Any:
+    """p and the two nonnegative parts that add up to it; or if p is negative somewhere, the witness."""
+    require_kind(result, Decomposition, "decompose")
+    certificate, box = result._certificate, result.problem.box
+    (name,) = chosen_variables(box, None)
+    ends, variable = float_range(box, name), name_label(name)
+    p, (lo, hi) = univariate(result.problem)
+    # Floats would lose everything to cancellation in the monomial basis, so the values are exact.
+    steps = (round((t + 1) / 2 * _RESOLUTION) for t in nodes(p.degree(), least=300, most=1200))
+    points = [lo + (hi - lo) * fmpq(step, _RESOLUTION) for step in steps]
+    witnesses = [] if certificate.witness is None else [certificate.witness]
+    points = sorted(points + witnesses)
+    curves = {"p": [p(x) for x in points]}
+    if result.nonnegative:
+        factors, labels = multipliers(certificate.form, (lo, hi)), _PARTS[certificate.form]
+        for text, factor, squares in zip(labels, factors, certificate.sums, strict=True):
+            part = factor * sum((square.weight * square.root**2 for square in squares), fmpq_poly())
+            curves[text.format(variable)] = [part(x) for x in points]
+    scale = Scale.fitting([0, *curves["p"]])
+
+    ax = axes(ax)
+    ax.axhline(0, color=FAINT, linewidth=0.6)
+    for (text, values), style in zip(curves.items(), line_styles(len(curves)), strict=True):
+        width = {"linewidth": 2.8, "alpha": 0.55} if text == "p" else {"linewidth": 1.5}
+        ax.plot(
+            list(map(float, points)), scale.floats(values), **(style | {"marker": ""}), **width, label=text
+        )
+    for x in witnesses:
+        ax.plot(float(x), scale.floats([p(x)]), "o", color=ACCENT, clip_on=False, label="witness: p < 0")
+    ax.set_xlim(ends)
+    identity = "p = " + " + ".join(list(curves)[1:]) + " on [a, b]"
+    label(ax, variable, scale.label("value"), identity if result.nonnegative else "p is negative somewhere")
+    legend(ax)
+    return ax
