@@ -84,7 +84,7 @@ def _by_degree(part: ChebyshevPolynomial, r: int) -> list[fmpq]:
 
 
 def _least_sum(tables: Sequence[list[fmpq]]) -> fmpq:
-    """The least sum of one entry from each table, whose positions add up to a table's last."""
+    """The least sum of one entry from each table, at positions that add up to the last position."""
     if not tables:
         return fmpq()
     sums = np.array(tables[0], object)
@@ -94,7 +94,7 @@ def _least_sum(tables: Sequence[list[fmpq]]) -> fmpq:
 
 
 def _summands(g: ChebyshevPolynomial) -> list[tuple[ChebyshevPolynomial, list[list[int]]]]:
-    """The distinct summands of g less its constant, each with the lists of variables that it is applied to."""
+    """The distinct summands of g less its constant, each with the lists of variables it is applied to."""
     n = len(g.variables)
     edges = np.array([(alpha[0][0], i) for alpha in g.terms for i, _ in alpha], int).reshape(-1, 2)
     _, labels = connected_components(sparse.coo_array((np.ones(len(edges)), edges.T), (n, n)), directed=False)

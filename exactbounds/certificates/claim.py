@@ -68,7 +68,8 @@ class Claim:
         name = f"f^({self.r})"
         value = f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"
         measure = f", measure {self.measure.name}" if self.measure else ""
-        return f"{self.problem}\nmethod {self.method}{measure}\n{value}"
+        centre = ", about the centre in the evidence" if self.method == "jackson" else ""
+        return f"{self.problem}\nmethod {self.method}{measure}{centre}\n{value}"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,53 @@
+"""The script in docs/certificates.md, run with nothing but the standard library."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from reference import ROOT
+
+from exactbounds import bound, example
+from exactbounds.bounds.saving import bound_to_document
+
+
+@pytest.fixture
+def run_script(written, tmp_path):
+    page = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
+    [code] = [
+        block for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "bounding_end" in block
+    ]
+    script = tmp_path / "bounding_end.py"
+    script.write_text(code, encoding="utf-8")
+
+    def run(document):
+        done = subprocess.run([sys.executable, "-I", "-S", script, written(document)], capture_output=True)
+        return done.returncode, done.stdout.decode().strip()
+
+    return run
+
+
+def test_it_accepts_true_bounds(run_script, sample):
+    results = [
+        bound(example("motzkin"), 12),
+        bound("-x^3 + 1e-400*x - 1e5000", 8, measure="lebesgue"),
+        bound("-x*y^2 + y", 6, box=(0, "5/2"), measure="jacobi:2,-1/3", maximize=True),
+    ]
+    for document in [sample("schmudgen"), sample("sos"), *map(bound_to_document, results)]:
+        assert run_script(document) == (0, "the bounding end is proved")
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes"),
+    [
+        ("schmudgen", {"enclosure": ["-1", "-0.14949704762454"]}),
+        ("schmudgen", {"polynomial": "x^2 - x*y + 1/2*y"}),
+        ("schmudgen", {"box": {"x": ["1", "3"], "y": ["-1/3", "2.5"]}}),
+        ("schmudgen", {"r": 5}),
+        ("schmudgen", {"method": "sos"}),
+        ("schmudgen", {"measure": "lebesgue"}),
+        ("sos", {"enclosure": ["2.2917171131475", "3"]}),
+    ],
+)
+def test_it_refuses_false_ones(kind, changes, run_script, sample):
+    assert run_script(sample(kind) | changes) == (1, "NOT proved")
