@@ -76,16 +76,20 @@ def command() -> None:
     help="By default a contour map for two variables, and otherwise a curve for each.",
 )
 @_variables_option
-@click.option("--pdf", is_flag=True, help="Show the density with respect to dx, not to the measure.")
+@click.option("--no-average", is_flag=True, help="Do not average the density with its mirror image.")
+@click.option("--dx", "pdf", is_flag=True, help="Show the density with respect to dx, not to the measure.")
 @method_option
 @measure_option
 @maximize_option
 @_writes_figure
-def _density(problem: "Problem", r: int, method: str, measure: str | None, **options: Any) -> Any:
+def _density(
+    problem: "Problem", r: int, method: str, measure: str | None, no_average: bool, **options: Any
+) -> Any:
     """The density behind a bound (Figure 1)."""
     from exactbounds import bound, plots
 
-    return plots.density(bound(problem, r, method=method, measure=measure), **options)
+    result = bound(problem, r, method=method, measure=measure)
+    return plots.density(result.density if no_average else result, **options)
 
 
 @command.command("delta")

@@ -13,6 +13,17 @@ _SIZE = (6.0, 4.0)
 _COLOURS = (INK, ACCENT, "#117733", "#882255", "#333333", "#3388bb")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 _MARKERS = "so^DPXp"
+_LEGEND_PLACES: dict[str, dict[str, Any]] = {
+    "inside": {"loc": "best"},
+    "beside": {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False},
+    "below": {
+        "loc": "upper center",
+        "bbox_to_anchor": (0.5, 0),
+        "borderaxespad": 4,
+        "ncols": 3,
+        "frameon": False,
+    },
+}
 
 
 def require_matplotlib() -> None:
@@ -60,10 +71,9 @@ def line_styles(count: int) -> list[dict[str, Any]]:
 def label(ax: Any, x: str, y: str, title: str = "") -> None:
     ax.set_xlabel(x, **LITERAL)
     ax.set_ylabel(y, **LITERAL)
-    ax.set_title(title, fontsize="medium", **LITERAL)
+    ax.set_title(title, fontsize="medium", pad=9, **LITERAL)
 
 
-def legend(ax: Any, *, beside: bool = False) -> None:
-    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False} if beside else {"loc": "best"}
-    for text in ax.legend(fontsize="small", handlelength=3.2, **place).get_texts():
+def legend(ax: Any, place: str = "inside") -> None:
+    for text in ax.legend(fontsize="small", handlelength=3.2, **_LEGEND_PLACES[place]).get_texts():
         text.set(**LITERAL)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -20,7 +20,7 @@ from exactbounds.bounds.densities.form import Floats
 from exactbounds.errors import InputError
 
 Box = Mapping[str, tuple[Fraction, Fraction]]
-Exact = fmpq | Fraction | int
+Exact: TypeAlias = fmpq | Fraction | int
 
 _DIGITS = 6
 _LARGEST_EXPONENT = 100
@@ -84,7 +84,7 @@ def float_range(box: Box, name: str) -> tuple[float, float]:
 
 def nodes(degree: int, *, least: int, most: int) -> Floats:
     """Enough points of [-1, 1] to draw a polynomial. Like its oscillations, they crowd at the ends."""
-    return -np.cos(np.linspace(0, np.pi, min(max(8 * degree, least), most) + 1))
+    return -np.cos(np.linspace(0, np.pi, min(max(8 * degree, least), most)))
 
 
 def stretched(t: Floats, ends: tuple[float, float]) -> Floats:

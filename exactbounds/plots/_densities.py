@@ -41,6 +41,9 @@ def density(
     variables  those to show; by default all whose range is more than a point, up to 12
     pdf        show the density with respect to dx, not to the bound's measure
     ax         for several marginals, a sequence of as many axes; an array of them is then returned
+
+    If f is symmetric in its two variables, the mirror image of an optimal density is optimal too. The contour
+    map or surface of a `Bound` then shows their average, as Figure 1 does. A `Density` is drawn as it is.
     """
     h = result.density if isinstance(result, Bound) else result
     require_kind(h, Density, "bound(...).density")
@@ -55,7 +58,14 @@ def density(
         raise InputError(f"the style {style} shows two variables, not {len(names)}: say which variables")
     if h.measure is None:
         return _point_in_plane(h.marginal(*names), ax)
-    return (_contour if style == "contour" else _surface)(h.marginal(*names), pdf, ax)
+    return _in_plane(h.marginal(*names), style, pdf, ax, average=_has_mirror_image(result))
+
+
+def _has_mirror_image(result: Bound | Density) -> bool:
+    if not isinstance(result, Bound) or result.method not in ("schmudgen", "sos"):
+        return False
+    f = result.problem.on_cube
+    return len(f.variables) == 2 and f == f.from_terms(f.variables[::-1], f.terms)
 
 
 def _marginals(h: Density, names: Sequence[str], pdf: bool, ax: Any) -> Any:
@@ -94,29 +104,47 @@ def _panels(count: int, ax: Any) -> list[Any]:
     return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def _contour(h: Density, pdf: bool, ax: Any) -> Any:
-    x, y, values = _tabulated(h, pdf, 200, 400)
-    ax = axes(ax, size=_PLANE_SIZE)
+def _in_plane(h: Density, style: str, pdf: bool, ax: Any, *, average: bool) -> Any:
+    x, y, values = _tabulated(h, pdf, 200, 400) if style == "contour" else _tabulated(h, pdf, 70, 140)
+    title = _title(h)
+    if average and np.abs(values - values.T).max() > 1e-6 * values.max():
+        values, title = (values + values.T) / 2, title + "\naveraged with its mirror image"
+    ax = axes(ax, size=_PLANE_SIZE, solid=style == "surface")
+    if style == "contour":
+        ax.figure.colorbar(_contour(ax, x, y, values, pdf), ax=ax).set_label(_quantity(h, pdf), **LITERAL)
+    else:
+        _surface(ax, x, y, values)
+        ax.set_zlabel(_quantity(h, pdf), **LITERAL)
+    return _framed(ax, h, title)
+
+
+def _contour(ax: Any, x: Floats, y: Floats, values: Floats, pdf: bool) -> Any:
     from matplotlib.ticker import MaxNLocator
 
-    levels = MaxNLocator(10).tick_values(0, values.max() * 1.001)
-    filled = ax.contourf(x, y, values, levels=levels, cmap=_COLOUR_MAP)
-    if not np.allclose(values, values.max(), atol=0):
+    top, margin = values.max(), len(values) // 10
+    if pdf:
+        # The poles of the measure's weight on the boundary must not use up the colours.
+        top = max(values[margin:-margin, margin:-margin].max(), top / 30)
+    levels = MaxNLocator(10).tick_values(0, top * 1.001)
+    extend = "max" if values.max() > levels[-1] else "neither"
+    filled = ax.contourf(x, y, values, levels=levels, cmap=_COLOUR_MAP, extend=extend)
+    if np.ptp(values) > 1e-9 * top:
         ax.contour(x, y, values, levels=levels[1:], colors="0.25", linewidths=0.4)
-    ax.figure.colorbar(filled, ax=ax).set_label(_quantity(h, pdf), **LITERAL)
-    return _framed(ax, h)
+    coloured = values > levels[1]
+    if coloured.any() and all(np.ptp(line[coloured]) < np.ptp(line) / 50 for line in (x, y)):
+        # A peak this narrow would be missed.
+        peak = x.flat[values.argmax()], y.flat[values.argmax()]
+        ax.plot(*peak, "o", color=INK, markersize=14, fillstyle="none", clip_on=False)
+    return filled
 
 
-def _surface(h: Density, pdf: bool, ax: Any) -> Any:
-    x, y, values = _tabulated(h, pdf, 70, 140)
-    ax = axes(ax, size=_PLANE_SIZE, solid=True)
+def _surface(ax: Any, x: Floats, y: Floats, values: Floats) -> None:
     mesh = {"rstride": 1, "cstride": 1, "edgecolor": "0.3", "linewidth": 0.1}
     ax.plot_surface(x, y, values, cmap=_COLOUR_MAP, vmin=0, **mesh)
     ax.set_zlim(0, values.max())
-    ax.set_zlabel(_quantity(h, pdf), **LITERAL)
-    ax.locator_params(nbins=4)
-    ax.set_box_aspect(None, zoom=0.85)  # Matplotlib leaves no room for the third label.
-    return _framed(ax, h)
+    ax.view_init(elev=42, azim=-62)
+    ax.tick_params(labelsize="small")
+    ax.set_box_aspect(None, zoom=0.88)  # Matplotlib leaves no room for the third label.
 
 
 def _point_in_plane(h: Density, ax: Any) -> Any:
@@ -124,13 +152,14 @@ def _point_in_plane(h: Density, ax: Any) -> Any:
         float_range(h.box, name)
     ax = axes(ax, size=_PLANE_SIZE, solid=getattr(ax, "name", "") == "3d")
     ax.plot(*([float(x)] for x in (h.point or {}).values()), "o", color=INK, clip_on=False)
-    return _framed(ax, h)
+    return _framed(ax, h, _title(h))
 
 
-def _framed(ax: Any, h: Density) -> Any:
+def _framed(ax: Any, h: Density, title: str) -> Any:
     first, second = h.variables
     ax.set(xlim=float_range(h.box, first), ylim=float_range(h.box, second))
-    label(ax, name_label(first), name_label(second), _title(h))
+    label(ax, name_label(first), name_label(second), title)
+    ax.locator_params(nbins=5)
     return ax
 
 
@@ -166,5 +195,6 @@ def _title(h: Density, *, separately: bool = False) -> str:
     title = f"{kind} at r = {source.r}: {optimum_claim(source.problem.maximize, source.bound)}"
     details = [f"{h.measure} measure"] if h.measure else []
     if shown < free or separately:
-        details.append(("marginals" if separately else "marginal") + f" in {shown} of {free} variables")
+        share = f" in {shown} of {free} variables" if shown < free else ""
+        details.append(("marginals" if separately else "marginal") + share)
     return "\n".join(filter(None, [title, ", ".join(details)])) + fixed_note(source.problem.box)

@@ -47,22 +47,19 @@ def samples(drawn: Samples, *, variables: Any = None, ax: Any = None) -> Any:
     scale, coefficients = _section(drawn, names)
     t = nodes(max(coefficients.shape), least=200, most=600)
     lines = [stretched(t, ends) for ends in ranges]
-    is_section = len(names) < len(problem.on_cube.variables)
-    key = {"color": FAINT, "label": "f through the best sample" if is_section else "f"}
+    section = " through the best sample" * (len(names) < len(problem.on_cube.variables))
 
-    ax = axes(ax, size=(6.8, 4.6))
+    ax = axes(ax, size=(5.8, 5.0))
     if len(names) == 1:
-        ax.plot(lines[0], chebval(t, coefficients), **key)
+        ax.plot(lines[0], chebval(t, coefficients), color=FAINT, label="f" + section)
         dots = points[0], scale.floats(drawn.values)
         star, height = (float(best[names[0]]), *scale.floats([drawn.best_value])), scale.label("f")
     else:
-        values = chebgrid2d(t, t, coefficients).T
-        even = np.linspace(-1, 1, 101)
-        if levels := _levels(chebgrid2d(even, even, coefficients), problem.maximize):
-            contours = ax.contour(*lines, values, levels, colors=FAINT, linewidths=0.7, linestyles="solid")
-            for text in ax.clabel(contours, fontsize="x-small", fmt="%.10g", colors="0.15"):
-                text.set(zorder=5, bbox={"color": "white", "alpha": 0.7, "pad": 0.5}, **LITERAL)
-            ax.plot([], [], linewidth=0.7, **(key | {"label": _contours_label(scale, is_section)}))
+        even = np.linspace(-1, 1, 100)
+        if len(levels := _levels(chebgrid2d(even, even, coefficients), problem.maximize)) > 1:
+            bands = _contours(ax, lines, chebgrid2d(t, t, coefficients).T, levels, problem.maximize)
+            bar = ax.figure.colorbar(bands, ax=ax, ticks=levels, format="{x:.12g}")
+            bar.set_label(scale.label("f") + section, **LITERAL)
         ax.set_ylim(ranges[1])
         dots = points[0], points[1]
         star, height = (float(best[names[0]]), float(best[names[1]])), name_label(names[1])
@@ -73,7 +70,8 @@ def samples(drawn: Samples, *, variables: Any = None, ax: Any = None) -> Any:
         f"the best of {len(drawn):,} proves {optimum_claim(problem.maximize, drawn.best_value)}"
     )
     label(ax, name_label(names[0]), height, title + fixed_note(problem.box))
-    legend(ax, beside=True)
+    ax.locator_params(nbins=5)
+    legend(ax, "below")
     return ax
 
 
@@ -94,7 +92,7 @@ def _section(drawn: Samples, names: Sequence[str]) -> tuple[Scale, Floats]:
     return scale, coefficients
 
 
-def _levels(values: Floats, maximize: bool) -> list[float]:
+def _levels(values: Any, maximize: bool) -> list[float]:
     """Quantiles of the values, rounded as far as keeps them apart. A constant has none."""
     quantiles = np.unique(np.quantile(values, 1 - _SHARES if maximize else _SHARES))
     below, above = np.diff(quantiles, prepend=values.min()), np.diff(quantiles, append=values.max())
@@ -104,13 +102,17 @@ def _levels(values: Floats, maximize: bool) -> list[float]:
     return sorted({round(q, -int(np.floor(np.log10(room)))) + 0.0 for q, room in rooms if room > noise})
 
 
-def _contours_label(scale: Scale, is_section: bool) -> str:
-    return f"contours of\n{scale.label('f')}" + ("\nthrough the\nbest sample" if is_section else "")
+def _contours(ax: Any, lines: Sequence[Floats], values: Any, levels: list[float], maximize: bool) -> Any:
+    """Grey bands, lightest where f is best, so that the samples stand out."""
+    greys = [str(grey) for grey in np.linspace(1, 0.62, len(levels) + 1)][:: -1 if maximize else 1]
+    bands = ax.contourf(*lines, values, levels, colors=greys, extend="both")
+    ax.contour(*lines, values, levels, colors=FAINT, linewidths=0.5, linestyles="solid")
+    return bands
 
 
 def _scatter(ax: Any, dots: tuple[Floats, Floats], star: tuple[float, ...]) -> None:
     many = len(dots[0]) > _MOST_VECTOR_POINTS
     style = {"markersize": 1 if many else 3.5, "markeredgewidth": 0, "rasterized": many, "zorder": 3}
-    ax.plot(*dots, "o", color=INK, alpha=0.6, clip_on=False, label="samples", **style)
-    style = {"markersize": 14, "markerfacecolor": "white", "markeredgewidth": 1.3, "zorder": 6}
-    ax.plot(*star, "*", color=ACCENT, clip_on=False, label="best sample", **style)
+    ax.plot(*dots, "o", color=INK, alpha=0.75, clip_on=False, label="samples", **style)
+    outline = {"markersize": 14, "markerfacecolor": "white", "markeredgewidth": 1.3, "zorder": 6}
+    ax.plot(*star, "*", color=ACCENT, clip_on=False, label="best sample", **outline)

@@ -33,7 +33,7 @@ def methods(study: Study, *, ax: Any = None) -> Any:
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     title = f"{'lower' if study.problem.maximize else 'upper'} bounds on {name}"
     label(ax, _R_LABEL, scale.label("bound"), title + fixed_note(study.problem.box))
-    legend(ax, beside=True)
+    legend(ax, "beside")
     return ax
 
 
@@ -41,25 +41,30 @@ def error(study: Study, *, ax: Any = None) -> Any:
     """Each method's error on log-log axes, against the slope of 1/r^2 and the a-priori bounds.
 
     The curves follow the upper ends of the errors' enclosures, and a bar hangs from each to the lower end.
-    Rows with r = 0 or an error of exactly 0 have no place on these axes.
+    These axes have no place for r = 0, nor for an error that is 0 to within the optimum's tolerance.
     """
     require_kind(study, Study, "study")
     scale = Scale.fitting([0, *(row.error[1] for row in study.rows)])
     ax = axes(ax, size=_SIZE)
     ax.set(xscale="log", yscale="log")
-    shown = []
+    negligible = 2 * study.minimum.tolerance
+    ends = []
     for every_row, style in _series(study):
-        rows = [row for row in every_row if row.r and scale.floats(row.error)[1]]
+        rows = [row for row in every_row if row.r and (row.error[0] or row.error[1] > negligible)]
         orders, (lo, hi) = _orders(rows), (scale.floats(row.error[end] for row in rows) for end in (0, 1))
+        if left_out := sum(row.r > 0 for row in every_row) - len(rows):
+            style["label"] += f"\n(about 0 for {left_out} of the r)"
         ax.plot(orders, hi, **style)
         if (wide := lo < 0.9 * hi).any():
             # A bar to 0 runs off the axes, and must not stretch them.
             bars = ax.vlines(orders[wide], hi[wide], hi[wide], color=style["color"], linewidth=0.6)
             bars.set_segments([[(r, a), (r, b)] for r, a, b in np.transpose([orders, lo, hi])[wide]])
-        shown += list(zip(orders, hi, strict=True))[-1:]
-    if shown:
+        if rows:
+            ends.append((orders[0], orders[-1], hi[-1]))
+    if ends:
         _a_priori(ax, study, scale)
-        _slope(ax, min(row.r for row in study.rows if row.r), *shown[0])
+        _slope(ax, *ends[0])
+        _plain_ticks(ax)
         ax.grid(color="0.9")
     else:
         note = "no row has r > 0 and an error above 0"
@@ -67,7 +72,7 @@ def error(study: Study, *, ax: Any = None) -> Any:
         ax.text(0.5, 0.5, note, transform=ax.transAxes, horizontalalignment="center", **LITERAL)
     title = "error = max f − bound" if study.problem.maximize else "error = bound − min f"
     label(ax, _R_LABEL, scale.label("error"), title + fixed_note(study.problem.box))
-    legend(ax, beside=True)
+    legend(ax, "beside")
     return ax
 
 
@@ -98,7 +103,18 @@ def _a_priori(ax: Any, study: Study, scale: Scale) -> None:
             ax.plot(_orders(rows), values, color=FAINT, label=f"a priori: {name}", **style)
 
 
-def _slope(ax: Any, first: int, last: float, last_error: float) -> None:
+def _plain_ticks(ax: Any) -> None:
+    """Orders as 2, 5, 10, 20. Over so few decades, Matplotlib's 2 x 10^0, 3 x 10^0 would collide."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    lo, hi = ax.get_xlim()
+    if hi < 2000 * lo:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _slope(ax: Any, first: float, last: float, last_error: float) -> None:
     """A line of slope -2, a little below the end of a curve."""
     if first < last:
         orders = np.array([max(first, last / 8), last])
