@@ -12,6 +12,7 @@ LAYERS = [
     "errors",
     "limits",
     "atomic",
+    "blas",
     "algebra",
     "problems",
     "certificates",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
-from scipy.linalg.blas import dgemm, dsyrk, dtrmm, dtrsm
+from scipy.linalg.blas import dsyrk, dtrmm, dtrsm
 from scipy.linalg.lapack import dpotrf
 
 from exactbounds.eigen.image import FloatImage
@@ -113,7 +113,7 @@ def _eliminate(
     width = last - first
     columns = dense[first:, first:last]
     if first:
-        columns = dgemm(-1.0, dense[first:, :first], dense[first:last, :first], 1.0, columns, trans_b=1)
+        columns = columns - (dense[first:last, :first] @ dense[first:, :first].T).T
     triangle, failed = dpotrf(columns[:width], lower=1)
     if failed:
         return None

@@ -17,6 +17,8 @@ _KRYLOV_COLUMNS = 24
 _SETTLED = 1e-13
 _NEAREST_SHIFT = 1e-9
 _MOST_SHIFTS = 40
+# Plain Lanczos restarts once for this many operations of a factorisation for each stored entry.
+_RESTART_COST = 4000
 
 
 class Estimate(NamedTuple):
@@ -38,7 +40,14 @@ def lowest_pairs(image: FloatImage, count: int = 1, guess: float = np.inf) -> Es
     require_memory(200 * size * count, f"a cluster of {count} eigenvalues")
 
     start = np.random.default_rng(0).standard_normal((size, count))
-    estimate, progress = _krylov(image, lambda vectors: image.matrix @ vectors, start)
+    estimate, progress = _krylov(image, image.matrix.dot, start)
+    # In many variables the factor is nearly dense, while the gaps are wide enough for plain Lanczos.
+    for _ in range(
+        0 if is_thin(image) else min(image.plan.work // (_RESTART_COST * count * image.matrix.nnz), 30)
+    ):
+        estimate, progress = _krylov(image, image.matrix.dot, estimate.vectors[:, :count] + 1e-12 * start)
+        if progress < _SETTLED:
+            return estimate
     above, distance = (guess, 1e-6) if guess < estimate.values[0] else (estimate.values[0], 8 * progress)
     # Shift and invert, moving the shift up towards the least eigenvalue until the Ritz value settles.
     for _ in range(_MOST_SHIFTS):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from exactbounds.blas import one_blas_thread
 from exactbounds.eigen.band import band_solver, is_thin
 from exactbounds.eigen.cholesky import prove_floor
 from exactbounds.eigen.estimate import Estimate, lowest_pairs
@@ -47,6 +48,7 @@ class _Contender(NamedTuple):
     estimate: Estimate
 
 
+@one_blas_thread()
 def least_eigenvalue(pencils: Iterable[Pencil], tolerance: Tolerance) -> LeastEigenvalue:
     """A proved enclosure, no wider than the tolerance. The pencils are visited once, in order."""
     ceiling = None  # falls as better blocks turn up; every block that is dropped has no eigenvalue below it

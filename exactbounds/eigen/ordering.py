@@ -43,6 +43,11 @@ class EliminationPlan:
         largest = max(len(front.rows) for front in self.fronts)
         require_memory(8 * (factor + 2 * largest**2), f"factoring a block of {size:,} rows")
 
+    @property
+    def work(self) -> int:
+        """About how many floating-point operations one factorisation takes."""
+        return sum(len(front.rows) ** 3 - (len(front.rows) - front.own) ** 3 for front in self.fronts) // 3
+
 
 def _dissection(pencil: Pencil) -> Iterator[Array]:
     """Each half of the lattice, recursively, and then the rows that separate the halves."""

@@ -12,6 +12,7 @@ from flint import arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import load
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import exactbounds
 from exactbounds import bound
@@ -144,6 +145,12 @@ def test_many_variables_at_low_degree():
     result = bound(" + ".join(f"{i}*x{i}" for i in range(1, 81)), 2)
     with ctx.workprec(300):
         assert_encloses_ball(result, -(arb(sum(i * i for i in range(1, 81))) / 2).sqrt())
+
+
+def test_blas_threads_are_left_as_they_were():
+    with threadpool_limits(2, user_api="blas"):
+        bound("x", 4)
+        assert {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"} == {2}
 
 
 def test_global_precision_neither_matters_nor_changes():
