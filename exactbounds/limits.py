@@ -2,6 +2,7 @@
 
 import math
 import operator
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,7 +13,7 @@ from exactbounds.errors import InputError, LimitError
 DEFAULT_LIMITS = {
     "input_bytes": 50_000_000,
     "certificate_bytes": 500_000_000,
-    "nesting": 1_000,
+    "nesting": 10_000,
     "variables": 100_000,
     "degree": 2_000,
     "number_digits": 100_000,
@@ -60,6 +61,16 @@ def require_within(name: str, amount: int, what: str) -> None:
 
 def require_memory(size_in_bytes: int, what: str) -> None:
     require_within("memory_mb", size_in_bytes // 10**6, f"the estimated memory in MB for {what}")
+    # GMP aborts the process when an allocation fails, so a cap of the system's must be seen coming.
+    if size_in_bytes > 10**8 and sys.platform != "win32":
+        import resource
+
+        cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if cap != resource.RLIM_INFINITY and size_in_bytes > cap:
+            raise LimitError(
+                f"the estimated memory in MB for {what} would be {size_in_bytes // 10**6:,}, past the "
+                f"system's limit of {cap // 10**6:,} for this process. Raise it with ulimit -v."
+            )
 
 
 def whole_number(value: Any, what: str, *, least: int = 0) -> int:

@@ -9,7 +9,7 @@ import re
 from bisect import bisect_left
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from flint import fmpq, fmpz
 
@@ -18,6 +18,7 @@ from exactbounds.limits import require_within
 
 # 2^-k has k decimal places. Past this many it is written as a fraction, to read back within the limits.
 _MOST_PLACES = 50_000
+_DIGITS_DISPLAYED = 40
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?)([0-9]+))?")
 
 
@@ -89,8 +90,16 @@ def _decimal_value(match: re.Match[str]) -> fmpq:
     return -magnitude if sign == "-" else magnitude
 
 
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` copies a `Rational` as it is, which spares Python's quadratic gcd."""
+
+    numerator: int
+    denominator: int
+
+
 def fraction(value: fmpq | fmpz | int) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(cast(Fraction, _LowestTerms(int(value.numerator), int(value.denominator))))
 
 
 def decimal_exponent(value: fmpq) -> int:
@@ -111,6 +120,14 @@ def round_down(value: fmpq, digits: int) -> fmpq:
 
 def round_up(value: fmpq, digits: int) -> fmpq:
     return -round_down(-value, digits)
+
+
+def displayed(lo: Fraction, hi: Fraction) -> tuple[fmpq, fmpq]:
+    """An enclosure for people to read: as it is if that is short, and otherwise rounded outward."""
+    ends = rational(lo), rational(hi)
+    if all(len(exact_text(end)) <= _DIGITS_DISPLAYED for end in ends):
+        return ends
+    return round_down(ends[0], _DIGITS_DISPLAYED), round_up(ends[1], _DIGITS_DISPLAYED)
 
 
 def exact_text(value: fmpq | Fraction | int) -> str:
@@ -138,4 +155,12 @@ def number_latex(value: fmpq | Fraction | int) -> str:
 
 
 def shortened(text: str, width: int) -> str:
-    return text if len(text) <= width else f"{text[: width * 2 // 3]} ... {text[-(width // 4) :]}"
+    """Leaves out the middle of a long text, between terms or words if it can, so that none is misread."""
+    if len(text) <= width:
+        return text
+    head, tail = text[: width * 2 // 3], text[-(width // 4) :]
+    for boundary in (r"(?<=[-+,]) ", " "):
+        if re.search(boundary, head) and (first := re.search(boundary, tail)):
+            *_, last = re.finditer(boundary, head)
+            return f"{head[: last.start()]} ... {tail[max(first.start() - 1, 0) :].lstrip(', ')}"
+    return f"{head} ... {tail}"

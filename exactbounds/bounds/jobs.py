@@ -1,5 +1,6 @@
 """Bounds as independent jobs, run here or on any executor. A job is a small picklable description."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -21,6 +22,8 @@ Progress = Callable[[float], None]
 _LEAST_WORKLOAD = 100_000
 _MOST_JOBS_A_TASK = 64
 _MOST_TASKS_AHEAD = 256
+# FLINT's precision is process-wide, so methods that set it take turns on an executor's threads.
+_BALL_ARITHMETIC = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,8 @@ class _Job:
         with override_limits(**self.limits):
             if self.method in SPECTRAL_METHODS:
                 return spectral.solve_subsets(self.task, self.subsets)
-            return solve_here(self.method, self.task)
+            with _BALL_ARITHMETIC:
+                return solve_here(self.method, self.task)
 
 
 def solve_here(method: str, task: Task, progress: Progress | None = None) -> Solution:

@@ -10,15 +10,13 @@ from typing import TYPE_CHECKING, Any
 from flint import arb, ctx
 
 from exactbounds.algebra.names import latex_text, name_latex, name_text
-from exactbounds.algebra.rationals import exact_text, number_latex, rational, round_down, round_up
+from exactbounds.algebra.rationals import displayed, exact_text, number_latex, rational
 from exactbounds.certificates.evidence import Evidence, SpectralEvidence
 from exactbounds.problems.problem import Problem
 
 if TYPE_CHECKING:
     from exactbounds.bounds.density import Density
     from exactbounds.bounds.exact import ExactValue
-
-_DIGITS_DISPLAYED = 40
 
 
 @dataclass(frozen=True, repr=False)
@@ -116,11 +114,11 @@ class Bound:
         return describe(self.to_dict())
 
     def __repr__(self) -> str:
-        lo, hi = map(exact_text, self._displayed())
+        lo, hi = map(exact_text, displayed(*self.enclosure))
         return f"<Bound: {self.method} f^({self.r}) in [{lo}, {hi}], for {self.sense} f>"
 
     def _repr_latex_(self) -> str:
-        lo, hi = map(number_latex, self._displayed())
+        lo, hi = map(number_latex, displayed(*self.enclosure))
         value = f"= {lo}" if lo == hi else rf"\in [{lo}, \\ & \phantom{{{{}} \in [}} {hi}]"
         optimum = rf"\max f & \ge {lo}" if self.problem.maximize else rf"\min f & \le {hi}"
         details = [latex_text(word) for word in (self.method, self.measure) if word]
@@ -128,13 +126,6 @@ class Bound:
             details.append(r"I = \{" + ", ".join(map(name_latex, self.subset)) + r"\}")
         rows = [f"f^{{({self.r})}} & {value}", optimum, r"& \quad " + r",\; ".join(details)]
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
-
-    def _displayed(self) -> tuple[Any, Any]:
-        """The enclosure, rounded outward if it is too long to read."""
-        lo, hi = map(rational, self.enclosure)
-        if lo == hi and len(exact_text(lo)) <= _DIGITS_DISPLAYED:
-            return lo, hi
-        return round_down(lo, _DIGITS_DISPLAYED), round_up(hi, _DIGITS_DISPLAYED)
 
     def _bits(self) -> int:
         return 4 * self.digits + 64

@@ -18,6 +18,7 @@ from exactbounds.algebra.rationals import (
     rational,
     round_down,
     round_up,
+    shortened,
 )
 from exactbounds.errors import InputError, LimitError
 
@@ -96,3 +97,9 @@ def test_rounding_brackets_the_value(number, digits):
 def test_latex():
     assert number_latex(Fraction(-1, 3)) == r"-\frac{1}{3}"
     assert number_latex(Fraction(15, 10**31)) == r"1.5 \cdot 10^{-30}"
+
+
+def test_shortening_never_cuts_a_term_in_two():
+    terms = [f"{k}*x{k}*y{k}" for k in range(100, 200)]
+    for width in range(100, 130):
+        assert set(shortened(" + ".join(terms), width).split(" + ")) - set(terms) == {"..."}

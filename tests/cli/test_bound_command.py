@@ -128,3 +128,18 @@ def test_ctrl_c_keeps_what_was_proved(cli, tmp_path, jobs):
         assert (process.communicate()[1], process.returncode) == ("error: interrupted\n", 130)
     assert list(tmp_path.iterdir()) == [output]
     assert cli(*arguments, "-r", 2).out == first
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+@pytest.mark.parametrize("text", ["(x+y+1e10)^1150", "9^9^9^9", "+".join(f"x{i}" for i in range(50))])
+def test_huge_input_is_refused_under_a_memory_cap(text):
+    import resource
+
+    run = subprocess.run(
+        [*COMMAND, "bound", text, "-r", "40"],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31)),
+    )
+    assert run.returncode == 2
+    assert "Raise it with" in run.stderr

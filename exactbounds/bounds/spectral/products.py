@@ -46,13 +46,15 @@ def by_recurrence(measure: Jacobi, degrees: Sequence[int], count: int) -> Produc
     down, stay, up = (steps[k + top, which] for which in range(3))
     previous, current = np.zeros(k.shape, dtype=object), np.zeros(k.shape, dtype=object)
     current[:, top] = 1
+    stride = 2 if measure.a == measure.b else 1  # under an even measure, every other coefficient is 0
     listed = [(np.zeros(0, dtype=np.int64),) * 3 + (np.zeros(0, dtype=object),)]
     for a in range(1, top + 1):
-        band = slice(top - a + 1, top + a)
+        band = slice(top - a + 1, top + a, stride)
         doubled = current[:, band] * (2 if a > 1 else 1)
         following = -previous
         for offset, weights in ((-1, down), (0, stay), (1, up)):
-            following[:, band.start + offset : band.stop + offset] += doubled * weights[:, band]
+            if offset or stride == 1:
+                following[:, band.start + offset : band.stop + offset : stride] += doubled * weights[:, band]
         previous, current = current, following
         if a in degrees:
             rows, places = np.nonzero((current != 0) & (k >= 0) & (k < count))
