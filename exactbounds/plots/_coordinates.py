@@ -37,12 +37,13 @@ class Scale(NamedTuple):
     @classmethod
     def fitting(cls, values: Iterable[Exact]) -> "Scale":
         """The plain scale wherever it will do."""
-        lo, *others = sorted(map(rational, values))
-        spread, offset = max(others, default=lo) - lo, fmpq(0)
+        numbers = list(map(rational, values))
+        lo, hi = min(numbers), max(numbers)
+        spread, offset = hi - lo, fmpq(0)
         if 0 < spread * 10**_DIGITS < abs(lo):
             unit = fmpq(10) ** (decimal_exponent(spread) + 2)
             offset = (lo / unit).round() * unit
-        size = abs(lo - offset) + spread
+        size = max(hi - offset, offset - lo)
         exponent = decimal_exponent(size) if size else 0
         return cls(offset, exponent if abs(exponent) > _DIGITS else 0)
 

@@ -93,6 +93,7 @@ def _orders(rows: Sequence[StudyRow]) -> Any:
 def _a_priori(ax: Any, study: Study, scale: Scale) -> None:
     theorem = "Theorem 3.3" if len(study.problem.on_cube.variables) == 1 else "Theorem 3.6"
     kinds = ("error_bound", theorem, (0, (5, 2)), "1"), ("sharp_error_bound", "sharp", (0, (1, 1)), "2")
+    scope = "" if all(row.sharp_error_bound for row in study.rows) else "\n(for schmudgen, chebyshev)"
     ordered = sorted(study.rows, key=lambda row: row.r)
     for attribute, name, dashes, marker in kinds:
         # The theorems' constant grows exponentially with the degree of f, and may pass what floats hold.
@@ -100,7 +101,7 @@ def _a_priori(ax: Any, study: Study, scale: Scale) -> None:
         if rows := [row for row in ordered if row.r and 0 < (getattr(row, attribute) or 0) < ceiling]:
             values = scale.floats(getattr(row, attribute) for row in rows)
             style = {"linestyle": dashes, "marker": marker if len(rows) == 1 else "", "linewidth": 2}
-            ax.plot(_orders(rows), values, color=FAINT, label=f"a priori: {name}", **style)
+            ax.plot(_orders(rows), values, color=FAINT, label=f"a priori: {name}{scope}", **style)
 
 
 def _plain_ticks(ax: Any) -> None:
