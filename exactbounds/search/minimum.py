@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
-from threadpoolctl import threadpool_limits
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval
 from exactbounds.algebra.names import name_latex, name_text
@@ -22,6 +21,7 @@ from exactbounds.algebra.rationals import (
     round_up,
     shortened,
 )
+from exactbounds.blas import one_blas_thread
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within, whole_number
 from exactbounds.problems.intake import as_problem
@@ -133,7 +133,7 @@ def minimum(
     problem = as_problem(f, box=box, maximize=maximize)
 
     # A tenth of the tolerance is kept for shortening the point and the ends.
-    with threadpool_limits(1):
+    with one_blas_thread():
         lower, estimate, on_cube = _search(
             objective(problem), termwise_bound(problem), width * 9 / 10, budget
         )
@@ -176,7 +176,8 @@ def _rounded(lo: fmpq, hi: fmpq, tolerance: fmpq) -> Interval:
     """Outward to decimals, each end by at most a hundredth of the tolerance. An exact value stays."""
     if lo == hi:
         return lo, hi
-    unit = fmpq(10) ** (decimal_exponent(tolerance) - 2)
+    # A tolerance that dwarfs both ends must not round away their size.
+    unit = fmpq(10) ** decimal_exponent(min(tolerance / 100, max(abs(lo), abs(hi))))
     return (lo / unit).floor() * unit, (hi / unit).ceil() * unit
 
 

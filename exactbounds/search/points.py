@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.rationals import rational
+from exactbounds.blas import one_blas_thread
 from exactbounds.search.components import components, joined_point
 
 Floats = NDArray[np.float64]
@@ -91,6 +92,7 @@ def descents(f: FloatPolynomial, checkpoint: Callable[[], None] = lambda: None) 
         yield best
 
 
+@one_blas_thread()
 def best_point(g: ChebyshevPolynomial) -> Point:
     """A point of [-1, 1]^n with short coordinates at which g is small. The same g gives the same point."""
     parts = components(g)

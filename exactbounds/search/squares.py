@@ -41,8 +41,9 @@ def minorants(g: ChebyshevPolynomial, best: Point, value: fmpq, budget: Budget) 
 
     for level, root, cofactor in square_factors(f):
         yield Minorant(level, rational(chebyshev(root).coefficient_norm()) ** 2, chebyshev(cofactor))
-    if (rest := without_completed_squares(f, best, budget)) != f:
-        yield Minorant(value, fmpq(1), chebyshev(rest - value))
+    for simplified in (without_completed_squares, without_leading_squares):
+        if (rest := simplified(f, best, budget)) != f:
+            yield Minorant(value, fmpq(1), chebyshev(rest - value))
 
 
 def square_factors(f: fmpq_mpoly) -> Iterator[tuple[fmpq, fmpq_mpoly, fmpq_mpoly]]:
@@ -72,4 +73,26 @@ def without_completed_squares(f: fmpq_mpoly, best: Point, budget: Budget) -> fmp
             rest = f - slope**2 / (2 * a)
             if len(rest) <= _MOST_TERMS and rest.total_degree() <= f.total_degree() + 4 <= _MOST_DEGREE:
                 return without_completed_squares(rest, best, budget)
+    return f
+
+
+def without_leading_squares(f: fmpq_mpoly, best: Point, budget: Budget) -> fmpq_mpoly:
+    """A polynomial that is at most f everywhere, and equal to it at the best point.
+
+    If f = a x^(2k) + lower powers of x, with a constant a > 0, then f less some a s^2 has degree at most k
+    in x, whatever the constant term of s. That term is chosen to make s vanish at the best point.
+    """
+    for j, x in enumerate(f.context().gens()):
+        half, odd = divmod(int(f.degrees()[j]), 2)
+        if odd or half < 2 or not (a := f // x ** (2 * half)).is_constant() or a.leading_coefficient() < 0:
+            continue
+        root = x**half
+        for _ in range(half):  # Each round makes one more of its coefficients right.
+            budget.check_time()
+            root += (f - a * root**2) // (2 * a * x**half)
+            if len(root) ** 2 > 10 * _MOST_TERMS or 2 * root.total_degree() > f.total_degree():
+                break
+        else:
+            if len(rest := f - a * (root - root(*best)) ** 2) <= _MOST_TERMS:
+                f = rest
     return f

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from reference import load
 
 from exactbounds import ChebyshevPolynomial, InputError, LimitError, minimum, override_limits
-from exactbounds.search import branching, budget
+from exactbounds.search import branching, budget, squares
 
 TINY = Fraction(1, 10**30)
 HARD = " + ".join(f"100*(x{j + 1} - x{j}^2)^2 + (x{j} - 1/2)^2" for j in range(8))
@@ -80,6 +80,24 @@ def test_a_square_factor_proves_nothing_where_its_cofactor_is_negative(text, mon
     assert_closes_on(minimum(text), known.value, known.tolerance)
 
 
+@pytest.mark.parametrize("names", ["abcdefg", "gfedcba", "dagcfbe"])
+def test_rosenbrock_closes_in_any_order_of_its_variables(names):
+    text = " + ".join(f"100*({y} - {x}^2)^2 + ({x} - 1)^2" for x, y in itertools.pairwise(names))
+    assert_closes_on(minimum(text, box=(-5, 10), tolerance=TINY, max_nodes=300), 0)
+
+
+@given(
+    st.dictionaries(st.tuples(st.integers(0, 3), st.integers(0, 1)), st.integers(-9, 9)), st.integers(-2, 2)
+)
+def test_what_is_left_of_leading_squares_lies_below_and_touches(lower_terms, leading):
+    f = flint.fmpq_mpoly_ctx.get(("x", "y")).from_dict(lower_terms | {(4, 0): leading, (0, 6): 1})
+    best = flint.fmpq(1, 3), flint.fmpq(-1, 2)
+    rest = squares.without_leading_squares(f, best, budget.Budget())
+    assert rest != f
+    assert rest(*best) == f(*best)
+    assert all(rest(*point) <= f(*point) for point in itertools.product(range(-3, 4), repeat=2))
+
+
 @given(
     st.lists(st.integers(-9, 9), min_size=2, max_size=9), st.integers(-8, 2), st.integers(1, 9), st.booleans()
 )
@@ -143,6 +161,13 @@ def test_degenerate_problems_are_exact(f, box, optimum):
     result = minimum(f, box=box)
     assert_consistent(result)
     assert result.enclosure == (optimum, optimum)
+
+
+@pytest.mark.parametrize(("scale", "tolerance"), [(TINY, "1e-6"), (1, "1e9")])
+def test_a_wide_tolerance_keeps_the_size_of_the_ends(scale, tolerance):
+    result = minimum(f"{scale}*(x^3 - x)", tolerance=tolerance)
+    assert_closes_on(result, scale * Fraction("-0.3849"))
+    assert result.enclosure[0] >= -scale
 
 
 def test_points_are_short_in_the_users_coordinates():
