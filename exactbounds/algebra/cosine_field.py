@@ -2,9 +2,9 @@
 
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, wraps
 from itertools import count
 from typing import Any
 
@@ -17,6 +17,7 @@ from exactbounds.errors import InputError
 from exactbounds.limits import require_within, whole_number
 
 _TERMS_DISPLAYED = 12
+_Operation = Callable[["CosineNumber", Any], "CosineNumber"]
 
 
 def minimal_polynomial(n: int) -> fmpq_poly:
@@ -29,6 +30,19 @@ def minimal_polynomial(n: int) -> fmpq_poly:
 def _minimal_polynomial(n: int) -> fmpq_poly:
     # FLINT's polynomial number m is that of 2 cos(2 pi / m).
     return fmpq_poly(fmpz_poly.cos_minpoly(2 * n))(fmpq_poly([0, 2]))
+
+
+def _on_numbers(operation: _Operation) -> _Operation:
+    """Leaves SymPy's expressions and NumPy's arrays to their own reflected operation."""
+
+    @wraps(operation)
+    def guarded(self: "CosineNumber", other: Any) -> Any:
+        is_foreign = hasattr(other, "free_symbols") or getattr(other, "ndim", 0) > 0
+        if is_foreign and not isinstance(other, numbers.Rational):
+            return NotImplemented
+        return operation(self, other)
+
+    return guarded
 
 
 class CosineNumber:
@@ -67,10 +81,12 @@ class CosineNumber:
     # Without this hook SymPy would read the number as a float.
     _sympy_ = to_sympy
 
+    @_on_numbers
     def __add__(self, other: Any) -> "CosineNumber":
         n, left, right = self._aligned(other)
         return CosineNumber(n, left + right)
 
+    @_on_numbers
     def __mul__(self, other: Any) -> "CosineNumber":
         n, left, right = self._aligned(other)
         return CosineNumber(n, left * right)
@@ -81,19 +97,25 @@ class CosineNumber:
     def __neg__(self) -> "CosineNumber":
         return CosineNumber(self._n, -self._polynomial)
 
+    @_on_numbers
     def __sub__(self, other: Any) -> "CosineNumber":
         return -(-self + other)
 
+    @_on_numbers
     def __rsub__(self, other: Any) -> "CosineNumber":
         return -self + other
 
+    @_on_numbers
     def __truediv__(self, other: Any) -> "CosineNumber":
         return self * cosine_number(other)._inverse()
 
+    @_on_numbers
     def __rtruediv__(self, other: Any) -> "CosineNumber":
         return self._inverse() * other
 
     def __pow__(self, exponent: int) -> "CosineNumber":
+        if isinstance(exponent, numbers.Integral) and exponent < 0:
+            return self._inverse() ** -exponent
         exponent = whole_number(exponent, "the exponent")
         require_within("degree", exponent, "the exponent")
         if exponent == 0:

@@ -26,6 +26,7 @@ def command(problem: "Problem", markov: bool, certificate: str | None, as_json: 
     \b
     Try:  exactbounds decompose "x^3 - 2*x + 2" --box=0:3
     """
+    from exactbounds.algebra.rationals import shortened
     from exactbounds.problems.box import parse_box_options
     from exactbounds.verify.fekete_lukacs import decompose
 
@@ -38,7 +39,7 @@ def command(problem: "Problem", markov: bool, certificate: str | None, as_json: 
     if as_json:
         print_json(result.to_dict())
     else:
-        click.echo(f"{result.problem}\n{result}")
+        click.echo(f"p = {shortened(str(result.problem.polynomial), 240)}\n{result}")
     if markov and result.nonnegative and result.tau0 is None:
         click.echo("note: the Markov form is for odd degree and a < b, so this is the Fekete form", err=True)
     ctx.exit(0 if result.nonnegative else 1)

@@ -105,6 +105,7 @@ class Case:
         if formula is sympy.pi:
             return _quotient(self._pi())
         if isinstance(formula, sympy.Subs):
+            _require_plain_substitution(formula)
             values = {s: self._value(p, bound) for s, p in zip(formula.variables, formula.point, strict=True)}
             return self._value(formula.expr, {**bound, **values})
         parts = [self._value(part, bound) for part in formula.args]
@@ -251,6 +252,15 @@ def _absolute_values(formula: Any, substitutions: tuple[Any, ...] = ()) -> Itera
     for part in formula.args:
         inner = (*substitutions, formula) if isinstance(formula, sympy.Subs) else substitutions
         yield from _absolute_values(part, inner)
+
+
+def _require_plain_substitution(formula: Any) -> None:
+    """SymPy substitutes by pattern and in turn. Refuse the cases where that differs from evaluation."""
+    for place, (variable, point) in enumerate(zip(formula.variables, formula.point, strict=True)):
+        if not isinstance(variable, sympy.Symbol) or point.has(*formula.variables[place + 1 :]):
+            raise InputError(
+                f"{formula} must replace symbols, by values in which no later one of them occurs"
+            )
 
 
 def _split(value: Quotient) -> tuple[fmpq, Quotient]:

@@ -34,7 +34,7 @@ class Hypotheses:
             self._zero.append(p)
 
     def assume_nonzero(self, p: fmpq_mpoly) -> None:
-        self._nonzero_factors += [factor for factor, _ in p.factor()[1]]
+        self._nonzero_factors += [factor for factor, _ in p.factor()[1]] if p else [p]
 
     def assume_nonnegative(self, p: fmpq_mpoly, *, strictly: bool = False) -> None:
         self._nonnegative.append(Nonnegative(p, strictly, max(1, p.total_degree())))
@@ -65,7 +65,8 @@ class Hypotheses:
 
     def prove_contradiction(self, one: fmpq_mpoly) -> bool:
         """Whether the hypotheses plainly cannot hold together. `one` is the constant 1 of their ring."""
-        return self.prove_zero(one) or self._certifies(-one, False, _EXTRA_DEGREE)
+        never_zero = [one, *self._nonzero_factors]
+        return any(map(self.prove_zero, never_zero)) or self._certifies(-one, False, _EXTRA_DEGREE)
 
     def sign(self, p: fmpq_mpoly) -> int:
         """1 if p > 0 is proved, -1 if p < 0 is, and otherwise 0."""

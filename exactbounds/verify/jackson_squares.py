@@ -8,7 +8,7 @@ At x = cos t and x* = cos s, h_r is the mean of its values at t - s and t + s. T
 where C collects the products of cosines and S those of sines. So h_r = w (C^2 + S^2).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -49,9 +49,11 @@ class SchmudgenRepresentation:
     def variables(self) -> tuple[str, ...]:
         return variable_names(len(self.factors))
 
-    def sigma(self, subset: Sequence[str] = ()) -> list[tuple[Square, ...]]:
+    def sigma(self, subset: Any = ()) -> list[tuple[Square, ...]]:
         """sigma_I for the named variables: a sum of terms, each the product of one square a variable."""
-        chosen = {subset} if isinstance(subset, str) else set(subset)
+        chosen = set(
+            map(str, subset if isinstance(subset, Iterable) and not isinstance(subset, str) else [subset])
+        )
         if not chosen <= set(self.variables):
             raise InputError(f"the subset must consist of the variables {', '.join(self.variables)}")
         sums = [pair[name in chosen] for name, pair in zip(self.variables, self.factors, strict=True)]
@@ -188,6 +190,19 @@ def _in_field(polynomial: fmpq_mpoly, r: int) -> tuple[CosineNumber, ...]:
 
 
 def _square_text(square: Square, name: str) -> str:
-    powers = ["", f"*{name}", *(f"*{name}^{k}" for k in range(2, len(square.coefficients)))]
-    terms = [f"({c}){power}" for c, power in zip(square.coefficients, powers, strict=False) if c]
-    return f"({square.weight})*({' + '.join(terms)})^2"
+    weight, coefficients = square
+    if len(coefficients) == 1:
+        return _times(weight * coefficients[0] ** 2, "")
+    powers = ["", name, *(f"{name}^{k}" for k in range(2, len(coefficients)))]
+    terms = [
+        _times(c, power) if power else str(c) for c, power in zip(coefficients, powers, strict=True) if c
+    ]
+    return _times(weight, f"({' + '.join(terms)})^2".replace("+ -", "- "))
+
+
+def _times(number: CosineNumber, factor: str) -> str:
+    """The product as text, with parentheses only around a sum."""
+    text = f"({number})" if sum(map(bool, number.coefficients)) > 1 else str(number)
+    if factor and number in (1, -1):
+        return text[:-1] + factor
+    return f"{text}*{factor}" if factor else text

@@ -74,7 +74,11 @@ class Proof:
             raise InputError("a check needs at least one value in each range")
         for values in product(*listed.values()):
             case = dict(zip(listed, values, strict=True))
-            outcome = holds(**case)
+            try:
+                outcome = holds(**case)
+            except Exception:
+                self._has_failed = True
+                raise
             if not isinstance(outcome, bool | sympy.logic.boolalg.BooleanAtom):
                 raise InputError(f"a check must return True or False, not {type(outcome).__name__}")
             if not outcome:
@@ -105,7 +109,7 @@ class Proof:
         self._record(_PROVED, claim, *_described(statement, hypotheses))
 
     def _decide(self, claim: str, statement: Relation, hypotheses: Sequence[Relation]) -> None:
-        symbols = _symbols(statement, *hypotheses)
+        symbols = {s for relation in (statement, *hypotheses) for side in relation[::2] for s in _atoms(side)}
         if len({symbol.name for symbol in symbols}) < len(symbols):
             raise InputError("two different symbols share a name; declare each symbol once")
         try:
@@ -183,13 +187,18 @@ def _formula(value: Any) -> Any:
     if not isinstance(formula, sympy.Expr):
         raise InputError(f"expected a SymPy expression or an exact number, not {type(value).__name__}")
     plain = [sympy.Symbol("s", **kind).assumptions0 for kind in ({}, {"real": True}, {"integer": True})]
-    for symbol in formula.free_symbols:
+    for symbol in formula.free_symbols | _atoms(formula):
         if symbol.assumptions0 not in plain:
             raise InputError(
                 f"declare {symbol} only as real or integer, and state the rest in `given`: "
                 "SymPy would use any other assumption without showing it"
             )
     return formula
+
+
+def _atoms(formula: Any) -> set[Any]:
+    """Every symbol that is printed, bound ones included."""
+    return set(formula.atoms(sympy.Symbol))
 
 
 def _relations(given: Iterable[Any]) -> list[Relation]:

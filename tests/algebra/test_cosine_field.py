@@ -2,6 +2,7 @@ import math
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from flint import arb, ctx, fmpq, fmpq_poly
@@ -78,3 +79,14 @@ def test_refusals():
         cosine(7) / cosine(2)
     with pytest.raises(LimitError):
         cosine(10**9)
+
+
+def test_negative_powers():
+    assert cosine(4) ** -2 == 2
+
+
+def test_symbols_and_arrays_may_stand_on_either_side():
+    x, c = sympy.Symbol("x"), sympy.sqrt(2) / 2
+    assert (cosine(4) * x, cosine(4) - x, cosine(4) / x, x + cosine(4)) == (c * x, c - x, c / x, x + c)
+    assert list(cosine(4) * np.array([0, 2])) == [0, 2 * cosine(4)]
+    assert cosine(4) * sympy.Rational(2, 3) * cosine(4) == Fraction(1, 3)

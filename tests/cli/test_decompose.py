@@ -39,7 +39,7 @@ def test_the_witness_of_a_constant_lies_in_the_box(cli, box):
 
 def test_people_see_the_problem_and_then_the_proof(cli):
     run = cli("decompose", "-x^2 + 1", "--markov")
-    assert run.out.startswith("minimize -x^2 + 1\n    over x in [-1, 1]\np >= 0")
+    assert run.out.startswith("p = -x^2 + 1\np >= 0 on [-1, 1]")
     assert run.out.endswith("sigma0 = 0\nsigma1 = 1\n")
     assert "the Markov form is for odd degree" in run.err
 

@@ -99,3 +99,18 @@ def test_bad_use():
         h.schmudgen().sigma(["y"])
     with pytest.raises(LimitError):
         jackson_density(10**6, 0).schmudgen()
+
+
+@pytest.mark.parametrize(("r", "centre"), [(0, 0), (1, 1), (2, "1/3"), (3, "-1/2"), (4, 0), (5, "9/10")])
+def test_the_printed_representation_is_the_density(r, centre):
+    h = jackson_density(r, centre)
+    text = str(h.schmudgen()).removeprefix("h(x) = ")
+    assert "((2))" not in text and "+ -" not in text
+    printed = sympy.sympify(" ".join(text.split()), rational=True)
+    assert float(printed.subs("x", sympy.Rational(2, 7))) == pytest.approx(float(h("2/7")))
+
+
+def test_a_subset_may_be_given_as_symbols():
+    representation, x2 = jackson_density([2, 3], [0, 0]).schmudgen(), sympy.Symbol("x2")
+    assert representation.sigma([x2]) == representation.sigma(x2) == representation.sigma("x2")
+    assert representation.sigma([x2]) != representation.sigma()

@@ -125,6 +125,16 @@ def test_a_failure_names_its_cause(proof):
         proof.inequality("", sin(x), "<=", x, given=[x >= 0])
     with pytest.raises(ProofError, match="contradict"):
         proof.inequality("", x, ">", 5, given=[x > 1, x < 0])
+    with pytest.raises(ProofError, match="contradict"):
+        proof.identity("", x, 0, given=[Ne(x, 0), Eq(x, 0)])
+
+
+def test_a_check_that_breaks_off_leaves_the_proof_unfinished(proof):
+    proof.cite("A fact.", "a book")
+    with pytest.raises(ZeroDivisionError):
+        proof.check("", lambda a: 1 / a > 0, a=range(3))
+    with pytest.raises(ProofError, match="a step failed"):
+        proof.qed()
 
 
 def test_summation(proof, capsys):
@@ -171,6 +181,11 @@ def test_qed_counts_steps_and_needs_them_all(proof, capsys):
         lambda proof: proof.identity("", x ** Rational(1, 3), 1),
         lambda proof: proof.identity("", Symbol("p", positive=True), 1),
         lambda proof: proof.identity("", Symbol("x"), x),
+        # As printed, each of these four is false.
+        lambda proof: proof.identity("", Subs(x**4, x**2, y), x**4),
+        lambda proof: proof.identity("", Subs(x - y, (x, y), (y, x)), y - x),
+        lambda proof: proof.identity("", Subs(Symbol("x"), x, 1), Symbol("x")),
+        lambda proof: proof.summation("", Symbol("j"), (j, 1, n), n * Symbol("j")),
         lambda proof: proof.identity("", x, 1, given=[x == 1]),
         lambda proof: proof.inequality("", x, "!=", 1),
         lambda proof: proof.summation("", n, (j, 1, n), n**2),
