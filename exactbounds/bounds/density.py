@@ -1,9 +1,9 @@
 """The density behind a bound, in the user's own coordinates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 from math import comb, prod
 from typing import TYPE_CHECKING, Any
 
@@ -45,7 +45,7 @@ class Density:
     variables: tuple[str, ...]
     _bound: Bound
     _evidence: evidence.Evidence
-    _form: Form = field(compare=False)
+    _shared_form: Callable[[], Form] = field(compare=False)
 
     @property
     def box(self) -> dict[str, tuple[Fraction, Fraction]]:
@@ -101,7 +101,7 @@ class Density:
         names = tuple(map(str, variables))
         if len(set(names)) < len(names) or not set(names) <= set(self.variables):
             raise InputError(f"a marginal takes distinct variables out of: {self._listed}")
-        return Density(names, self._bound, self._evidence, self._form)
+        return Density(names, self._bound, self._evidence, self._shared_form)
 
     def moment(self, /, *exponents: int, **named: int) -> Fraction:
         """The mean of a monomial, as `moment(2, 1)` or `moment(x=2, y=1)`. Names left out have exponent 0."""
@@ -183,7 +183,11 @@ class Density:
         return rf"$h({names}) \ge 0, \quad \int h \, d\mu = 1 {caption}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._bound, self.variables)
+        return _density, (self.variables, self._bound, self._evidence)
+
+    @property
+    def _form(self) -> Form:
+        return self._shared_form()
 
     @cached_property
     def _ranges(self) -> dict[str, Range]:
@@ -261,11 +265,12 @@ class Density:
 
 
 def density_of(bound: Bound) -> Density:
-    return Density(bound.variables, bound, bound._evidence, _form_of(bound))
+    return _density(bound.variables, bound, bound._evidence)
 
 
-def _restored(bound: Bound, variables: tuple[str, ...]) -> Density:
-    return density_of(bound).marginal(*variables)
+def _density(variables: tuple[str, ...], bound: Bound, source: evidence.Evidence) -> Density:
+    """Reads nothing of the bound yet: one that holds its density is still empty when unpickling gets here."""
+    return Density(variables, bound, source, cache(partial(_form_of, bound)))
 
 
 def _form_of(bound: Bound) -> Form:

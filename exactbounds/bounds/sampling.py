@@ -95,10 +95,8 @@ class Samples:
     def __str__(self) -> str:
         point = ", ".join(f"{name_text(name)} = {exact_text(x)}" for name, x in self.best_point.items())
         claim = f"{self.bound.sense} f {'>=' if self.bound.problem.maximize else '<='}"
-        return (
-            f"{self._heading()}\nthe best is ({shortened(point, 240)})\n"
-            f"so {claim} {exact_text(self._displayed_value())}"
-        )
+        best = [f"the best is ({shortened(point, 240)})"] if point else []
+        return "\n".join([self._heading(), *best, f"so {claim} {exact_text(self._displayed_value())}"])
 
     def __repr__(self) -> str:
         return f"<Samples: {self._heading()}>"

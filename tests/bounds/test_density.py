@@ -194,3 +194,10 @@ def test_the_grid_gives_a_point():
 def test_bad_input(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt(bound("x*y", 2).density)
+
+
+def test_a_bound_pickles_after_its_density_was_used():
+    result = bound("x*y", 4)
+    mean = result.density.mean()
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy, copy.density.mean()) == (result, mean)
