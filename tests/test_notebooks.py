@@ -46,7 +46,7 @@ def private_uses(source):
 
     def is_private(name):
         module, _, last = name.rpartition(".")
-        is_ours = module.startswith("exactbounds")
+        is_ours = re.fullmatch(r"exactbounds[\w.]*", module)
         return last.startswith("_") or (is_ours and last not in PUBLIC.get(module, ()))
 
     return list(filter(is_private, used))

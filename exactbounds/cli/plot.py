@@ -86,7 +86,8 @@ def _density(
     problem: "Problem", r: int, method: str, measure: str | None, no_average: bool, **options: Any
 ) -> Any:
     """The density behind a bound (Figure 1)."""
-    from exactbounds import bound, plots
+    from exactbounds import plots
+    from exactbounds.bounds.api import bound
 
     result = bound(problem, r, method=method, measure=measure)
     return plots.density(result.density if no_average else result, **options)
@@ -154,7 +155,8 @@ def _error(methods: tuple[str, ...], **arguments: Any) -> Any:
 @_writes_figure
 def _samples(problem: "Problem", variables: list[str] | None, **arguments: Any) -> Any:
     """Samples from a bound's density, over the contours of f."""
-    from exactbounds import plots, sample
+    from exactbounds import plots
+    from exactbounds.bounds.sampling import sample
 
     return plots.samples(sample(problem, **arguments), variables=variables)
 
@@ -168,13 +170,14 @@ def _decomposition(problem: "Problem", markov: bool) -> Any:
 
     If the polynomial is negative somewhere, the figure shows the witness, and the exit status is 0 still.
     """
-    from exactbounds import decompose, plots
+    from exactbounds import plots
+    from exactbounds.verify.fekete_lukacs import decompose
 
     return plots.decomposition(decompose(problem, markov=markov))
 
 
 def _study(problem: "Problem", orders: range, methods: tuple[str, ...], measure: str | None) -> "Study":
-    from exactbounds import study
+    from exactbounds.convergence import study
 
     chosen = [text.split(":", 1) if ":" in text else text for text in methods]
     return study(problem, orders, methods=chosen or None, measure=measure)
