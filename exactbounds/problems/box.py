@@ -38,7 +38,14 @@ def parse_box_options(options: tuple[str, ...]) -> Interval | dict[str, Interval
 
 def interval(pair: Any, what: str) -> Interval:
     """The exact ends of a pair. `what` names it in messages."""
-    is_sequence = hasattr(pair, "__getitem__") and not isinstance(pair, str | bytes | Mapping)
+    if getattr(pair, "is_Interval", False):
+        if pair.start.is_finite and pair.end.is_finite and (pair.left_open or pair.right_open):
+            raise InputError(f"{what} is an open interval, and the method needs a closed box")
+        pair = pair.start, pair.end
+    # range(0, 2) holds 0 and 1, which are not the ends that it seems to have.
+    is_sequence = hasattr(pair, "__getitem__") and not isinstance(
+        pair, str | bytes | bytearray | range | Mapping
+    )
     if not is_sequence or _length(pair) != 2 or any(_length(end) for end in pair if not isinstance(end, str)):
         raise InputError(f"{what} is not a pair of numbers: {_SHAPE}")
     lo, hi = (_end(end, what) for end in pair)

@@ -28,6 +28,23 @@ def warn_about_names(names: Collection[str], text: str) -> None:
         warn(message)
 
 
+def warn_about_lost_exponents(names: Collection[str], text: str) -> None:
+    """Copying from a PDF or a chart drops every exponent onto the line, so that none is left in the text."""
+    if power := re.search(r"[×·⋅] ?10([-−–][0-9]{1,3}|[1-9][0-9]?)(?![0-9.])", text):
+        warn(f"{power[0]} is read as it stands; for a power of ten, write 10^{power[1]}")
+    if not names or re.search(r"[\^¹²³⁴-⁹]|\*\*", text):
+        return
+    if row := re.fullmatch(r"([2-9]|[1-9][0-9]) *+\n *+-.*", text):
+        warn(f"the {row[1]} on the first line is read as a term; for an exponent, write ^{row[1]} in place")
+    if not re.search(r"[*_\[₀-₉]|\w\([0-9]", text):
+        known = set(names)
+        for name in names:
+            letter, digit = name[0], name[1:]
+            if re.fullmatch(r"[2-9]", digit) and not known & {letter, f"{letter}0", f"{letter}1"}:
+                warn(f"{name} is read as a variable of its own; for a power, write {letter}^{digit}")
+                return
+
+
 def as_product(name: str, known: Collection[str]) -> list[str] | None:
     """Two or more other names that spell this one when put side by side, given their spelling keys."""
     if len(name) > _LONGEST_PRODUCT:
@@ -56,6 +73,8 @@ def _doubts(names: Collection[str], text: str) -> Iterator[str]:
             yield f"{name} is read as one variable; for a product, write {'*'.join(factors)}"
         elif FUNCTION.fullmatch(name[:-1]) and name[-1] in "xyzt":
             yield f"{name} is read as one variable, not as a function of {name[-1]}"
+    if (unit := re.search(r"(?<![\w^])[0-9]++([ij])\b", text)) and unit[1] in names:
+        yield f"{unit[1]} is read as a variable, not as the imaginary unit"
     if any(re.fullmatch(r"[eE][0-9]*", name) for name in names) and re.search(r"[0-9.][eE]", text):
         yield "e or E is a variable here, but 2e3 and 2e-3 are numbers; for a product, write 2*e"
 
@@ -80,4 +99,4 @@ def _likely_product(name: str, known: Collection[str]) -> list[str] | None:
         return None
     are_indexed = all(len(factor) > 1 for factor in factors)
     is_beside = len(factors) <= 3 and any(spelling_key(factor) in known for factor in factors)
-    return factors if are_indexed or is_beside or set(name) <= set("xyz") else None
+    return factors if are_indexed or is_beside or set(name) <= set("xyz_0123456789") else None

@@ -1,14 +1,15 @@
 """Multiplying out a polynomial that came from outside, within the limits."""
 
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain
 
 from flint import fmpq
 
-from exactbounds.algebra.chebyshev import chebyshev_in_powers
-from exactbounds.algebra.monomials import height_bits, power, product, require_room_for_power
+from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval, chebyshev_in_powers, from_monomials
+from exactbounds.algebra.monomials import Monomials, height_bits, power, product, require_room_for_power
 from exactbounds.algebra.sparse import Index, Terms, total_degree
 from exactbounds.limits import current_limits, require_memory, require_within
 
@@ -38,6 +39,27 @@ def degree_of(terms: Terms) -> int:
 
 def require_digits(bits: int) -> None:
     require_within("number_digits", int((bits - 1) * math.log10(2)) + 1, "the digits of a number")
+
+
+def in_chebyshev_basis(polynomial: Monomials, box: Sequence[Interval] | None = None) -> ChebyshevPolynomial:
+    """`from_monomials`, but refused before any arithmetic if the degrees show that a step is too large.
+
+    It rewrites the last variable first, and merges no terms that differ in the earlier ones.
+    """
+    ranges = box or [(-ONE, ONE)] * len(polynomial.variables)
+    made: dict[int, dict[Index, int]] = defaultdict(dict)
+    for index in polynomial.terms:
+        for place in reversed(range(len(index))):
+            position, degree = index[place]
+            lo, hi = ranges[position]
+            if lo == hi == 0:
+                break
+            if degree > 1 and lo < hi:
+                earlier, count = index[:place], (degree // 2 if lo == -hi else degree) + 1
+                made[position][earlier] = max(made[position].get(earlier, 0), count)
+    most = max((sum(counts.values()) for counts in made.values()), default=0)
+    require_within("terms", most, "the terms after expansion, at the least,")
+    return from_monomials(polynomial, box)
 
 
 class Expansion:

@@ -6,13 +6,13 @@ from typing import Any
 
 import flint
 
-from exactbounds.algebra.chebyshev import ChebyshevPolynomial, from_monomials, to_monomials
+from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
 from exactbounds.algebra.monomials import Monomials, flint_terms, height_bits, univariate
 from exactbounds.algebra.rationals import rational
 from exactbounds.algebra.sparse import SparsePolynomial
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
-from exactbounds.problems.expansion import constant, require_digits
+from exactbounds.problems.expansion import constant, in_chebyshev_basis, require_digits
 from exactbounds.problems.plain import read_plain
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.statement import Statement
@@ -28,12 +28,13 @@ def as_problem(f: Any, *, box: Any = None, maximize: bool = False) -> Problem:
     if box is None and maximize is False:
         return f
     ranges = dict(zip(f.variables, f._ranges, strict=True)) if box is None else {}
-    return Statement(f.polynomial, ranges, f.maximize).problem(box, maximize)
+    return Statement(f._given, ranges, f.maximize).problem(box, maximize)
 
 
 def as_polynomial(f: Any) -> Monomials:
     """The polynomial in anything that `as_problem` takes, without its box and sense."""
-    return f.polynomial if isinstance(f, Problem) else _statement(f).polynomial
+    given = _given(f)
+    return given if isinstance(given, Monomials) else to_monomials(given)
 
 
 def chebyshev(f: Any) -> ChebyshevPolynomial:
@@ -41,14 +42,19 @@ def chebyshev(f: Any) -> ChebyshevPolynomial:
 
     f is text, a number, a SymPy, python-flint or `numpy.polynomial` polynomial, or a `Problem`.
     """
-    return f if isinstance(f, ChebyshevPolynomial) else from_monomials(as_polynomial(f))
+    given = f if isinstance(f, ChebyshevPolynomial) else _given(f)
+    return in_chebyshev_basis(given) if isinstance(given, Monomials) else given
+
+
+def _given(f: Any) -> Monomials | ChebyshevPolynomial:
+    return f._given if isinstance(f, Problem) else _statement(f).polynomial
 
 
 def _statement(f: Any) -> Statement:
     if isinstance(f, str):
         return read_plain(f)
     # Asking for the module spares text and numbers the import of SymPy and NumPy.
-    libraries = {kind.__module__.partition(".")[0] for kind in type(f).__mro__}
+    libraries = {str(kind.__module__).partition(".")[0] for kind in type(f).__mro__}
     if "numpy" in libraries and not isinstance(f, numbers.Number):
         from exactbounds.problems.numpy_series import from_numpy
 
@@ -63,12 +69,9 @@ def _statement(f: Any) -> Statement:
     return statement
 
 
-def _polynomial(f: Any) -> Monomials:
-    if isinstance(f, Monomials):
+def _polynomial(f: Any) -> Monomials | ChebyshevPolynomial:
+    if isinstance(f, Monomials | ChebyshevPolynomial):
         return f
-    if isinstance(f, ChebyshevPolynomial):
-        _require_within_limits(f)
-        return to_monomials(f)
     if isinstance(f, flint.fmpz_poly | flint.fmpq_poly):
         require_within("degree", f.degree(), "the degree")
         return univariate("x", f.coeffs())

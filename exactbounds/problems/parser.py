@@ -10,7 +10,7 @@ A group is a sum in brackets. Each is expanded when its bracket closes, so nesti
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from flint import fmpq, fmpz
 
@@ -20,7 +20,7 @@ from exactbounds.algebra.rationals import parse_rational, shortened
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
-from exactbounds.problems.doubts import warn, warn_about_names
+from exactbounds.problems.doubts import warn, warn_about_lost_exponents, warn_about_names
 from exactbounds.problems.expansion import ONE, Expansion, constant, constant_value, variable
 from exactbounds.problems.tokens import Tokens, tokenize
 from exactbounds.problems.variables import chebyshev_degree, selected, settle_variables, split_header
@@ -32,6 +32,8 @@ _MINUS_ONE = constant(-ONE)
 _BREAK = re.compile(r"[\n\r\f\v\x85\u2028\u2029&$]|\\\\")
 _USUAL_VARIABLE = re.compile(r"[a-ds-z](?:_?[0-9]+)?")
 _USUAL_FUNCTION = re.compile(r"[fgh]|[TUPLH]_?[0-9]+")
+_SHIFTED_INDEX = re.compile(r"[(\[] *+(?:[ijkn]|end)? *+[-+−] *+[0-9]++ *+[)\]]")
+_EQUATION_NUMBER = re.compile(r"[(\[][0-9]++(?:\.[0-9]++)*+[)\]][ .,;$]*+(?:[\r\n]|\\\\|\Z)")
 _MISPLACED = {
     ",": "a comma cannot be part of a polynomial: write decimals with a point, and thousands with nothing",
     "=": "this is an equation or a second definition: give only the polynomial",
@@ -41,8 +43,9 @@ _MISPLACED = {
 }
 
 
-def parse_polynomial(text: str) -> Monomials:
-    tokens = tokenize(text)
+def parse_polynomial(text: str, names: Collection[str] = ()) -> Monomials:
+    """Where one of `names` is written, it is that variable: never respelled, split or warned about."""
+    tokens = tokenize(text, names)
     return read_formula(tokens, range(len(tokens.kinds)))[0]
 
 
@@ -57,9 +60,12 @@ def read_formula(tokens: Tokens, part: range) -> tuple[Monomials, bool]:
         raise InputError("the polynomial is empty")
     tokens, variables = settle_variables(tokens, declared)
     terms = _Parser(tokens, variables, is_declared=declared is not None).polynomial()
+    unquoted = {value for kind, value in zip(tokens.kinds, tokens.values, strict=True) if kind == "v"}
+    doubtful = [name for name in variables if name in unquoted]
+    formula = tokens.text[tokens.starts[0] : tokens.ends[-1]]
     if declared is None:
-        unquoted = {value for kind, value in zip(tokens.kinds, tokens.values, strict=True) if kind == "v"}
-        warn_about_names([name for name in variables if name in unquoted], tokens.text)
+        warn_about_names(doubtful, formula)
+    warn_about_lost_exponents(doubtful, formula)
     return Monomials.from_terms(variables, terms), declared is not None
 
 
@@ -225,7 +231,9 @@ class _Parser:
             return
         if FUNCTION.fullmatch(name):
             raise self._function_error(at)
-        if self.kinds[opener] == "[" and has_lone_argument:
+        is_counter = name in ("i", "j", "k", "n")  # n(n + 1) is a product, and x(n + 1) may well not be
+        is_index = not is_counter and _SHIFTED_INDEX.match(self.tokens.text, self.tokens.ends[at])
+        if is_index or (self.kinds[opener] == "[" and has_lone_argument):
             raise self.tokens.error(at, "an index must be a whole number, and functions are not read")
         if self.sure_variables is None:
             bare = re.finditer(r"[vl](?![(\[])", self.kinds)
@@ -248,14 +256,21 @@ class _Parser:
             if kinds[place] == "v" and KEYWORD.fullmatch(word := self.values[place]):
                 cause = f"{word} is neither in a range, as in `over x in [0, 3]`, nor a factor with its *"
                 raise self.tokens.error(place, cause)
+        if kinds[previous] == "v" and re.match("(?:min|max)_", self.values[previous]):
+            raise self.tokens.error(previous, "this may be the sense or a factor: write it out, or write *")
         if kinds[at] == "n":
             cause = "an operator is missing before this number: write * or ^, and a number without spaces"
             raise self.tokens.error(at, cause)
+        if kinds.startswith(("(n)", "[n]"), at) and self._is_equation_number(at):
+            raise self.tokens.error(at, "this may be the number of an equation: leave it out, or write *")
         if previous == at - 1 and kinds[previous] == "n" and kinds.startswith(("q", "F{n}{n}", "Fn"), at):
             raise self.tokens.error(at, "this may be a mixed number or a product: write + or *")
         is_raised_name = kinds[previous] in "vl" and kinds[previous + 1] in "^Ps"
         if is_raised_name and kinds[at] == "(" and _USUAL_FUNCTION.fullmatch(self.values[previous]):
             raise self.tokens.error(previous, "this may be a power of a function: write T_2(x)^2, or *")
+
+    def _is_equation_number(self, at: int) -> bool:
+        return bool(self._gap(at) and _EQUATION_NUMBER.match(self.tokens.text, self.tokens.starts[at]))
 
     def _check_product_after_divisor(self, divisor: int, at: int, factor: Terms) -> None:
         """1/2x is x/2 in Mathematica and 1/(2x) in Julia. Only the first is a polynomial."""

@@ -9,6 +9,7 @@ The sense and the ranges are optional, and may come before or after the polynomi
 """
 
 import re
+from collections.abc import Sequence
 
 from exactbounds.algebra.chebyshev import Interval
 from exactbounds.algebra.monomials import Monomials
@@ -18,6 +19,7 @@ from exactbounds.problems.box import by_variable, interval, read_number
 from exactbounds.problems.parser import read_formula
 from exactbounds.problems.statement import Statement, with_extra_variables
 from exactbounds.problems.tokens import Tokens, tokenize
+from exactbounds.problems.variables import components
 
 # These patterns match rows of token kinds: see `tokens`.
 _END = r"[^,<e\[\]]++"
@@ -28,11 +30,22 @@ _RANGE = re.compile(
 )
 _RANGE_AHEAD = re.compile(rf":?N*+(?:{_NAMES}e|[-+*/^(){{}}nqsFP]++<|\[{_END},)")
 _SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
-_CONNECTIVES = ("over", "for", "where", "and")
+_CONNECTIVES = ("over", "on", "for", "where", "and")
 
 
 def read_plain(text: str) -> Statement:
     return _Reader(tokenize(text)).statement()
+
+
+def _with_vectors(ranges: dict[str, Interval], variables: Sequence[str]) -> dict[str, Interval]:
+    """A range of x or x_i, where that is no variable, is for those of x1, x2, ... that have none."""
+    by_stem = components(name for name in variables if name not in ranges)
+    known = set(variables)
+    spread: dict[str, Interval] = {}
+    for name, span in ranges.items():
+        members = None if name in known else by_stem.pop(name.removesuffix("_i"), None)
+        spread |= dict.fromkeys(members or [name], span)
+    return spread
 
 
 class _Reader:
@@ -49,7 +62,7 @@ class _Reader:
             start = self._after_sense(*clause.span())
             self._extend_formula(start, self._before_ranges(start, clause.end()))
         polynomial, is_ordered = read_formula(self.tokens, self.formula or range(0))
-        ranges = by_variable(self.ranges, polynomial.variables)
+        ranges = _with_vectors(by_variable(self.ranges, polynomial.variables), polynomial.variables)
         if self.common_range:
             ranges = dict.fromkeys(polynomial.variables, self.common_range) | ranges
         if ranges.keys() >= set(polynomial.variables):

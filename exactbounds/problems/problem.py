@@ -5,11 +5,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval, from_monomials
+from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval, to_monomials
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, shortened
 from exactbounds.algebra.sparse import reindexed
+from exactbounds.problems.expansion import in_chebyshev_basis
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -19,14 +20,19 @@ class Problem:
     Problems come from `read_problem`, `example` and the `problem` of a result; the constructor is private.
     """
 
-    polynomial: Monomials
-    """f in the user's own coordinates."""
+    _given: Monomials | ChebyshevPolynomial
+    """f in the basis that it came in. One term in either basis can be millions in the other."""
     _ranges: tuple[Interval, ...]
     maximize: bool = False
 
+    @cached_property
+    def polynomial(self) -> Monomials:
+        """f in the user's own coordinates."""
+        return self._given if isinstance(self._given, Monomials) else to_monomials(self._given)
+
     @property
     def variables(self) -> tuple[str, ...]:
-        return self.polynomial.variables
+        return self._given.variables
 
     @property
     def box(self) -> dict[str, tuple[Fraction, Fraction]]:
@@ -39,22 +45,26 @@ class Problem:
     @cached_property
     def on_cube(self) -> ChebyshevPolynomial:
         """f with the box mapped onto [-1, 1]^n. Variables whose range is one point are substituted."""
+        if isinstance(self._given, ChebyshevPolynomial) and all(ends == (-1, 1) for ends in self._ranges):
+            return self._given
         free = [name for name, (lo, hi) in self._named_ranges() if lo < hi]
-        mapped = from_monomials(self.polynomial, self._ranges)
+        mapped = in_chebyshev_basis(self.polynomial, self._ranges)
         return ChebyshevPolynomial.from_terms(free, reindexed(mapped, free))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self._identity() == other._identity()
+        if not isinstance(other, Problem) or self._frame() != other._frame():
+            return False
+        return self._given == other._given or self.polynomial == other.polynomial
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash((self._frame(), self._given.degree, self._given(*[0] * len(self._ranges))))
 
     def __str__(self) -> str:
         ranges = [
             f"{name_text(name)} in [{exact_text(lo)}, {exact_text(hi)}]"
             for name, (lo, hi) in self._named_ranges()
         ]
-        goal = f"{self.sense}imize {shortened(str(self.polynomial), 240)}"
+        goal = f"{self.sense}imize {shortened(str(self._given), 240)}"
         return f"{goal}\n    over {shortened(', '.join(ranges), 240)}" if ranges else goal
 
     def __repr__(self) -> str:
@@ -66,13 +76,13 @@ class Problem:
             for name, (lo, hi) in self._named_ranges()
         ]
         shown = ranges if len(ranges) <= 4 else [*ranges[:2], r"\dots", ranges[-1]]
-        return rf"$\{self.sense} \; {self.polynomial.latex(12)} \qquad " + r",\; ".join(shown) + "$"
+        return rf"$\{self.sense} \; {self._given.latex(12)} \qquad " + r",\; ".join(shown) + "$"
 
     def _named_ranges(self) -> list[tuple[str, Interval]]:
         return list(zip(self.variables, self._ranges, strict=True))
 
-    def _identity(self) -> tuple[Any, ...]:
-        return self.variables, self.polynomial, self._ranges, self.maximize
+    def _frame(self) -> tuple[Any, ...]:
+        return self.variables, self._ranges, self.maximize
 
 
 def objective(problem: Problem) -> ChebyshevPolynomial:

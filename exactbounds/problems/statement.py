@@ -2,27 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpq
 
-from exactbounds.algebra.chebyshev import Interval
+from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import natural_key
-from exactbounds.algebra.sparse import reindexed
+from exactbounds.algebra.sparse import SparsePolynomial, reindexed
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.box import interval, listed, named_ranges
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.problem import Problem
 
+_Polynomial = TypeVar("_Polynomial", bound=SparsePolynomial)
 Limits = tuple[fmpq | None, fmpq | None]
 """A lower and an upper end, either of which may be missing."""
 
 
 @dataclass(frozen=True)
 class Statement:
-    polynomial: Monomials
+    polynomial: Monomials | ChebyshevPolynomial
     ranges: Mapping[str, Interval] = field(default_factory=dict)
     maximize: bool = False
     constraints: Mapping[str, Limits] | None = None
@@ -65,7 +66,7 @@ class Statement:
             warn(f"the given box replaces the file's constraints, and goes beyond those on {listed(outside)}")
 
 
-def with_extra_variables(polynomial: Monomials, names: Mapping[str, Any]) -> Monomials:
+def with_extra_variables(polynomial: _Polynomial, names: Mapping[str, Any]) -> _Polynomial:
     """Adds the names that the polynomial lacks: in natural order if its own are, and last otherwise."""
     own = polynomial.variables
     extra = sorted(names.keys() - set(own), key=natural_key)
@@ -76,4 +77,4 @@ def with_extra_variables(polynomial: Monomials, names: Mapping[str, Any]) -> Mon
     require_within("variables", len(variables), "the number of variables")
     if list(own) == sorted(own, key=natural_key):
         variables.sort(key=natural_key)
-    return Monomials.from_terms(variables, reindexed(polynomial, variables))
+    return polynomial.from_terms(variables, reindexed(polynomial, variables))

@@ -10,7 +10,7 @@ from sympy.polys.rings import PolyElement
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import natural_key
 from exactbounds.algebra.rationals import rational, shortened
-from exactbounds.algebra.sparse import Terms, sparse_index
+from exactbounds.algebra.sparse import Terms, reindexed, sparse_index
 from exactbounds.errors import InputError
 from exactbounds.problems.box import listed
 from exactbounds.problems.expansion import Expansion, constant, constant_value, variable
@@ -24,6 +24,11 @@ def from_sympy(f: Any) -> Monomials:
         return _from_terms(f.gens, f.domain, f.rep.terms())
     if isinstance(f, PolyElement):
         return _from_terms(f.ring.symbols, f.ring.domain, f.terms())
+    if isinstance(f, sympy.Lambda):
+        if f.free_symbols:
+            raise InputError(f"{_shown(f)} has symbolic coefficients, which must be numbers")
+        names = _names(f.variables)
+        return Monomials.from_terms(names, reindexed(from_sympy(f.expr), names))
     if isinstance(f, sympy.MatrixBase) and f.shape == (1, 1):
         f = f[0, 0]
     if not isinstance(f, sympy.Expr) or f.is_Matrix:

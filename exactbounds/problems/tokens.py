@@ -11,10 +11,12 @@ Every other kind is the operator or bracket itself.
 import re
 import unicodedata
 from array import array
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from exactbounds.errors import InputError, LimitError
 from exactbounds.limits import require_within
+from exactbounds.problems.layout import stacked_number
 from exactbounds.problems.spelling import ELLIPSIS, NAME, QUOTED, read_name, read_quoted
 
 _LOOK_ALIKES = {
@@ -22,6 +24,8 @@ _LOOK_ALIKES = {
     "*": "×·⋅∗∙•⨯✕\u2062",
     "/": "÷∕⁄",
     "^": "ˆ",
+    "(": "〖",
+    ")": "〗",
     " ": "\t\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u200b\u202f\u205f\u3000\ufeff"
     "\u200e\u200f\u2060\u2061",
     "\n": "\r\f\v\x85\u2028\u2029",
@@ -30,14 +34,22 @@ _TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
     ord(character): ord(plain) for plain, characters in _LOOK_ALIKES.items() for character in characters
 }
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_FLAT = r"(?:[^(),\[\]\n]|\[[0-9]++\])++"
 # No replacement is longer than what it replaces, so padding keeps every position.
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
-        (r"""\A(\s*+)(["'])([^"']*+)\2(?=\s*+\Z)""", r"\1 \3"),
+        (r"""\A(\s*+)["'“‘`]([^"'“”‘’`]*+)["'”’`](?=\s*+\Z)""", r"\1 \2"),
+        (r"\A(\s*+)Poly\(([^,]++)(?:, [\w\[\]]++(?=,))++, domain='(?:ZZ|QQ|RR)'\)(?=\s*+\Z)", r"\1     \2"),
+        (r"\\(min|max)(?:\\limits)?_(?:[A-Za-z]|\{[\w, ]++\})", r"\\\1:"),
+        (r"\\(min|max)_\{((?:[^{}]|\{[^{}]*+\})++)\}", r"\\\1; \2;"),
+        (r"\\text\{(\(?-?[0-9][-+.e0-9]*+\)?)\}", r"      \1"),
+        (r"(?<![\w}])\{T\}_", "  T_"),
+        (rf"\b(?:(?:np\.)?power|pow|Power)[(\[]({_FLAT}),( *+[0-9]++ *+)[)\]]", r"((\1)^\2)"),
+        (r"\b(?:Integer|big|np\.(?:float|int)(?:32|64))(\(-?[0-9][-+.e0-9]*+\))", r"\1"),
         (r"\b[cC]hebyshev_?[tT]([(\[]) *([0-9]++) *,", r"T_\2\1"),
         (r"\bSubscript\[ *([\w\\\[\]]{1,40}+) *,([0-9, ]++)\]", r"\1[\2]"),
-        (r"\bRational[(\[]( *-?[0-9]++ *),( *[0-9]++ *)[)\]]", r"(\1/\2)"),
+        (r"\b(?:Rational|Fraction)[(\[]( *-?[0-9]++ *),( *[0-9]++ *)[)\]]", r"(\1/\2)"),
         (r"(\^(?:[0-9]|\{[0-9]++\}))(_(?:[0-9]++|\{[0-9,]++\}))(?![0-9])", r"\2\1"),
         (rf"(?<![{_RAISED}])([{_RAISED}]++)([₀-₉]++)", r"\2\1"),
     ]
@@ -46,12 +58,16 @@ _REWRITES = [
 _REFUSALS = {
     "ellipsis": ELLIPSIS,
     "foreign": "this is exponent notation in Fortran or Julia, and a product elsewhere: write e or *",
+    "upper": "this may be an upper index or a power: write x_{1} or x^{1}",
     "repeating": "digits in brackets may repeat, or give an uncertainty: write a fraction, or *",
 }
+_STACKED = "this looks like an exponent or a denominator on a line of its own: print the formula on one line"
 _TOKEN = re.compile(
     rf"""
-      (?P<skip> (?:^|(?<=;))[ ]*+%.* | [ ]++(?:%[ ]++[^\W\d]{{2}}.*)? | \#.* | \(\*(?s:.*?)\*\) )
-    | (?P<foreign> (?:[0-9]++\.[0-9]*+|1)[dDf][-+]?[0-9] )
+      (?P<skip> (?:^|(?<=;))[ ]*+%.* | [ ]++(?:%[ ]*+[^\W\d]{{2}}.*)? | \#.* | \(\*(?s:.*?)\*\)
+              | \A(?:>>>?|julia>) )
+    | (?P<upper> \^\{{\([0-9]++\)\}} )
+    | (?P<foreign> (?:[0-9]++\.[0-9]*+|1)[dDf][-+]?[0-9] | [0-9]++[dDf]0(?![0-9]) )
     | (?P<repeating> [0-9]*+\.[0-9]*+\([0-9]++\) )
     | (?P<n> (?:(?:[0-9]{{1,3}}(?:_[0-9]{{3}})++(?![0-9])|[0-9]++)(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)
              (?:`[0-9.]*+)? (?:(?:[eE]|\*\^)[-+]?[0-9]++)? )
@@ -95,6 +111,7 @@ _KIND_OF = {symbol: kind for kind, symbols in _SYMBOLS.items() for symbol in sym
 _HINTS = {
     "|": "an absolute value is not a polynomial",
     "√": "a root is not a polynomial with rational coefficients",
+    "─": _STACKED,
     "!": "write a factorial as a number",
     "∞": "infinity is not a finite number",
     "_": "a subscript must follow the name of a variable",
@@ -121,10 +138,13 @@ class Tokens:
         return error_at(self.text, self.starts[at], cause)
 
 
-def tokenize(text: str) -> Tokens:
+def tokenize(text: str, names: Collection[str] = ()) -> Tokens:
+    """A name that is written exactly as one of `names` is taken literally."""
     require_within("input_bytes", len(text), "the length of the text")
     text = text.replace("\r\n", "\n")
     plain = text.translate(_TO_ASCII)
+    if "\n" in plain and (position := stacked_number(plain)) is not None:
+        raise error_at(text, position, _STACKED)
     for pattern, replacement in _REWRITES:
         plain = _rewritten(plain, pattern, replacement)
     kinds, values, starts, ends = [], [], array("q"), array("q")
@@ -134,7 +154,10 @@ def tokenize(text: str) -> Tokens:
             continue
         start, end = match.span()
         written = text[start:end] if group == "quoted" else match[0]
-        if written not in known or group == "other":
+        if group == "name" and text[start:end] in names and text[start:end].translate(_TO_ASCII) == written:
+            written = text[start:end]
+            known[written] = "l", written
+        elif written not in known or group == "other":
             try:
                 known[written] = _classified(str(group), written)
             except LimitError:

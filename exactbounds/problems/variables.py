@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from exactbounds.algebra.names import name_text, natural_key, respellings, spelling_key, stem_and_rest
 from exactbounds.algebra.rationals import shortened
@@ -94,21 +94,29 @@ def _refuse_index_beside_factor(tokens: Tokens, places: Sequence[int]) -> None:
 def _warn_if_merged(tokens: Tokens, places: Sequence[int], changes: dict[str, str]) -> None:
     """x_1 and x_{1} are surely one variable. In a program, x_1 and x1 would be two."""
     written = {tokens.written(at) for at in places}
-    for old in sorted(changes):
+    for old in sorted(changes.keys() & {tokens.values[at] for at in places if tokens.kinds[at] == "v"}):
         if old in written and changes[old] in written:
             warn(f"{old} and {changes[old]} are read as the same variable")
             return
 
 
+def components(names: Iterable[str]) -> dict[str, list[str]]:
+    """The indexed names, such as x1 and x_2, by their stem."""
+    by_stem: dict[str, list[str]] = {}
+    for name in names:
+        stem, rest = stem_and_rest(name)
+        if re.fullmatch(r"[0-9_]+", rest):
+            by_stem.setdefault(stem, []).append(name)
+    return by_stem
+
+
 def _with_components(declared: list[str], names: list[str]) -> list[str]:
     """In `f(x) = x1 + x2`, x stands for its components."""
-    components: dict[str, list[str]] = {}
-    used, listed = set(names), set(declared)
-    for name in sorted(used - listed, key=natural_key):
-        stem, rest = stem_and_rest(name)
-        if re.fullmatch(r"[0-9_]+", rest) and stem not in used:
-            components.setdefault(stem, []).append(name)
-    return [name for entry in declared for name in components.get(entry, [entry])]
+    used = set(names)
+    by_stem = components(sorted(used - set(declared), key=natural_key))
+    return [
+        name for entry in declared for name in ([entry] if entry in used else by_stem.get(entry, [entry]))
+    ]
 
 
 def _with_products_split(tokens: Tokens, variables: list[str]) -> Tokens:
@@ -117,7 +125,7 @@ def _with_products_split(tokens: Tokens, variables: list[str]) -> Tokens:
     products: dict[str, list[str]] = {}
     for at in _name_places(tokens):
         if (name := tokens.values[at]) not in listed and name not in products:
-            if not (factors := as_product(name, by_key)):
+            if tokens.kinds[at] == "l" or not (factors := as_product(name, by_key)):
                 cause = f"{shortened(name_text(name), 40)} is not among the variables that the header lists"
                 raise tokens.error(at, f"{cause}, and coefficients must be numbers")
             products[name] = [by_key[spelling_key(factor)] for factor in factors]

@@ -8,7 +8,7 @@ import pytest
 import sympy
 from numpy import polynomial as series
 
-from exactbounds import ChebyshevPolynomial, InputError, LimitError, chebyshev
+from exactbounds import ChebyshevPolynomial, InputError, LimitError, chebyshev, override_limits
 from exactbounds.problems.intake import as_polynomial, as_problem
 
 x, y, a = sympy.symbols("x y a")
@@ -25,6 +25,7 @@ X = sympy.IndexedBase("X")
         (sympy.ring("y,x", sympy.QQ)[2] / 2, ("y", "x"), {(0, 1): Fraction(1, 2)}),
         (sympy.Symbol("x10", positive=True) * sympy.Symbol("x2") ** 2, ("x2", "x10"), {(2, 1): 1}),
         (X[10] * X[2] ** 2, ("X[2]", "X[10]"), {(2, 1): 1}),
+        (sympy.Lambda((y, x, a), x**2 * y), ("y", "x", "a"), {(1, 2, 0): 1}),
         (x**2.0, ("x",), {(2,): 1}),
         (sympy.chebyshevt(2, x, evaluate=False), ("x",), {(2,): 2, (0,): -1}),
         (sympy.Matrix([x]).T * sympy.Matrix([x]), ("x",), {(2,): 1}),
@@ -71,6 +72,8 @@ def test_a_chebyshev_series_keeps_its_decimals_on_its_domain():
         (series.Polynomial([1, 1j]), "complex"),
         (1j, "complex"),
         (sympy.Poly(a * x, x), "symbolic"),
+        (sympy.Lambda(x, a * x), "symbolic"),
+        (sympy.Function("f")(x), "not a polynomial"),
         (sympy.nan, "finite"),
         (sympy.oo * x, "finite"),
         (series.Chebyshev([1, np.nan]), "finite"),
@@ -128,5 +131,58 @@ def test_a_problem_passes_through_or_takes_a_new_box_and_sense():
         as_problem(problem, maximize="no")
 
 
+def test_a_closed_sympy_interval_is_a_range():
+    assert as_problem("x", box=sympy.Interval(0, 2.5)).box == {"x": (0, Fraction(5, 2))}
+    for box, cause in [
+        (sympy.Interval.open(0, 1), "open"),
+        (sympy.Interval(0, sympy.oo), "infinite"),
+        (range(2), "pair"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            as_problem("x", box=box)
+
+
+def test_ten_thousand_ranges():
+    lines = ["+".join(f"x{k}" for k in range(10_000)), *(f"x{k} in [0, {k}]" for k in range(10_000))]
+    assert as_problem("\n".join(lines)).box["x9876"] == (0, 9876)
+
+
 def test_chebyshev_maps_no_box():
     assert chebyshev(as_problem("2x^2", box=(0, 5))).coefficients() == {(2,): 1, (0,): 1}
+
+
+def test_a_chebyshev_polynomial_stays_in_its_basis():
+    """In monomials this one term would be 251^4."""
+    f = ChebyshevPolynomial(list("abcd"), {(500, 500, 500, 500): 1})
+    problem = as_problem(as_problem(f), maximize=True)
+    assert problem.on_cube == chebyshev(problem) == f
+    assert str(problem).startswith("maximize T_500(a)*T_500(b)")
+
+
+def test_a_problem_is_the_same_in_either_basis():
+    f = ChebyshevPolynomial(["x"], {(2,): 1})
+    assert len({as_problem(f), as_problem("2x^2 - 1"), as_problem("2x^2 + x - 1")}) == 2
+    assert as_problem(f, box=(0, 1)).on_cube == as_problem("2x^2 - 1", box=(0, 1)).on_cube
+
+
+@pytest.mark.parametrize(("box", "count"), [((-3, 3), "1,001,999"), ((0, 1), "2,002,998")])
+def test_a_change_of_basis_past_the_limit_is_refused_from_the_degrees_alone(box, count):
+    with pytest.raises(LimitError, match=f"at the least, would be {count}"):
+        _ = as_problem("(x+y)^2000", box=box).on_cube
+    with pytest.raises(LimitError, match="at the least"):
+        _ = as_problem("(x+y)^1999*z", box=box).on_cube
+    with override_limits(terms=100):
+        assert as_problem("(x+y)^30*z", box={"x": box, "y": box, "z": (0, 0)}).on_cube == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\max_{x \in [0, 2]^2} x_1 x_2",
+        r"\max_{x_1, x_2} x_1 x_2 \text{ on } [0, 2]",
+        "max x_1 x_2, 0 <= x_i <= 2",
+        "max x_1 x_2 over x_1 in [0, 2], x in [0, 2]",
+    ],
+)
+def test_a_range_for_all_components(text):
+    assert as_problem(text) == as_problem("x_1*x_2", box=(0, 2), maximize=True)

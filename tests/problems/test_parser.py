@@ -2,6 +2,7 @@ import subprocess
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 from reference import load
@@ -44,7 +45,18 @@ READINGS = {
         r"x^{2}\cdot y",
         "x.^2.*y",
         "x^2(y)",
+        *(
+            "pow(x, 2)*y",
+            "Power[x, 2] y",
+            "〖x〗^2 y",
+            "“x^2*y”",
+            ">> x^2*y %note",
+            "Fraction(2, 4)*Integer(2)*x^2*y",
+        ),
     ],
+    "(2*x + 1)**2": ["pow(2x + 1, 2)", "np.power(2*x + 1, 2)*np.float64(1.0)", "(2x + 1)^2 (1)*1"],
+    "n**2 + n": ["n(n+1)"],
+    "x + y - 2": ["x +\ny -\n2", "x + y -\n      2", "x\n+ y\n-\n2"],
     "x*y + x": ["x(y+1)", "x (y+1)", "(y+1)x", "x[y+1]", r"x\left(y+1\right)", r"x\bigl\{y+1\bigr\}"],
     "x/2": [
         "1/2 x",
@@ -138,7 +150,7 @@ REFUSALS = {
     r"a/\(b\*c\)": ["x/2y", "6/2(1+2)", "x^2/2y"],
     "mixed number": ["2½", r"2\frac{1}{2}x"],
     "ellipsis": ["x1 + ... + x9", r"x_1 + \cdots + x_9", "0.333...x", "x1 + ...\n + x9"],
-    "Fortran": ["1.5d-3*x", "1f0*x"],
+    "Fortran": ["1.5d-3*x", "1f0*x", "3d0*x"],
     "repeat": ["0.(3)x", "1.23(4)"],
     "finite": ["NaN*x", "x + Inf", r"\infty"],
     "equation": ["x^2 = 1", "x = x^2 + 1", "x == y"],
@@ -146,7 +158,10 @@ REFUSALS = {
     "parenthes": ["x + 1)", "(x + 1]", "x (* note"],
     "zero": ["x/(1-1)", "0^-1", r"\frac10"],
     "missing|due": ["x +", "x + * y", "()", "x^"],
-    "index": ["x(2) + x", "x[i]"],
+    "index": ["x(2) + x", "x[i]", "x[-1]", "x[i+1] - x1", "x(end-1)", "x^{(1)} + x^{(2)}"],
+    "number of an equation": ["x + y^2  (3.1)", r"x + y^2 \quad (3).", "(x + y)^2 [12]", "x + 2 (1)\n- y"],
+    "sense or a factor": ["min_x x^2"],
+    "line of its own": ["      2\n-3 + x", "x + 1\n-----\n  2", "     x\n-1 + -\n     2", "  x\n- -\n  2"],
     "subscript": ["x_{i+1}", "(x+1)_2"],
     "header": ["f(x) = a*x^2"],
     "twice": ["f(x, x) = x"],
@@ -161,6 +176,29 @@ REFUSALS = {
 def test_refusals(text, cause):
     with pytest.raises(InputError, match=cause):
         as_polynomial(text)
+
+
+X, Y = sympy.symbols("x y")
+
+
+@pytest.mark.parametrize(
+    "f", [-(X**2) + Y, X / 2, -X / 2, X / 3 - 1, -(X**12) * Y / 3 + X, (X - 1) ** 2], ids=str
+)
+def test_what_sympy_prints_is_read_rightly_or_refused(f):
+    for text in (str(f), sympy.latex(f), sympy.ccode(f), sympy.octave_code(f), str(sympy.Poly(f))):
+        assert as_polynomial(text).coefficients() == expected(str(f))
+    for use_unicode in (False, True):
+        with pytest.raises(InputError, match="line of its own"):
+            as_polynomial(sympy.pretty(f, use_unicode=use_unicode))
+
+
+@pytest.mark.parametrize("kind", [np.polynomial.Polynomial, np.polynomial.Chebyshev])
+def test_what_numpy_prints_is_read_rightly_or_refused(kind):
+    f = kind([-1.5, 2, -3e-9, 1], domain=[0, 4])
+    for text in (format(f, "unicode"), format(f, "ascii"), f._repr_latex_()):
+        assert as_polynomial(text) == as_polynomial(f)
+    with pytest.raises(InputError, match="line of its own"):
+        as_polynomial(str(np.poly1d([-1, 2, 3])))
 
 
 def test_a_message_points_at_the_place():
@@ -180,6 +218,13 @@ def test_a_message_points_at_the_place():
         ("x2 + x", r"write x\^2", "x + x2"),
         ("x21 + x1", r"write x1\^2", "x1 + x21"),
         ("1.5x10^3", "power of ten", "1.5*x10^3"),
+        ("x4 - 2x2", r"write x\^2", "-2*x2 + x4"),
+        ("f(x, y) = x2 + y2", r"write x\^2", "x2 + y2"),
+        ("x_1y", r"write x_1\*y", "x_1y"),
+        ("1.5×10−3 x", "power of ten", "-3*x + 15"),
+        ("1.5 × 103 x", "power of ten", "154.5*x"),
+        ("2\n-1 x + 3", "first line", "-x + 5"),
+        ("x + 2j", "imaginary unit", "2*j + x"),
         ("1/2x", r"\(1/2\)\*x", "0.5*x"),
         ("pi*x", "pi is read as a variable", "pi*x"),
         ("sinx", "function of x", "sinx"),
