@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from exactbounds.algebra.measures import parse_measure
-from exactbounds.algebra.rationals import fraction, rational
+from exactbounds.algebra.rationals import decimal_exponent, fraction, rational
 from exactbounds.bounds.result import Bound
 from exactbounds.certificates.claim import BoundCertificate, Claim
 from exactbounds.certificates.files import from_json, to_json, write_certificate
@@ -39,6 +39,18 @@ def bound_of(certificate: BoundCertificate) -> Bound:
     claim = certificate.claim
     measure = claim.measure.name if claim.measure else None
     lo, hi = map(fraction, claim.enclosure)
-    return Bound(
-        claim.problem, claim.r, claim.method, measure, certificate.digits, (lo, hi), certificate.evidence
-    )
+    digits = _digits_kept(claim, certificate.digits)
+    return Bound(claim.problem, claim.r, claim.method, measure, digits, (lo, hi), certificate.evidence)
+
+
+def _digits_kept(claim: Claim, asked: int) -> int:
+    """The most digits, up to those asked, for which the enclosure keeps the promise of `Accuracy`; else 0."""
+    lo, hi = claim.enclosure
+    if lo >= hi:
+        return asked
+    if lo <= 0 <= hi:
+        scale = rational(claim.g.coefficient_norm())
+        kept = decimal_exponent(scale / (hi - lo)) // 2 if scale else 0
+    else:
+        kept = decimal_exponent(min(abs(lo), abs(hi)) / (hi - lo))
+    return min(asked, max(kept, 0))

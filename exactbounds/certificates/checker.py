@@ -89,10 +89,10 @@ def _check_bound(certificate: BoundCertificate) -> None:
     if isinstance(evidence, BetaEvidence):
         return check_beta(claim, evidence)
     if isinstance(evidence, JacksonEvidence):
-        return check_jackson(claim, evidence, certificate.digits)
+        return check_jackson(claim, evidence)
     if isinstance(evidence, PushforwardEvidence):
         return check_pushforward(claim, measure, evidence)
-    return check_spectral(claim, measure, evidence, certificate.digits)
+    return check_spectral(claim, measure, evidence)
 
 
 def _claim_text(certificate: Certificate) -> str:

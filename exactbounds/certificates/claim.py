@@ -76,5 +76,5 @@ class Claim:
 class BoundCertificate:
     claim: Claim
     digits: int
-    """As asked of the solver. It is no part of the claim, and only suggests a working precision."""
+    """As asked of the solver. It is no part of the claim, and no check uses it."""
     evidence: Evidence

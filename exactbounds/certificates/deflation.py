@@ -13,6 +13,7 @@ from exactbounds.algebra.definite import proves_positive_definite
 from exactbounds.certificates.dominance import UNIT_BITS, proves_definite
 from exactbounds.certificates.evidence import Deflation
 from exactbounds.certificates.pencils import Pencil
+from exactbounds.limits import require_memory
 
 _NOT_SEMIDEFINITE = "A - lo B is not shown to be positive semidefinite"
 _PRECISION_DOUBLINGS = 4
@@ -20,7 +21,7 @@ _DENSE_SPEEDUP = 40
 """About how much more a product costs in a Python array than in one of FLINT's matrices."""
 
 
-def semidefinite_flaw(pencil: Pencil, lo: fmpq, deflations: Sequence[Deflation], digits: int) -> str | None:
+def semidefinite_flaw(pencil: Pencil, lo: fmpq, deflations: Sequence[Deflation]) -> str | None:
     """None only if A - lo B is positive semidefinite."""
     size = pencil.basis.size
     floors, is_pivot = np.full(size, lo, object), np.zeros(size, bool)
@@ -33,18 +34,14 @@ def semidefinite_flaw(pencil: Pencil, lo: fmpq, deflations: Sequence[Deflation],
             return "the vectors of a deflation do not fit its rows and pivots"
         # A block that is semidefinite at some value is so at every lower one.
         level = max(lo, deflation.lo)
-        precisions = _precisions(pencil, deflation, digits)
+        # The longer the level is written, the nearer to an eigenvalue it can be expected to lie.
+        first = 128 + level.height_bits() + pencil.norm.height_bits()
+        precisions = (first << doublings for doublings in range(_PRECISION_DOUBLINGS))
         if not any(_schur_is_definite(pencil, block, deflation, level, bits) for bits in precisions):
             return _NOT_SEMIDEFINITE
         deflated[block], floors[block] = True, deflation.floor
         is_pivot[block[list(deflation.pivots)]] = True
     return None if _is_above(pencil, ~is_pivot, floors[~is_pivot]) else _NOT_SEMIDEFINITE
-
-
-def _precisions(pencil: Pencil, deflation: Deflation, digits: int) -> list[int]:
-    """The bits to try. A value that is small beside g's coefficients takes more of them for its digits."""
-    smallness = (pencil.norm / abs(deflation.lo)).floor().bit_length() if deflation.lo else 0
-    return [(4 * digits + 128 + smallness) << doublings for doublings in range(_PRECISION_DOUBLINGS)]
 
 
 def _is_block(pencil: Pencil, block: np.ndarray) -> bool:
@@ -93,6 +90,7 @@ def _schur_is_definite(pencil: Pencil, block: np.ndarray, deflation: Deflation, 
     """
     size, b = len(block), pencil.b_diagonal[block]
     rows, columns, entries = _with_diagonal(*_restricted(pencil, block), pencil.a_diagonal[block] - lo * b)
+    require_memory(len(entries) * bits // 8, "a block in fixed point")
     shifts = _unit_shifts(b * (pencil.norm + abs(lo) or 1)) + bits // 2
     k = _rounded(rows, columns, entries, shifts)
     # Entries moved by less than 1, so the rounding has a norm below the length of the longest row.

@@ -1,8 +1,9 @@
 """A bound's certificate as JSON values, and back. docs/certificates.md describes every key."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from exactbounds.algebra.measures import parse_measure
 from exactbounds.algebra.monomials import Monomials
@@ -42,8 +43,7 @@ _CLAIM_KEYS = "polynomial", "box", "r", "method", "measure", "sense", "enclosure
 def to_document(certificate: BoundCertificate) -> dict[str, Any]:
     claim, problem = certificate.claim, certificate.claim.problem
     return {
-        "polynomial": str(problem.polynomial),
-        "box": {name: list(map(exact_text, ends)) for name, ends in problem.box.items()},
+        **polynomial_and_box(problem),
         "r": claim.r,
         "method": claim.method,
         "measure": claim.measure.name if claim.measure else None,
@@ -61,28 +61,32 @@ def from_document(document: Field) -> BoundCertificate:
     r, method = document["r"].count(), document["method"].choice(KIND_OF_METHOD)
     measure = None if document["measure"].value is None else parse_measure(document["measure"].text())
     maximize = document["sense"].choice(("min", "max")) == "max"
-    enclosure, digits = document["enclosure"].interval(), document["digits"].count(least=1)
+    enclosure, digits = document["enclosure"].interval(), document["digits"].count()
     require_within("digits", digits, "the number of digits")
     variables, evidence = document["variables"].each(Field.text), _read_evidence(document["evidence"])
-    polynomial, box = read_polynomial_and_box(document)
-    if sorted(variables) != sorted(box):
-        listed, claimed = (shortened(", ".join(map(name_text, names)), 80) for names in (variables, box))
-        raise Flaw(f"the evidence is for the variables ({listed}), but the box has ({claimed})")
-    ordered = Monomials.from_terms(variables, reindexed(polynomial, variables))
-    problem = Problem(ordered, tuple(box[name] for name in variables), maximize)
+    problem = read_claimed_problem(document, variables, maximize)
     return BoundCertificate(Claim(problem, r, method, measure, enclosure), digits, evidence)
 
 
-def read_polynomial_and_box(document: Field) -> tuple[Monomials, dict[str, tuple[fmpq, fmpq]]]:
-    """No range is taken by default: a claim says all that it means."""
+def polynomial_and_box(problem: Problem) -> dict[str, Any]:
+    box = {name: list(map(exact_text, ends)) for name, ends in problem.box.items()}
+    return {"polynomial": str(problem.polynomial), "box": box}
+
+
+def read_claimed_problem(document: Field, variables: Sequence[str], maximize: bool = False) -> Problem:
+    """The problem, with its variables in that order. No range is taken by default."""
     require_within("variables", len(document["box"].names()), "the number of variables")
     box = {name: document["box"][name].interval() for name in document["box"].names()}
-    polynomial = parse_polynomial(document["polynomial"].text())
+    polynomial = parse_polynomial(document["polynomial"].text(), names=box)
     for name in polynomial.variables:
         require(name in box, f"the box gives no range for {shortened(name_text(name), 40)}")
     for name, (lo, hi) in box.items():
         require(lo <= hi, f"the range of {shortened(name_text(name), 40)} is empty")
-    return polynomial, box
+    if sorted(variables) != sorted(box):
+        listed, claimed = (shortened(", ".join(map(name_text, names)), 80) for names in (variables, box))
+        raise Flaw(f"the evidence is for the variables ({listed}), but the box has ({claimed})")
+    ordered = Monomials.from_terms(variables, reindexed(polynomial, variables))
+    return Problem(ordered, tuple(box[name] for name in variables), maximize)
 
 
 def _evidence_json(evidence: Evidence) -> dict[str, Any]:

@@ -11,12 +11,16 @@ from flint import fmpq, fmpz
 
 from exactbounds.algebra.rationals import parse_rational, shortened
 from exactbounds.errors import InputError
+from exactbounds.limits import require_memory
 
 _INTEGER = re.compile(r"-?[0-9]+")
+_EXPONENT = re.compile(r"[eE][-+]?0*+([0-9]{4,6}+)(?![0-9])")
 _FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
 
 def parse_json(text: str) -> Any:
+    # Only a number with an exponent can be much larger in memory than in the file.
+    require_memory(sum(int(match[1]) for match in _EXPONENT.finditer(text)), "the numbers of the file")
     try:
         return json.loads(text, object_pairs_hook=_without_duplicates, parse_constant=_refuse_constant)
     except InputError:
@@ -82,9 +86,12 @@ class Field:
             self._refuse(f"one of {', '.join(options)}")
         return self.value
 
-    def count(self, least: int = 0) -> int:
-        if type(self.value) is not int or self.value < least:
-            self._refuse(f"a whole number, at least {least}")
+    def flag(self) -> bool:
+        return self._of_type(bool, "true or false")
+
+    def count(self) -> int:
+        if type(self.value) is not int or self.value < 0:
+            self._refuse("a whole number, at least 0")
         return self.value
 
     def counts(self) -> tuple[int, ...]:

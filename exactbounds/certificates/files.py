@@ -37,13 +37,7 @@ def from_json(value: Any) -> Certificate:
             f"reads only version {_VERSION}"
         )
     top["format"].allow_only("name", "version")
-    if name == _BOUND:
-        return document.from_document(top)
-    document.read_polynomial_and_box(top)
-    certificate = squares.from_document(value)
-    evidence = ("form", *squares.SUM_NAMES[certificate.form]) if certificate.nonnegative else ("witness",)
-    top.allow_only("format", "polynomial", "box", "nonnegative", *evidence)
-    return certificate
+    return document.from_document(top) if name == _BOUND else squares.from_document(top)
 
 
 def write_certificate(path: str | os.PathLike[str], certificate: Certificate) -> None:

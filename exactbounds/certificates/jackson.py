@@ -3,13 +3,14 @@
 from flint import fmpq
 
 from exactbounds.algebra.jackson import jackson_mean, theorem_degrees
+from exactbounds.algebra.monomials import height_bits
 from exactbounds.certificates.claim import Claim, Flaw, require
 from exactbounds.certificates.evidence import JacksonEvidence
 
-_PRECISION_DOUBLINGS = 7
+_PRECISION_DOUBLINGS = 4
 
 
-def check_jackson(claim: Claim, evidence: JacksonEvidence, digits: int) -> None:
+def check_jackson(claim: Claim, evidence: JacksonEvidence) -> None:
     """H_r is a probability density by Lemma 3.4, whatever the centre in the box."""
     centre, degrees = evidence.centre, evidence.degrees
     require(
@@ -21,8 +22,9 @@ def check_jackson(claim: Claim, evidence: JacksonEvidence, digits: int) -> None:
         f"the degrees are not those of Theorem 3.6 for r = {claim.r}",
     )
     constant = claim.g.terms.get((), fmpq())
+    bits = 128 + max(end.height_bits() for end in claim.enclosure) + height_bits(claim.g.terms)
     for doublings in range(_PRECISION_DOUBLINGS):
-        ball = jackson_mean(claim.g - constant, centre, degrees, (4 * digits + 128) << doublings)
+        ball = jackson_mean(claim.g - constant, centre, degrees, bits << doublings)
         middle, radius = constant + ball.mid().fmpq(), ball.rad().fmpq()
         claim.require_attained(middle - radius, "the mean of f under the density")
         if middle + radius < claim.lo:

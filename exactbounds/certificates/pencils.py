@@ -28,7 +28,6 @@ class Basis:
     def __init__(self, n: int, degree: int) -> None:
         self.degree = degree = degree if n else 0
         self.size = comb(n + degree, n)
-        require_memory(32 * n * self.size, "the basis of a pencil")
         bars = np.fromiter(chain.from_iterable(combinations(range(n + degree), n)), np.int64)
         self.exponents = np.diff(bars.reshape(self.size, n), axis=1, prepend=-1) - 1
         # A key is linear in the exponents, modulo 2^64. Any weights do that give the rows distinct keys.

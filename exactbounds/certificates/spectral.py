@@ -15,25 +15,26 @@ from exactbounds.certificates.deflation import semidefinite_flaw
 from exactbounds.certificates.evidence import SpectralEvidence, Subset, WeightedSquare
 from exactbounds.certificates.mean import mass_and_mean
 from exactbounds.certificates.pencils import PencilBuilder
-from exactbounds.limits import require_within
+from exactbounds.limits import require_memory, require_within
 
 
-def check_spectral(claim: Claim, measure: Jacobi, evidence: SpectralEvidence, digits: int) -> None:
+def check_spectral(claim: Claim, measure: Jacobi, evidence: SpectralEvidence) -> None:
     half = claim.r // 2
     largest = min(half, claim.n) if claim.method == "schmudgen" else 0
     require_within("rows", half + 1 if claim.n else 1, "the rows of a pencil")
-    require_within("rows", comb(claim.n + half, claim.n), "the rows of a pencil")
+    require_within("rows", rows := comb(claim.n + half, claim.n), "the rows of a pencil")
+    require_memory(32 * claim.n * rows, "the basis of a pencil")
 
-    _check_density(claim, measure, evidence.density)
     _check_symmetry(claim, evidence.interchangeable)
-    deflations = {tuple(sorted(pencil.subset)): pencil.deflations for pencil in evidence.pencils}
     subsets = _representatives(evidence.interchangeable, largest)
+    _check_density(claim, measure, evidence.density)
+    deflations = {tuple(sorted(pencil.subset)): pencil.deflations for pencil in evidence.pencils}
     for subset in subsets:
         if subset not in deflations:
             raise claim.other_end_flaw(f"the subset {claim.subset_text(subset)} is missing")
     builder = PencilBuilder(claim.g, measure, half, with_subsets=largest > 0)
     for subset in subsets:
-        if flaw := semidefinite_flaw(builder.pencil(subset), claim.lo, deflations[subset], digits):
+        if flaw := semidefinite_flaw(builder.pencil(subset), claim.lo, deflations[subset]):
             raise claim.other_end_flaw(f"for the subset {claim.subset_text(subset)}, {flaw}")
 
 
@@ -79,9 +80,10 @@ def _check_symmetry(claim: Claim, classes: tuple[Subset, ...]) -> None:
 
 def _representatives(classes: tuple[Subset, ...], largest: int) -> list[Subset]:
     """The subsets of at most that size which take a leading run of each class, smallest first."""
-    subsets: list[Subset] = [()]
+    by_size: list[list[Subset]] = [[()], *([] for _ in range(largest))]
     for members in classes:
-        runs = [members[:length] for length in range(1, min(len(members), largest) + 1)]
-        subsets += [old + run for run in runs for old in subsets if len(old) + len(run) <= largest]
-        require_within("subsets", len(subsets), "the number of subsets, at the least,")
-    return sorted((tuple(sorted(subset)) for subset in subsets), key=lambda subset: (len(subset), subset))
+        for size in range(largest, 0, -1):
+            lengths = range(1, min(len(members), size) + 1)
+            by_size[size] += [old + members[:length] for length in lengths for old in by_size[size - length]]
+        require_within("subsets", sum(map(len, by_size)), "the number of subsets, at the least,")
+    return [subset for subsets in by_size for subset in sorted(tuple(sorted(each)) for each in subsets)]

@@ -8,19 +8,18 @@ With p of degree m on [a, b], the evidence is a point where p < 0, or an identit
 The sigmas and taus are sums of squares with nonnegative weights. The first form is Theorem 3.1.
 """
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import Interval
-from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import exact_text, parse_rational, rational, shortened
+from exactbounds.algebra.rationals import exact_text, rational
 from exactbounds.algebra.sparse import total_degree
+from exactbounds.certificates.document import polynomial_and_box, read_claimed_problem
+from exactbounds.certificates.fields import Field
 from exactbounds.errors import InputError
 from exactbounds.limits import require_memory, require_within
-from exactbounds.problems.intake import as_problem
 from exactbounds.problems.problem import Problem
 
 SUM_NAMES = {"fekete": ("sigma0", "sigma1"), "markov": ("tau0", "tau1")}
@@ -123,60 +122,30 @@ def short_text(number: fmpq) -> str:
 
 
 def to_document(certificate: IntervalCertificate) -> dict[str, Any]:
-    problem = certificate.problem
-    claim = {
-        "polynomial": str(problem.polynomial),
-        "box": {name: list(map(exact_text, ends)) for name, ends in problem.box.items()},
-        "nonnegative": certificate.nonnegative,
-    }
+    claim = polynomial_and_box(certificate.problem) | {"nonnegative": certificate.nonnegative}
     if certificate.witness is not None:
         return claim | {"witness": exact_text(certificate.witness)}
     sums = zip(SUM_NAMES[certificate.form], map(squares_to_json, certificate.sums), strict=True)
     return claim | {"form": certificate.form} | dict(sums)
 
 
-def from_document(document: Mapping[str, Any]) -> IntervalCertificate:
-    """The certificate as it is written, true or not. Other keys are ignored."""
-    problem = _read_problem(_field(document, "polynomial", str), _field(document, "box", dict))
-    if not _field(document, "nonnegative", bool):
-        return IntervalCertificate(problem, parse_rational(_field(document, "witness", str)))
-    form = _field(document, "form", str)
-    if form not in SUM_NAMES:
-        raise InputError(f"unknown form {shortened(form, 40)!r}: it must be fekete or markov")
-    first, second = (tuple(map(_read_square, _field(document, name, list))) for name in SUM_NAMES[form])
-    return IntervalCertificate(problem, None, form, (first, second))
+def from_document(document: Field) -> IntervalCertificate:
+    """The certificate as it is written, true or not."""
+    claim_keys, variables = ("format", "polynomial", "box", "nonnegative"), list(document["box"].names())
+    if len(variables) > 1:
+        raise InputError(f"a decomposition is in one variable, but the box has {len(variables)}")
+    if not document["nonnegative"].flag():
+        witness = document["witness"].number()
+        document.allow_only(*claim_keys, "witness")
+        return IntervalCertificate(read_claimed_problem(document, variables), witness)
+    form = document["form"].choice(SUM_NAMES)
+    first, second = (document[name].each(_read_square) for name in SUM_NAMES[form])
+    document.allow_only(*claim_keys, "form", *SUM_NAMES[form])
+    return IntervalCertificate(read_claimed_problem(document, variables), None, form, (first, second))
 
 
-def _read_problem(text: str, box: dict[str, Any]) -> Problem:
-    if len(box) > 1:
-        raise InputError(f"a decomposition is in one variable, but the box has {len(box)}")
-    ranges = [_numbers(ends, "a range") for ends in box.values()]
-    if any(len(ends) != 2 or ends[0] > ends[1] for ends in ranges):
-        raise InputError("a range must have two ends, the lower one first")
-    polynomial = as_problem(text).polynomial
-    if not set(polynomial.variables) <= set(box):
-        raise InputError("the box must give the range of the polynomial's variable")
-    return Problem(Monomials.from_terms(list(box), polynomial.terms), tuple((lo, hi) for lo, hi in ranges))
-
-
-def _read_square(entry: Any) -> Square:
-    if not isinstance(entry, dict):
-        raise InputError("a square must be an object with a weight and coefficients")
-    coefficients = _field(entry, "coefficients", list)
-    require_within("degree", len(coefficients) - 1, "the degree of a squared polynomial")
-    return Square(parse_rational(_field(entry, "weight", str)), tuple(_numbers(coefficients, "coefficients")))
-
-
-def _numbers(texts: Any, what: str) -> Sequence[fmpq]:
-    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
-        raise InputError(f"{what} must be a list of numbers written as strings")
-    return [parse_rational(text) for text in texts]
-
-
-def _field(record: Mapping[str, Any], key: str, kind: type) -> Any:
-    if key not in record:
-        raise InputError(f"the key {key!r} is missing")
-    if not isinstance(record[key], kind):
-        expected = {str: "a string", dict: "an object", list: "a list", bool: "true or false"}[kind]
-        raise InputError(f"the value of {key!r} must be {expected}")
-    return record[key]
+def _read_square(field: Field) -> Square:
+    weight, coefficients = field.members("weight", "coefficients")
+    square = Square(weight.number(), coefficients.each(Field.number))
+    require_within("degree", len(square.coefficients) - 1, "the degree of a squared polynomial")
+    return square

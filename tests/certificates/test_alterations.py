@@ -105,7 +105,7 @@ def test_a_widened_enclosure_stays_valid(method, width, sample, verdict):
         (
             "schmudgen",
             {"polynomial": "x", "box": {"x": ["0", "1"]}, "variables": ["x"]},
-            "not in 1 variables",
+            "not a partition",
         ),
         ("schmudgen", {"variables": ["x", "y", "y"]}, "the evidence is for the variables"),
         ("schmudgen", {"box": {"x": ["3", "0"], "y": ["0", "1"]}}, "the range of x is empty"),
@@ -140,6 +140,15 @@ def test_the_reason_names_what_failed(kind, changes, reason, sample, written, cl
     assert run.status == 1 and reason in run.records[0]["reason"]
 
 
+@pytest.mark.parametrize("names", [("x_1", "x1"), ("alpha", "α"), ("x[1]", "x1"), ("µ", "μ"), ("ｘ", "x")])
+def test_two_variables_of_the_box_are_never_read_as_one(names, sample, verdict):
+    """As one variable they would cancel. On the grid, the least of their difference is -2."""
+    claim = {"polynomial": " - ".join(names), "box": dict.fromkeys(names, ("-1", "1")), "variables": names}
+    for value, steps, is_true in [("0", [0, 0], False), ("-2", [0, 7], True)]:
+        rest = {"enclosure": [value] * 2, "evidence": {"kind": "grid", "steps": steps}}
+        assert verdict(sample("grid") | claim | rest).valid == is_true
+
+
 DEFLATION = "pencils", 1, "deflations", 0
 
 
@@ -152,6 +161,7 @@ DEFLATION = "pencils", 1, "deflations", 0
         ("schmudgen", ("density", "coefficients"), lambda old: old[1:], "one coefficient for each"),
         ("schmudgen", ("density", "exponents", 0), lambda _: [1, 0], "one coefficient for each"),
         ("schmudgen", ("density", "exponents", 0), lambda _: [10**30, 0], "degree is more than"),
+        ("schmudgen", ("density", "exponents", 0), lambda _: [0], "not in 2 variables"),
         ("schmudgen", ("interchangeable",), lambda _: [[0]], "not a partition"),
         ("schmudgen", DEFLATION[:-1], lambda old: old * 2, "not a block"),
         ("schmudgen", (*DEFLATION, "exponents"), lambda old: old[:-1], "not a block"),

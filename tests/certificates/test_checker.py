@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import flint
 import pytest
+from oracle import keeps_promise
 from reference import load, paper_table
 
 import exactbounds
@@ -71,16 +72,61 @@ def test_every_method_saves_checks_and_loads(method, f, options, tmp_path):
         ("x^2 - x*y", 10, {"digits": 5000}),
         ("x^2 - 1/2", 0, {}),
         ("x^2 - x", 2000, {}),
+        ("10^350 + x^2", 6, {"box": (0, "1e-30"), "digits": 1, "measure": "jacobi:1/7,-1/3"}),
+        ("10^350 - 3x^7", 14, {"digits": 2}),
+        ("2e-400*x^4 - 1", 24, {"box": (0, "1e-30"), "digits": 1, "maximize": True}),
     ],
 )
 def test_hard_cases_check(f, r, options, verdict):
     assert verdict(bound_to_document(bound(f, r, **options)))
 
 
+@pytest.mark.parametrize("method", ["schmudgen", "jackson"])
+def test_the_stated_digits_do_not_affect_the_verdict(method, verdict):
+    assert verdict(bound_to_document(bound("x^3 - x*y", 8, method=method, digits=6000)) | {"digits": 0})
+
+
+@pytest.mark.parametrize(
+    ("changes", "digits"),
+    [
+        ({}, 12),
+        ({"digits": 5}, 5),
+        ({"digits": 500}, 13),
+        ({"enclosure": ["-0.1495", "-0.1494"]}, 3),
+        ({"enclosure": ["-1", "-0.1"]}, 0),
+        ({"enclosure": ["-0.15", "0"]}, 0),
+        ({"enclosure": ["-1e9", "1e9"]}, 0),
+    ],
+)
+def test_a_loaded_bound_claims_no_more_digits_than_it_has(changes, digits, sample, written, tmp_path):
+    loaded = exactbounds.load(written(sample("schmudgen") | changes))
+    scale = loaded.problem.on_cube.coefficient_norm()
+    assert loaded.digits == digits and (not digits or keeps_promise(loaded.enclosure, digits, scale))
+    loaded.save(tmp_path / "again.json")
+    assert exactbounds.load(tmp_path / "again.json") == loaded
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "names",
+    [("x", "y", "xy"), ("x", "x2", "pi"), ("e", "x_1", "x1"), ("α", "alpha", "j"), ("х", "x", "x[1]")],
+)
+def test_the_names_of_a_box_earn_no_warning(names, tmp_path):
+    f = exactbounds.ChebyshevPolynomial(names, {(1, 0, 0): "1e-30", (0, 1, 0): 2, (0, 0, 1): 3})
+    for result in (bound(f, 2), decompose(exactbounds.ChebyshevPolynomial(names[2:], {(2,): 1}))):
+        result.save(tmp_path / "names.json")
+        assert check(tmp_path / "names.json") and exactbounds.load(tmp_path / "names.json") == result
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_stored_samples_stay_valid_and_are_written_back_unchanged(kind, samples, sample, tmp_path):
     exactbounds.load(samples / f"v1-{kind}.json").save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == sample(kind)
+
+
+def test_a_loaded_enclosure_about_0_keeps_half_the_digits_of_its_width(written):
+    document = bound_to_document(bound("x", 0)) | {"enclosure": ["-1e-7", "1e-7"]}
+    assert exactbounds.load(written(document)).digits == 3
 
 
 def test_the_order_of_variables_survives_sorted_keys(written):

@@ -82,6 +82,19 @@ def test_a_claim_past_the_limits_is_refused(kind, changes, sample, written):
         check(written(sample(kind) | changes))
 
 
+def test_many_variables_are_refused_before_the_density_is_read(sample, written):
+    names = [f"x{k}" for k in range(20_000)]
+    claim = {"polynomial": "x0", "box": dict.fromkeys(names, ("0", "1")), "variables": names, "r": 2}
+    with pytest.raises(LimitError, match="basis of a pencil"):
+        check(written(sample("sos") | claim))
+
+
+def test_a_short_file_cannot_fill_the_memory_with_exponents(sample, written):
+    squares = [{"weight": "1", "coefficients": ["1e99999"] * 1000}] * 100
+    with pytest.raises(LimitError, match="numbers of the file"):
+        check(written(sample("fekete") | {"sigma0": squares}))
+
+
 @pytest.mark.parametrize("limit", ["certificate_bytes=100", "rows=5", "subsets=2"])
 def test_limits_can_be_set(limit, samples, cli):
     run = cli("check", samples / "v1-schmudgen.json", "--limit", limit)

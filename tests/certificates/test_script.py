@@ -43,6 +43,10 @@ def test_it_accepts_true_bounds(run_script, sample):
         ("schmudgen", {"enclosure": ["-1", "-0.14949704762454"]}),
         ("schmudgen", {"polynomial": "x^2 - x*y + 1/2*y"}),
         ("schmudgen", {"box": {"x": ["1", "3"], "y": ["-1/3", "2.5"]}}),
+        (
+            "schmudgen",
+            {"box": {"x": ["0", "3"], "y": ["-1/3", "2.5"], "z": ["1", "0"]}, "variables": list("xyz")},
+        ),
         ("schmudgen", {"r": 5}),
         ("schmudgen", {"method": "sos"}),
         ("schmudgen", {"measure": "lebesgue"}),
@@ -51,3 +55,9 @@ def test_it_accepts_true_bounds(run_script, sample):
 )
 def test_it_refuses_false_ones(kind, changes, run_script, sample):
     assert run_script(sample(kind) | changes) == (1, "NOT proved")
+
+
+def test_a_variable_that_is_listed_twice_is_not_integrated_twice(run_script):
+    """That would square the mean, and so put it below the minimum, which is 1/10."""
+    document = bound_to_document(bound("x", 0, box=("1/10", "1/5")))
+    assert run_script(document | {"variables": ["x", "x"], "enclosure": ["0", "1/20"]}) == (1, "NOT proved")

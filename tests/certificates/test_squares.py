@@ -1,7 +1,13 @@
 import pytest
 
 from exactbounds import InputError, LimitError
-from exactbounds.certificates.squares import find_flaw, from_document, to_document
+from exactbounds.certificates import squares
+from exactbounds.certificates.fields import Field
+from exactbounds.certificates.squares import find_flaw, to_document
+
+
+def from_document(document):
+    return squares.from_document(Field(document))
 
 
 def square(weight, *coefficients):
@@ -44,14 +50,15 @@ def test_false_certificates_fail(document, reason):
     [
         ({"nonnegative": 1}, "true or false"),
         ({"nonnegative": False}, "'witness' is missing"),
-        ({"form": "putinar"}, "unknown form"),
-        ({"box": {}}, "must give the range"),
-        ({"box": {"x": ["1", "-1"]}}, "lower one first"),
-        ({"box": {"x": ["1"]}}, "two ends"),
-        ({"box": {"x": [-1, 1]}}, "written as strings"),
+        ({"form": "putinar"}, "one of fekete, markov"),
+        ({"box": {}}, "no range for x"),
+        ({"box": {"x": ["1", "-1"]}}, "range of x is empty"),
+        ({"box": {"x": ["1"]}}, "two numbers"),
+        ({"box": {"x": [-1, 1]}}, "written as a string"),
         ({"box": {"x": ["0", "1"], "y": ["0", "1"]}}, "one variable"),
         ({"sigma0": [["1", "1"]]}, "must be an object"),
-        ({"sigma0": [square(0.5, "1")]}, "must be a string"),
+        ({"sigma0": [square(0.5, "1")]}, "written as a string"),
+        ({"sigma0": [square("1", "1") | {"sign": -1}]}, "sign' is unknown"),
     ],
 )
 def test_malformed_documents_are_refused(change, message):
