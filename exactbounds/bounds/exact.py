@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, combinations, product
 from math import comb, prod
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.radicals import radical_root
+from exactbounds.algebra.radicals import indexed_root, radical_root
 from exactbounds.algebra.rationals import (
     exact_text,
     fraction,
@@ -49,16 +50,13 @@ class ExactValue:
 
     def to_sympy(self) -> Any:
         """A rational, or real radicals where SymPy finds them, or else a `CRootOf`."""
-        import sympy
-
-        if (radicals := self._radicals()) is not None:
-            return radicals
-        polynomial = sympy.Poly(self.minimal_polynomial[::-1], sympy.Symbol("t"))
-        return sympy.CRootOf(polynomial, self.degree - 1 if self._is_greatest_root else 0)
+        if self._radicals is not None:
+            return self._radicals
+        return indexed_root(self.minimal_polynomial, self.degree - 1 if self._is_greatest_root else 0)
 
     def to_dict(self) -> dict[str, Any]:
         """The value of the key `exact` in `--json` output."""
-        radicals = exact_text(self.interval[0]) if self.degree == 1 else self._radicals()
+        radicals = exact_text(self.interval[0]) if self.degree == 1 else self._radicals
         return {
             "minimal_polynomial": [str(fmpq(c)) for c in self.minimal_polynomial],
             "interval": [exact_text(end) for end in self.interval],
@@ -77,7 +75,7 @@ class ExactValue:
 
         if self.degree == 1:
             return f"${number_latex(self.interval[0])}$"
-        if (radicals := self._radicals()) is not None:
+        if (radicals := self._radicals) is not None:
             return f"${sympy.latex(radicals)}$"
         lo, hi = map(rational, self.interval)
         is_short = self.degree <= 8 and max(map(abs, self.minimal_polynomial)) < 10**20
@@ -90,6 +88,7 @@ class ExactValue:
         near = f"[{number_latex(round_down(lo, 15))}, {number_latex(round_up(hi, 15))}]"
         return rf"$\text{{the {which} root of }} {polynomial}, \text{{ in }} {near}$"
 
+    @cached_property
     def _radicals(self) -> Any:
         return (
             radical_root(self.minimal_polynomial, *map(rational, self.interval)) if self.degree > 1 else None

@@ -67,7 +67,15 @@ def _dissection(pencil: Pencil) -> Iterator[Array]:
                 rows = rows[~below & ~beyond]
         yield rows
 
-    return dissect(np.arange(pencil.size))
+    # With many variables and few products in f, most rows touch only a few much busier ones. Those go first.
+    lengths = np.diff(pencil.starts)
+    neighbours = np.where(pencil.rows == pencil.columns, pencil.size**2, lengths[pencil.columns])
+    is_outer = 2 * lengths < np.minimum.reduceat(neighbours, pencil.starts[:-1])
+    if 2 * is_outer.sum() > pencil.size:
+        yield from np.array_split(np.flatnonzero(is_outer), pencil.size // _LEAF_ROWS)
+        yield np.flatnonzero(~is_outer)
+    else:
+        yield from dissect(np.arange(pencil.size))
 
 
 def _fronts(pencil: Pencil, order: Array, sizes: Array) -> Iterator[Front]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from flint import fmpz_mat
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
@@ -63,7 +64,7 @@ class Pencil:
     def times(self, vectors: Array) -> Array:
         """A times the columns of an integer array, exactly."""
         if self.a.dtype != object and vectors.dtype != object and self._spare_bits >= 16:
-            if np.abs(vectors).max() >> self._spare_bits == 0:
+            if max(int(vectors.max()), -int(vectors.min())) >> self._spare_bits == 0:
                 return self._matrix @ vectors
             high, low = np.divmod(vectors, 1 << self._spare_bits)
             return (self.times(high).astype(object) << self._spare_bits) + self._matrix @ low
@@ -79,3 +80,12 @@ class Pencil:
     def _spare_bits(self) -> int:
         """A vector with entries of this many bits cannot overflow int64 in a product with A."""
         return 62 - int(np.add.reduceat(np.abs(self.a), self.starts[:-1]).max()).bit_length()
+
+
+def as_flint(integers: Array) -> fmpz_mat:
+    return fmpz_mat(*integers.shape, integers.ravel().tolist())
+
+
+def as_array(matrix: fmpz_mat) -> Array:
+    entries = np.fromiter(matrix.entries(), dtype=object, count=matrix.nrows() * matrix.ncols())
+    return entries.reshape(matrix.nrows(), matrix.ncols())

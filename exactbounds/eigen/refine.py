@@ -14,7 +14,7 @@ from exactbounds.eigen.band import Solver, band_solver, is_thin
 from exactbounds.eigen.cholesky import prove_floor
 from exactbounds.eigen.estimate import Estimate, lowest_pairs, pivot_rows
 from exactbounds.eigen.image import FloatImage, common_scale, split_integers
-from exactbounds.eigen.pencil import Array
+from exactbounds.eigen.pencil import Array, as_array, as_flint
 from exactbounds.eigen.ritz import least_pair, magnitude_bits, truncated
 from exactbounds.errors import ProofError
 from exactbounds.limits import require_memory
@@ -23,7 +23,7 @@ Tolerance = Callable[[fmpq], fmpq]
 """The width that is wanted of an enclosure near the given value."""
 
 # Eigenvalues of S this close to the least each get a pivot, since float64 can hardly tell them apart.
-_CLUSTER_WIDTH = 1e-8
+_CLUSTER_WIDTH = 5e-10
 # The floor lies this far above the estimate, and the proof leaves as much again for a checker's rounding.
 _FLOOR_GAP = 2.0**-39
 _CORRECTION_BITS = 48
@@ -82,12 +82,12 @@ def _refine(image: FloatImage, estimate: float, pivots: list[int], tolerance: To
         del factor
 
     space = _TrialSpace(image, pivots)
-    last_residual, uncertainty = None, gap
+    last_residual, uncertainty, widest = None, gap, gap / 64
     while True:
         residual, residual_bits = space.float_residual(value)
         # By Lemma 2 the Ritz value is above the eigenvalue by at most |R|^2 / gap.
         length = image.unit * fmpq(2) ** residual_bits * int(np.ceil(np.linalg.norm(residual)))
-        excess, width = length**2 / gap, min(tolerance(value), gap / 64)
+        excess, width = length**2 / gap, min(tolerance(value), widest)
         if 64 * excess <= width:
             g, h = space.ritz_pencil()
             pair = least_pair(g, h, value, max(uncertainty, width), width / 16)
@@ -96,13 +96,17 @@ def _refine(image: FloatImage, estimate: float, pivots: list[int], tolerance: To
                 if not space.proves_lower_bound(lo, floor, width):
                     return None
                 return Enclosure(
-                    lo, pair.value, _array(space.x * pair.vector)[:, 0], pivots, _array(space.x), floor
+                    lo, pair.value, as_array(space.x * pair.vector)[:, 0], pivots, as_array(space.x), floor
                 )
-            uncertainty, last_residual = width, None  # the value is nearer to 0 than was thought
+            # The value asks for more digits than its estimate did.
+            last_residual, uncertainty, widest = None, width, tolerance(pair.value)
         else:
             if solve is None or (last_residual is not None and 8 * length > last_residual):
                 return None
-            space.correct(_correction(image, solve, pivots, value, residual), residual_bits)
+            step = _correction(image, solve, pivots, value, residual)
+            if not np.isfinite(step).all():
+                return None
+            space.correct(step, residual_bits)
             # The next correction is only as good as the value that it is made for.
             precision = max(min(length, image.unit) / 4**_CORRECTION_BITS, width / 16)
             pair = least_pair(*space.ritz_pencil(), value, uncertainty, precision)
@@ -166,7 +170,7 @@ class _TrialSpace:
             if lo >= floor:
                 return False
             # 4^half <= B, so 4^-half may stand for B^-1.
-            lifted = _matrix(self._residual(lo) << self._lifts.astype(object))
+            lifted = as_flint(self._residual(lo) << self._lifts.astype(object))
             scale = lo.q**2 * fmpq(4) ** int(self._image.half.max()) * (floor - lo)
             schur -= fmpq_mat(lifted.transpose() * lifted) / scale
         largest = max(map(abs, schur.entries()))
@@ -174,20 +178,11 @@ class _TrialSpace:
 
     def _residual(self, value: fmpq) -> Array:
         """The denominator of the value times (A - value B) X, with the pivot rows set to zero."""
-        residual = _array(self._ax * value.q - self._bx * value.p)
+        residual = as_array(self._ax * value.q - self._bx * value.p)
         residual[self._pivots] = 0
         return residual
 
     def _with_products(self, integers: Array) -> tuple[fmpz_mat, fmpz_mat, fmpz_mat]:
         pencil = self._image.pencil
         x = integers.astype(self._lifts.dtype) << self._lifts
-        return _matrix(x), _matrix(pencil.times(x)), _matrix(pencil.b[:, None].astype(object) * x)
-
-
-def _matrix(integers: Array) -> fmpz_mat:
-    return fmpz_mat(*integers.shape, integers.ravel().tolist())
-
-
-def _array(matrix: fmpz_mat) -> Array:
-    entries = np.fromiter(matrix.entries(), dtype=object, count=matrix.nrows() * matrix.ncols())
-    return entries.reshape(matrix.nrows(), matrix.ncols())
+        return as_flint(x), as_flint(pencil.times(x)), as_flint(pencil.b[:, None].astype(object) * x)

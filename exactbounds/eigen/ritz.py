@@ -7,9 +7,10 @@ from flint import fmpq, fmpz_mat
 
 from exactbounds.algebra.definite import fixed_point_cholesky
 from exactbounds.eigen.image import common_scale, split_integers
-from exactbounds.eigen.pencil import Array
+from exactbounds.eigen.pencil import Array, as_array, as_flint
 
 _BITS_GAINED = 36
+_ROWS_WITHOUT_HALVING = 24
 
 
 class RitzPair(NamedTuple):
@@ -26,7 +27,7 @@ def least_pair(g: fmpz_mat, h: fmpz_mat, guess: fmpq, distance: fmpq, tolerance:
     """
     if g.nrows() == 1:
         return RitzPair(fmpz_mat([[1]]), fmpq(g[0, 0], h[0, 0]))
-    h_float = _floats(np.array(h.tolist(), dtype=object))
+    h_float = _floats(as_array(h))
     for _ in range(100 + magnitude_bits(distance / tolerance)):
         shift = truncated(guess - distance, distance / 16)
         inverse = _inverse_factor(g * shift.q - h * shift.p, distance * shift.q * h[0, 0])
@@ -57,19 +58,40 @@ def truncated(value: fmpq, error: fmpq) -> fmpq:
 
 def _inverse_factor(matrix: fmpz_mat, least_eigenvalue: fmpq) -> Array | None:
     """A multiple of L^-1 for matrix = L L', with enough bits for an eigenvalue of about the given size."""
-    size, entries = matrix.nrows(), matrix.entries()
-    top = max(entry.bit_length() for entry in entries)
-    bits = max(top - magnitude_bits(least_eigenvalue), 0) + 96
-    factor = fixed_point_cholesky(fmpz_mat(size, size, [(entry << 2 * bits) >> top for entry in entries]))
-    if factor is None:
-        return None
-    lower = np.array(factor.tolist(), dtype=object)
+    entries = as_array(matrix)
+    top = max(entry.bit_length() for entry in entries.diagonal())
+    condition_bits = max(top - magnitude_bits(least_eigenvalue), 0)
+    # Halving uses inverses in place of substitution, which costs half the condition number again.
+    bits = 2 * (condition_bits + 96) + (condition_bits if len(entries) > _ROWS_WITHOUT_HALVING else 0)
+    return _scaled_inverse((entries << bits) >> top, bits)
+
+
+def _scaled_inverse(matrix: Array, bits: int) -> Array | None:
+    """2^bits L^-1. Large matrices are halved, so that most of the work is in FLINT's products."""
+    size = len(matrix)
     inverse = np.zeros((size, size), dtype=object)
-    for j in range(size):
-        inverse[j, j] = (1 << 2 * bits) // lower[j, j]
-        for i in range(j + 1, size):
-            inverse[i, j] = -(lower[i, j:i] @ inverse[j:i, j]) // lower[i, i]
+    if size <= _ROWS_WITHOUT_HALVING:
+        if (factor := fixed_point_cholesky(as_flint(matrix))) is None:
+            return None
+        lower = as_array(factor)
+        for j in range(size):
+            inverse[j, j] = (1 << bits) // lower[j, j]
+            for i in range(j + 1, size):
+                inverse[i, j] = -(lower[i, j:i] @ inverse[j:i, j]) // lower[i, i]
+        return inverse
+    half = size // 2
+    if (first := _scaled_inverse(matrix[:half, :half], bits)) is None:
+        return None
+    corner = _product(matrix[half:, :half], first.T) >> bits
+    if (second := _scaled_inverse(matrix[half:, half:] - _product(corner, corner.T), bits)) is None:
+        return None
+    inverse[:half, :half], inverse[half:, half:] = first, second
+    inverse[half:, :half] = -_product(_product(second, corner), first) >> bits
     return inverse
+
+
+def _product(left: Array, right: Array) -> Array:
+    return as_array(as_flint(left) * as_flint(right))
 
 
 def _floats(integers: Array) -> Array:

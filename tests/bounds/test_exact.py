@@ -67,3 +67,10 @@ def test_command(cli):
     (record,) = cli("bound", "x", "-r", 2, "--exact", "--json").records
     assert record["exact"]["minimal_polynomial"] == ["-1", "0", "2"]
     assert "exactly -sqrt(2)/2" in cli("bound", "x", "-r", 2, "--exact").out
+
+
+@pytest.mark.parametrize("r", [4, 6, 12])
+def test_a_hard_common_factor_is_never_factored(r):
+    scale = (2**89 - 1) * (2**107 - 1)
+    value = bound(f"{scale}*x", r).exact().to_sympy()
+    assert abs(value.evalf(40) / scale + sympy.cos(sympy.pi / (r + 2)).evalf(40)) < 1e-30

@@ -187,3 +187,25 @@ def test_bad_arguments_are_refused_with_the_cause(arguments, cause):
 def test_limits_can_be_lowered(limit):
     with exactbounds.override_limits(**{limit: 1}), pytest.raises(exactbounds.LimitError, match=limit):
         bound(exactbounds.example("booth"), 200)
+
+
+@pytest.mark.parametrize("excess", ["0.97", "1.001", "1.02", "1.5"])
+def test_values_around_the_size_that_counts_as_zero(excess):
+    with ctx.workprec(1000):
+        cosine = arb.cos_pi_fmpq(fmpq(1, 12))
+        constant = ((cosine + arb(excess) * (1 + cosine) / 16 / 10**100) * 10**110).floor().unique_fmpz()
+        assert_encloses_ball(bound(f"x + {constant}e-110", 10), arb(constant) / 10**110 - cosine)
+
+
+def test_many_pivots_give_a_certificate_that_checks(tmp_path):
+    result = bound("(x - 1/3)^60", 140, digits=10)
+    assert oracle.keeps_promise(result.enclosure, 10, 0)
+    result.save(tmp_path / "flat.json")
+    assert exactbounds.check(tmp_path / "flat.json").valid
+
+
+def test_a_star_shaped_block_needs_little_memory():
+    # On symmetric polynomials of degree 2, the sum of n variables is tridiagonal with t^2 = n/2 + (n - 1) + 1/4.
+    with exactbounds.override_limits(memory_mb=100), ctx.workprec(300):
+        result = bound("+".join(f"x{i}" for i in range(100)), 4)
+        assert_encloses_ball(result, -arb("149.25").sqrt())

@@ -135,7 +135,7 @@ def test_a_failed_proof_raises(monkeypatch):
 
 
 def test_products_do_not_overflow():
-    a, x = [[2**40, -(2**41)], [-(2**41), 3]], [[2**61], [-(2**60) - 1]]
+    a, x = [[2**40, -(2**41)], [-(2**41), 3]], [[-(2**63)], [1]]
     expected = np.array(a, dtype=object) @ np.array(x, dtype=object)
     assert pencil_of(a, dtype=np.int64).times(np.array(x)).tolist() == expected.tolist()
 
@@ -148,3 +148,10 @@ def test_the_dense_test_of_definiteness():
     assert not any(proves_positive_definite(hilbert, bits) for bits in (10, 160, 1000))
     assert not proves_positive_definite(fmpz_mat([[2, 0], [1, 2]]), 10)
     assert not proves_positive_definite(fmpz_mat(2, 2), 10)
+
+
+def test_a_solver_that_returns_nan_is_not_believed(monkeypatch):
+    monkeypatch.setattr(refine, "band_solver", lambda *_: lambda right_sides: right_sides * np.nan)
+    result = least_eigenvalue([laplacian(4)], lambda _: WIDTH)
+    below, above = laplacian_bracket(4)
+    assert result.lo <= below < above <= result.hi <= result.lo + WIDTH

@@ -38,7 +38,8 @@ def by_recurrence(measure: Jacobi, degrees: Sequence[int], count: int) -> Produc
     top = max(degrees, default=0)
     # Unless both parameters are multiples of 1/2, the norms have ever longer numerators and denominators.
     growth = 0 if max(measure.a.q, measure.b.q) == 1 else (measure.a.q * measure.b.q).bit_length() * count
-    require_memory(count * (2 * top + 1) * (len(degrees) + 4) * (200 + 8 * top + growth), "the recurrence")
+    entries = count * (4 * (2 * top + 1) + len(degrees) * min(top + 1, count))
+    require_memory(entries * (200 + 4 * top + growth), f"terms of degree {top} under this measure")
     norms = np.array(measure.squared_norms(count), dtype=object)
     steps = np.array([(0, 0, 0)] * top + [measure.recurrence(k) for k in range(count + top)], dtype=object)
     # Entry (j, top + o) of an expansion is the coefficient of p_{j+o} in T_a p_j.
