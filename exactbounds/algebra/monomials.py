@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
+from exactbounds.algebra.rationals import sympy_rational
 from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, dense_index, sparse_index, total_degree
 from exactbounds.limits import require_memory, require_within
 
@@ -30,7 +31,7 @@ class Monomials(SparsePolynomial):
         symbols = [sympy.Symbol(name) for name in self.variables]
         return sympy.Add(
             *(
-                sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *(symbols[p] ** k for p, k in index))
+                sympy.Mul(sympy_rational(c), *(symbols[p] ** k for p, k in index))
                 for index, c in self.terms.items()
             )
         )

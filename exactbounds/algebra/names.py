@@ -6,7 +6,7 @@ Any string can be a name. `problems.spelling` reads back whatever is written her
 import json
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 _GREEK_WORDS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
@@ -117,3 +117,8 @@ def _character_latex(character: str) -> str:
         return character
     # Markup to LaTeX, HTML or Markdown, or missing from Matplotlib's fonts: show the code point.
     return rf"\langle {ord(character):X}\rangle "
+
+
+def aligned(rows: Iterable[str]) -> str:
+    """LaTeX formulas on lines of their own, lined up at each &."""
+    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"

@@ -102,6 +102,12 @@ def fraction(value: fmpq | fmpz | int) -> Fraction:
     return Fraction(cast(Fraction, _LowestTerms(int(value.numerator), int(value.denominator))))
 
 
+def sympy_rational(value: fmpq | Fraction) -> Any:
+    import sympy
+
+    return sympy.Rational(int(value.numerator), int(value.denominator))
+
+
 def decimal_exponent(value: fmpq) -> int:
     """The integer e with 10^e <= |value| < 10^(e+1), for a nonzero value."""
     exponent = math.floor((value.p.bit_length() - value.q.bit_length() + 1) * math.log10(2)) + 1
@@ -152,6 +158,16 @@ def exact_text(value: fmpq | Fraction | int) -> str:
 def number_latex(value: fmpq | Fraction | int) -> str:
     text = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", exact_text(value))
     return re.sub(r"e(-?\d+)", r" \\cdot 10^{\1}", text)
+
+
+def short_latex(value: fmpq) -> str:
+    """The exact number, or its leading digits and dots if it is too long to read."""
+    if len(exact_text(value)) <= _DIGITS_DISPLAYED:
+        return number_latex(value)
+    exponent = decimal_exponent(value)
+    leading = str((abs(value) / fmpq(10) ** (exponent - 9)).floor())
+    scale = rf" \cdot 10^{{{exponent}}}" if exponent else ""
+    return rf"{'-' if value < 0 else ''}{leading[0]}.{leading[1:]}\ldots{scale}"
 
 
 def shortened(text: str, width: int) -> str:

@@ -19,7 +19,7 @@ from exactbounds.algebra.names import (
     quoted_text,
     respellings,
 )
-from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational
+from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational, short_latex
 from exactbounds.errors import InputError
 from exactbounds.limits import require_memory, require_within, whole_number
 
@@ -193,8 +193,10 @@ class SparsePolynomial:
         return f"<{type(self).__name__} {self}>"
 
     def latex(self, max_terms: int | None = None) -> str:
+        """Exact LaTeX. With `max_terms` it is for display, and long coefficients are cut short too."""
+        number = number_latex if max_terms is None else short_latex
         indices, names = self._ordered(), self._spelled(name_latex, quoted_latex)
-        text = self._written(indices[:max_terms], number_latex, names, self._factor_latex, r"\,")
+        text = self._written(indices[:max_terms], number, names, self._factor_latex, r"\,")
         is_cut = max_terms is not None and len(indices) > max_terms
         return text + rf" + \cdots \quad ({len(indices)} \text{{ terms}})" if is_cut else text
 

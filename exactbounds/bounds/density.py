@@ -179,7 +179,7 @@ class Density:
             point = display.listed_latex([number_latex(x) for x in (self.point or {}).values()])
             return rf"$({names}) = ({point}) {caption}$"
         if self._is_small():
-            return rf"$h({names}) \approx {display.factors_latex(self.variables, self._factors())} {caption}$"
+            return rf"$h({names}) \approx {display.factors_latex(self.box, self._factors())} {caption}$"
         return rf"$h({names}) \ge 0, \quad \int h \, d\mu = 1 {caption}$"
 
     def __reduce__(self) -> tuple[Any, ...]:

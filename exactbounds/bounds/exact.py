@@ -111,7 +111,7 @@ def exact_value(result: Bound) -> ExactValue:
     lo, hi = sorted(rational(-end if problem.maximize else end) for end in result.enclosure)
     tied: list[Subset] = []
     if result.method in SPECTRAL_METHODS:
-        task = make_task(problem, result.r, result.digits, result.method, result.measure)
+        task = make_task(problem, result.r, max(result.digits, 1), result.method, result.measure)
         classes, subsets = plan_subsets(task, result.method)
         candidates = _candidate_polynomials(task, subsets, hi)
         root = least_root((polynomial for _, polynomial in candidates), lo, hi)

@@ -1,7 +1,7 @@
 """The result of every method."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from flint import arb, ctx
 
-from exactbounds.algebra.names import latex_text, name_latex, name_text
-from exactbounds.algebra.rationals import displayed, exact_text, number_latex, rational
+from exactbounds.algebra.names import aligned, latex_text, name_latex, name_text
+from exactbounds.algebra.rationals import displayed, exact_text, number_latex, rational, sympy_rational
 from exactbounds.certificates.evidence import Evidence, SpectralEvidence
 from exactbounds.problems.problem import Problem
 
@@ -94,7 +94,7 @@ class Bound:
         """The enclosure as a `sympy.Interval` with rational ends; a one-point set if it is exact."""
         import sympy
 
-        return sympy.Interval(*(sympy.Rational(end.numerator, end.denominator) for end in self.enclosure))
+        return sympy.Interval(*map(sympy_rational, self.enclosure))
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` prints."""
@@ -119,13 +119,13 @@ class Bound:
 
     def _repr_latex_(self) -> str:
         lo, hi = map(number_latex, displayed(*self.enclosure))
-        value = f"= {lo}" if lo == hi else rf"\in [{lo}, \\ & \phantom{{{{}} \in [}} {hi}]"
+        value = f"= {lo}" if lo == hi else rf"\in [{lo}, \\ & \phantom{{{{}} \in [}} {{{hi}}}]"
         optimum = rf"\max f & \ge {lo}" if self.problem.maximize else rf"\min f & \le {hi}"
         details = [latex_text(word) for word in (self.method, self.measure) if word]
         if self.method == "schmudgen":
-            details.append(r"I = \{" + ", ".join(map(name_latex, self.subset)) + r"\}")
+            details.append(f"I = {subset_latex(self.subset)}")
         rows = [f"f^{{({self.r})}} & {value}", optimum, r"& \quad " + r",\; ".join(details)]
-        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+        return f"${aligned(rows)}$"
 
     def _bits(self) -> int:
         return 4 * self.digits + 64
@@ -147,3 +147,7 @@ def optimum_relation(sense: str) -> str:
 
 def subset_text(names: Iterable[str]) -> str:
     return "{" + ", ".join(map(name_text, names)) + "}"
+
+
+def subset_latex(names: Sequence[str]) -> str:
+    return r"\{" + ", ".join(map(name_latex, names)) + r"\}" if names else r"\emptyset"

@@ -10,10 +10,10 @@ import numpy as np
 from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
-from exactbounds.algebra.names import name_text
-from exactbounds.algebra.rationals import fraction, rational
+from exactbounds.algebra.names import aligned, name_text
+from exactbounds.algebra.rationals import fraction, rational, short_latex
 from exactbounds.algebra.sparse import Terms, dense_index
-from exactbounds.bounds.result import subset_text
+from exactbounds.bounds.result import subset_latex, subset_text
 from exactbounds.bounds.spectral.lattice import exponent_vectors, require_rows
 from exactbounds.certificates.evidence import Subset
 from exactbounds.eigen.pencil import Array
@@ -71,7 +71,9 @@ class Matrices:
         return f"<Matrices: {len(self.indices)} rows, r = {self.r}, I = {subset_text(self.subset)}>"
 
     def _repr_latex_(self) -> str:
-        return rf"$A^I = {_matrix_latex(self.A)}, \quad B^I = {_matrix_latex(self.B)}$"
+        caption = rf"I = {subset_latex(self.subset)},\; r = {self.r},\; {len(self.A)} \times {len(self.A)}"
+        rows = f"A^I & = {_matrix_latex(self.A)}", f"B^I & = {_matrix_latex(self.B)}", rf"& \quad {caption}"
+        return f"${aligned(rows)}$"
 
 
 def matrices(f: Any, r: int, *, subset: Iterable[Any] = (), box: Any = None) -> Matrices:
@@ -152,8 +154,13 @@ def _texts(matrix: Iterable[Sequence[Fraction]]) -> list[list[str]]:
     return [[str(rational(entry)) if entry else "0" for entry in row] for row in matrix]
 
 
+def _entry_latex(entry: Fraction) -> str:
+    text = str(rational(entry))
+    return text if len(text) <= 20 else short_latex(rational(entry))
+
+
 def _matrix_latex(matrix: Matrix) -> str:
-    rows = _texts(row[:_ROWS_DISPLAYED] for row in matrix[:_ROWS_DISPLAYED])
+    rows = [[_entry_latex(entry) for entry in row[:_ROWS_DISPLAYED]] for row in matrix[:_ROWS_DISPLAYED]]
     if len(matrix) > _ROWS_DISPLAYED:
         rows = [[*row, r"\cdots"] for row in rows] + [[r"\vdots"] * _ROWS_DISPLAYED + [r"\ddots"]]
     return r"\begin{pmatrix}" + r" \\ ".join(" & ".join(row) for row in rows) + r"\end{pmatrix}"

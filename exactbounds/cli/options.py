@@ -122,6 +122,9 @@ centre_option = click.option(
     callback=_parse_point,
     help="For the method jackson: 0.1,0.3 or x=0.1,y=0.3.  [default: the best point found]",
 )
+seed_option = click.option(
+    "--seed", metavar="S", default=0, show_default=True, help="The same seed gives the same points."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 maximize_option = click.option("--maximize", is_flag=True, help="Ask about the maximum instead.")
 order_option = click.option(

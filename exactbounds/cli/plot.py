@@ -16,6 +16,7 @@ from exactbounds.cli.options import (
     method_option,
     order_option,
     problem_options,
+    seed_option,
 )
 
 if TYPE_CHECKING:
@@ -49,7 +50,9 @@ def _writes_figure(draw: Callable[..., Any]) -> Callback:
     def with_output(output: str, **arguments: Any) -> None:
         from exactbounds.plots._files import write_figure
 
-        if "problem" in arguments:
+        if "markov" in arguments:  # a decomposition has no sense to state
+            click.echo(f"p = {str(arguments['problem']).partition(' ')[2]}")
+        elif "problem" in arguments:
             click.echo(str(arguments["problem"]))
         write_figure(output, lambda: draw(**arguments))
         click.echo(f"wrote {output}")
@@ -145,9 +148,7 @@ def _error(methods: tuple[str, ...], **arguments: Any) -> Any:
 @problem_options
 @order_option
 @click.option("--count", metavar="K", default=300, show_default=True, help="The number of points.")
-@click.option(
-    "--seed", metavar="S", default=0, show_default=True, help="The same seed gives the same points."
-)
+@seed_option
 @_variables_option
 @method_option
 @measure_option

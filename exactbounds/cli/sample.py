@@ -14,6 +14,7 @@ from exactbounds.cli.options import (
     method_option,
     order_option,
     problem_options,
+    seed_option,
 )
 from exactbounds.cli.output import print_json, print_table
 
@@ -28,9 +29,7 @@ _DIGITS_OF_A_VALUE = 10
 @problem_options
 @order_option
 @click.option("--count", metavar="K", default=10, show_default=True, help="The number of points.")
-@click.option(
-    "--seed", metavar="S", default=0, show_default=True, help="The same seed gives the same points."
-)
+@seed_option
 @method_option
 @measure_option
 @centre_option

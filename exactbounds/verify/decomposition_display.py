@@ -6,8 +6,8 @@ from typing import Any
 from flint import fmpq
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.names import name_latex, name_text
-from exactbounds.algebra.rationals import exact_text, number_latex, round_up, shortened
+from exactbounds.algebra.names import aligned, name_latex, name_text
+from exactbounds.algebra.rationals import exact_text, number_latex, round_up, shortened, sympy_rational
 from exactbounds.certificates.squares import SUM_NAMES, IntervalCertificate, Square, short_text, univariate
 
 _LONGEST_VALUE = 40
@@ -50,7 +50,7 @@ def as_latex(certificate: IntervalCertificate, *, shorten: bool) -> str:
         value, is_exact = _negative_value(certificate, certificate.witness)
         point = fitting(number_latex(certificate.witness), r"\text{witness}")
         relation = "=" if is_exact else r"\le"
-        return _aligned([rf"p\left({point}\right) & {relation} {number_latex(value)} < 0"])
+        return aligned([rf"p\left({point}\right) & {relation} {number_latex(value)} < 0"])
     names = [rf"\{name[:-1]}_{name[-1]}" for name in SUM_NAMES[certificate.form]]
     factors = _factors(certificate, name_latex, lambda end: fitting(number_latex(end), r"\ldots"))
     identity = " + ".join(r"\,".join([*factor, name]) for factor, name in zip(factors, names, strict=True))
@@ -66,25 +66,27 @@ def as_latex(certificate: IntervalCertificate, *, shorten: bool) -> str:
         ]
         if len(shown) < len(squares):
             terms.append(rf"\cdots \quad ({len(squares)} \text{{ squares}})")
-        rows.append(f"{name} & = " + r" \\ & \quad + ".join(terms or ["0"]))
-    return _aligned(rows)
+        rows.append(f"{name} & = " + r" \\ & \quad {} + ".join(terms or ["0"]))
+    return aligned(rows)
 
 
 def as_sympy(certificate: IntervalCertificate) -> Any:
     import sympy
-
-    def number(value: fmpq) -> Any:
-        return sympy.Rational(int(value.p), int(value.q))
 
     def product(*factors: Any) -> Any:
         # SymPy would multiply a number into a sum, and so hide the structure.
         return sympy.Mul(*(factor for factor in factors if factor != 1), evaluate=False)
 
     x = sympy.Symbol(_variable(certificate))
-    lo, hi = map(number, univariate(certificate.problem)[1])
+    lo, hi = map(sympy_rational, univariate(certificate.problem)[1])
     factors = ([x - lo], [hi - x]) if certificate.form == "markov" else ([], [x - lo, hi - x])
     sums = (
-        sympy.Add(*(number(square.weight) * _root(certificate, square).to_sympy() ** 2 for square in squares))
+        sympy.Add(
+            *(
+                sympy_rational(square.weight) * _root(certificate, square).to_sympy() ** 2
+                for square in squares
+            )
+        )
         for squares in certificate.sums
     )
     return sympy.Add(*(product(*factor, s) for factor, s in zip(factors, sums, strict=True) if s != 0))
@@ -131,7 +133,3 @@ def _square(
         return number(square.weight)
     weight = "" if square.weight == 1 else times.format(number(square.weight))
     return weight + squared.format(polynomial(_root(certificate, square)))
-
-
-def _aligned(rows: list[str]) -> str:
-    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"

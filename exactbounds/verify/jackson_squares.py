@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from exactbounds.algebra.cosine_field import CosineNumber, minimal_polynomial
+from exactbounds.algebra.names import aligned, name_latex
 from exactbounds.algebra.rationals import rational, shortened
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import require_memory, require_within
@@ -65,8 +66,7 @@ class SchmudgenRepresentation:
         import sympy
 
         def as_sympy(square: Square, x: Any) -> Any:
-            root = sympy.Add(*(c.to_sympy() * x**k for k, c in enumerate(square.coefficients)))
-            return square.weight.to_sympy() * root**2
+            return square.weight.to_sympy() * _root(square, x) ** 2
 
         require_within("terms", prod(len(a) + len(b) for a, b in self.factors), "the number of squares")
         choices = [
@@ -87,13 +87,16 @@ class SchmudgenRepresentation:
         return f"<SchmudgenRepresentation: {shortened(' '.join(str(self).split()), 240)}>"
 
     def _repr_latex_(self) -> str:
-        import sympy
-
         squares = [square for pair in self.factors for sigma in pair for square in sigma]
-        if len(self.factors) <= 2 and sum(len(square.coefficients) for square in squares) <= 16:
-            text = sympy.latex(self.to_sympy()) if len(str(self)) <= _LATEX_LENGTH else ""
-            if 0 < len(text) <= _LATEX_LENGTH:
-                return f"${text}$"
+        is_small = sum(len(square.coefficients) for square in squares) <= 16
+        if is_small and len(str(self)) <= _LATEX_LENGTH:
+            rows = []
+            for name, (sigma0, sigma1) in zip(self.variables, self.factors, strict=True):
+                x = name_latex(name)
+                terms = [_square_latex(square, name) for square in sigma0]
+                terms += [rf"(1 - {x}^2) \cdot {_square_latex(square, name)}" for square in sigma1]
+                rows.append(f"h({x}) & = " + r" \\ & \quad {} + ".join(terms))
+            return f"${aligned(rows)}$"
         outline = rf"\prod_{{i=1}}^{{{len(self.factors)}}} (\sigma_{{0,i}} + (1 - x_i^2) \sigma_{{1,i}})"
         return rf"${outline} \quad ({len(squares)} \text{{ squares}})$"
 
@@ -206,3 +209,15 @@ def _times(number: CosineNumber, factor: str) -> str:
     if factor and number in (1, -1):
         return text[:-1] + factor
     return f"{text}*{factor}" if factor else text
+
+
+def _root(square: Square, x: Any) -> Any:
+    return sum(c.to_sympy() * x**k for k, c in enumerate(square.coefficients))
+
+
+def _square_latex(square: Square, name: str) -> str:
+    import sympy
+
+    weight, root = square.weight.to_sympy(), _root(square, sympy.Symbol(name))
+    scale = rf"\left({sympy.latex(weight)}\right)" if weight.is_Add else sympy.latex(weight)
+    return rf"{scale} \left({sympy.latex(root)}\right)^2"

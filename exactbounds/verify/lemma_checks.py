@@ -58,6 +58,7 @@ def check_lemma_2_1(k: int | Iterable[int], *, constant: Constant | None = None)
 
     With a constant of your own, a number or a function of k, the claim is that it bounds both maxima.
     """
+    lemma = _title("2.1", constant)
     degrees = _chosen(k, "k", least=1)
     require_within("degree", max(degrees), "k")
     for done, degree in enumerate(degrees, start=1):
@@ -65,13 +66,13 @@ def check_lemma_2_1(k: int | Iterable[int], *, constant: Constant | None = None)
         largest, paper = max(first_kind), constants(degree)
         where = {"k": degree, "i": first_kind.index(largest)}
         if max(map(abs, fmpz_poly.chebyshev_u(degree - 1).coeffs())) > largest:
-            return LemmaCheck("Lemma 2.1", done, where, "U_{k-1} has a larger coefficient than T_k")
+            return LemmaCheck(lemma, done, where, "U_{k-1} has a larger coefficient than T_k")
         if constant is None:
             if not largest == first_kind[degree - 2 * paper.psi] == paper.c < constants(degree + 1).c:
-                return LemmaCheck("Lemma 2.1", done, where, "|t_i| is not c_k, or not below c_{k+1}")
+                return LemmaCheck(lemma, done, where, "|t_i| is not c_k, or not below c_{k+1}")
         elif largest > (claimed := _value(constant, degree)):
-            return LemmaCheck("Lemma 2.1", done, where, f"|t_i| = {_short(largest)} > {_short(claimed)}")
-    return LemmaCheck("Lemma 2.1", len(degrees))
+            return LemmaCheck(lemma, done, where, f"|t_i| = {_short(largest)} > {_short(claimed)}")
+    return LemmaCheck(lemma, len(degrees))
 
 
 def check_lemma_2_2(
@@ -81,6 +82,7 @@ def check_lemma_2_2(
 
     C is the paper's C_d, or a constant of your own: a number or a function of d. Equality is decided too.
     """
+    lemma = _title("2.2", constant)
     degrees, orders = _chosen(d, "d", least=1), _chosen(r, "r", least=0)
     if min(degrees) > max(orders):
         raise InputError("Lemma 2.2 needs r >= d, which leaves nothing to check")
@@ -94,8 +96,8 @@ def check_lemma_2_2(
             done += 1
             if not holds:
                 reason = f"|1 - g_k^r| > {_short(claimed[degree])} (1 - cos(pi/(r+2)))"
-                return LemmaCheck("Lemma 2.2", done, {"d": degree, "r": order, "k": k}, reason)
-    return LemmaCheck("Lemma 2.2", done)
+                return LemmaCheck(lemma, done, {"d": degree, "r": order, "k": k}, reason)
+    return LemmaCheck(lemma, done)
 
 
 def _jackson_cases(r: int, claimed: dict[int, fmpq]) -> list[tuple[int, int, bool]]:
@@ -133,3 +135,7 @@ def _value(constant: Constant, degree: int) -> fmpq:
 
 def _short(number: fmpq) -> str:
     return shortened(exact_text(number), 60)
+
+
+def _title(number: str, constant: Constant | None) -> str:
+    return f"Lemma {number}" + ("" if constant is None else " with the given constant")

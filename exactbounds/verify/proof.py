@@ -1,8 +1,6 @@
 """A proof written as steps, each printed with what the machine did to check it."""
 
 import random
-import re
-import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
@@ -10,14 +8,21 @@ from typing import Any
 
 import sympy
 
+from exactbounds.algebra.names import aligned
 from exactbounds.algebra.rationals import shortened
 from exactbounds.errors import InputError, ProofError
 from exactbounds.verify.formulas import cases
-
-Relation = tuple[Any, str, Any]
+from exactbounds.verify.proof_display import (
+    Relation,
+    formula_latex,
+    free_symbols,
+    print_detail,
+    print_prose,
+    show_formula,
+)
 
 _PROVED, _CHECKED, _CITED = "proved for all parameters", "checked exactly on a range", "cited"
-_WIDTH = 100
+_FORMULAS_DISPLAYED = 20
 _TRIAL_POINTS = 400
 _TRIAL_INTEGERS = [sympy.Integer(k) for k in (0, 1, 2, 3, 4, 5, 8, 13, 50, -1, -2)]
 _TRIAL_FRACTIONS = [sympy.Rational(p, q) for p, q in [(1, 2), (-1, 2), (1, 3), (9, 10), (3, 2)]]
@@ -33,8 +38,9 @@ class Proof:
     def __init__(self, title: str, statement: str) -> None:
         self._title = title
         self._labels: list[str] = []
+        self._proved: dict[int, tuple[Relation, Sequence[Relation]]] = {}
         self._has_failed = False
-        _print_prose(f"{title}. {statement}")
+        print_prose(f"{title}. {statement}")
 
     def identity(self, claim: str, left: Any, right: Any, *, given: Iterable[Any] = ()) -> None:
         """Prove that both sides are defined and equal, for all values that meet the hypotheses."""
@@ -54,7 +60,7 @@ class Proof:
         """Prove by induction on n that `term`, summed over limits = (j, first, n), is `total`."""
         term, total, hypotheses = _formula(term), _formula(total), _relations(given)
         j, first, n = map(_formula, limits)
-        fixed = _symbols(*hypotheses) | first.free_symbols
+        fixed = free_symbols(*hypotheses) | first.free_symbols
         if not (j.is_Symbol and n.is_Symbol and n.is_integer and first.is_integer):
             raise InputError("the limits must be (a symbol j, an integer, an integer symbol n)")
         if n in fixed | term.free_symbols or j in fixed | total.free_symbols:
@@ -63,7 +69,7 @@ class Proof:
         self._decide(claim, (sympy.Subs(total, n, first - 1), "==", sympy.S.Zero), hypotheses)
         self._decide(claim, (total, "==", later), [*hypotheses, (n, ">=", first)])
         statement = (sympy.Sum(term, (j, first, n)), "==", total)
-        self._record(_PROVED, claim, *_described(statement, [*hypotheses, (n, ">=", first - 1)]))
+        self._record_proved(claim, statement, [*hypotheses, (n, ">=", first - 1)])
 
     def check(self, claim: str, holds: Callable[..., Any], /, **ranges: Iterable[Any]) -> None:
         """Call `holds` on every combination of the named ranges. It must be exact, and return a bool."""
@@ -93,7 +99,7 @@ class Proof:
     def hence(self, argument: str) -> None:
         """Say how the steps combine. This is prose for the reader: the machine does not check it."""
         print()
-        _print_prose(f"Hence (argued, not machine-checked): {argument}", "    ", "    ")
+        print_prose(f"Hence (argued, not machine-checked): {argument}", "    ", "    ")
 
     def qed(self) -> None:
         """Print how many steps there were of each kind."""
@@ -102,11 +108,27 @@ class Proof:
         counts = Counter(self._labels)
         print()
         tally = ", ".join(f"{counts[label]} {label}" for label in (_PROVED, _CHECKED, _CITED))
-        _print_prose(f"{self._title}: {tally}.")
+        print_prose(f"{self._title}: {tally}.")
+
+    def _repr_latex_(self) -> str:
+        """Each step's label, and its formula if it has one."""
+        rows = [
+            rf"{number}. \; & \text{{{label}}}"
+            + (rf": \quad {formula_latex(*self._proved[number])}" if number in self._proved else "")
+            for number, label in enumerate(self._labels[:_FORMULAS_DISPLAYED], 1)
+        ]
+        if len(self._labels) > len(rows):
+            rows.append(rf"& \cdots \quad ({len(self._labels)} \text{{ steps}})")
+        return f"${aligned(rows)}$" if rows else r"$\text{no steps yet}$"
 
     def _prove(self, claim: str, statement: Relation, hypotheses: Sequence[Relation]) -> None:
         self._decide(claim, statement, hypotheses)
-        self._record(_PROVED, claim, *_described(statement, hypotheses))
+        self._record_proved(claim, statement, hypotheses)
+
+    def _record_proved(self, claim: str, statement: Relation, hypotheses: Sequence[Relation]) -> None:
+        self._record(_PROVED, claim)
+        self._proved[len(self._labels)] = statement, hypotheses
+        show_formula(statement, hypotheses)
 
     def _decide(self, claim: str, statement: Relation, hypotheses: Sequence[Relation]) -> None:
         symbols = {s for relation in (statement, *hypotheses) for side in relation[::2] for s in _atoms(side)}
@@ -126,22 +148,9 @@ class Proof:
     def _record(self, label: str, claim: str, *details: str) -> None:
         self._labels.append(label)
         print()
-        _print_prose(f"[{label}] {claim}", f"{len(self._labels):2}. ", "    ")
+        print_prose(f"[{label}] {claim}", f"{len(self._labels):2}. ", "    ")
         for detail in details:
-            print(_wrapped(detail, " " * 8, " " * 8))
-
-
-def _print_prose(text: str, indent: str = "", later_indent: str = "") -> None:
-    """Reflows the text, but keeps each sum or quotient on one line."""
-    joined = re.sub(r" ([-+/]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", " ".join(text.split()))
-    print(_wrapped(joined, indent, later_indent).replace("\N{NO-BREAK SPACE}", " "))
-
-
-def _wrapped(text: str, indent: str, later_indent: str) -> str:
-    wrapper = textwrap.TextWrapper(
-        _WIDTH, indent, later_indent, break_long_words=False, break_on_hyphens=False
-    )
-    return wrapper.fill(text)
+            print_detail(detail)
 
 
 def _require_proof(statement: Relation, hypotheses: Sequence[Relation]) -> None:
@@ -169,7 +178,7 @@ def _counterexample(statement: Relation, hypotheses: Sequence[Relation]) -> dict
         )
         return bool(sympy.Rel(left, right, relation[1])) if left.is_Rational and right.is_Rational else None
 
-    symbols, draw = sorted(_symbols(statement, *hypotheses), key=str), random.Random(0)
+    symbols, draw = sorted(free_symbols(statement, *hypotheses), key=str), random.Random(0)
     choices = [_TRIAL_INTEGERS + ([] if symbol.is_integer else _TRIAL_FRACTIONS) for symbol in symbols]
     for values in dict.fromkeys(tuple(map(draw.choice, choices)) for _ in range(_TRIAL_POINTS)):
         point = dict(zip(symbols, values, strict=True))
@@ -211,26 +220,6 @@ def _relations(given: Iterable[Any]) -> list[Relation]:
                 f"a hypothesis must be a relation such as k >= 1, Eq(a, b) or Ne(a, b), not {hypothesis}"
             )
     return relations
-
-
-def _symbols(*relations: Relation) -> set[Any]:
-    return {s for left, _, right in relations for s in left.free_symbols | right.free_symbols}
-
-
-def _described(statement: Relation, hypotheses: Sequence[Relation]) -> list[str]:
-    """The formula as it was checked, and for which values."""
-
-    def text(relation: Relation) -> str:
-        return "{} {} {}".format(*relation).replace("**", "^").replace("==", "=")
-
-    symbols = sorted(_symbols(statement, *hypotheses), key=str)
-    kinds = {
-        "integer": [s for s in symbols if s.is_integer],
-        "real": [s for s in symbols if not s.is_integer],
-    }
-    scope = " and ".join(f"{kind} {', '.join(map(str, some))}" for kind, some in kinds.items() if some)
-    conditions = f" with {', '.join(map(text, hypotheses))}" if hypotheses else ""
-    return [text(statement), *([f"for all {scope}{conditions}"] if symbols else [])]
 
 
 def _at(case: dict[Any, Any]) -> str:

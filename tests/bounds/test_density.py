@@ -8,7 +8,7 @@ import sympy
 from scipy.integrate import quad
 from scipy.special import roots_jacobi
 
-from exactbounds import InputError, LimitError, bound, example, override_limits
+from exactbounds import InputError, LimitError, bound, chebyshev, example, override_limits
 
 F = "x^2*y - 3*x*y*c + y^2 + 2*x^2 - x*z + z^2"
 BOX = {"c": (Fraction(1, 3), Fraction(1, 3)), "x": (-1, 2), "y": (0, 3), "z": (Fraction(-1, 2), 1)}
@@ -201,3 +201,9 @@ def test_a_bound_pickles_after_its_density_was_used():
     mean = result.density.mean()
     copy = pickle.loads(pickle.dumps(result))
     assert (copy, copy.density.mean()) == (result, mean)
+
+
+def test_the_displayed_formula_is_right_far_from_zero():
+    density = bound("(x - 100.3)^2", 8, box=(100, 101)).density
+    shown = density._repr_latex_().partition(r"\approx")[2].partition(r"\qquad")[0]
+    assert float(chebyshev(shown)("100.3")) == pytest.approx(float(density("100.3")), rel=1e-2)

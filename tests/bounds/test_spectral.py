@@ -205,7 +205,7 @@ def test_many_pivots_give_a_certificate_that_checks(tmp_path):
 
 
 def test_a_star_shaped_block_needs_little_memory():
-    # On symmetric polynomials of degree 2, the sum of n variables is tridiagonal with t^2 = n/2 + (n - 1) + 1/4.
+    # On symmetric polynomials of degree 2 the pencil is tridiagonal, with t^2 = n/2 + (n - 1) + 1/4.
     with exactbounds.override_limits(memory_mb=100), ctx.workprec(300):
         result = bound("+".join(f"x{i}" for i in range(100)), 4)
         assert_encloses_ball(result, -arb("149.25").sqrt())

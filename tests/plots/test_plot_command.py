@@ -23,7 +23,7 @@ def test_each_kind_writes_its_file_and_nothing_else(cli, tmp_path, arguments, ki
     path = tmp_path / f"figure.{kind.upper()}"
     run = cli("plot", *arguments.split(), "-o", path)
     assert (run.status, run.err) == (0, "") and run.out.endswith(f"wrote {path}\n")
-    assert arguments.startswith("delta") or run.out.startswith(("minimize", "maximize"))
+    assert arguments.startswith("delta") or run.out.startswith(("minimize", "maximize", "p = "))
     assert path.read_bytes().startswith(SIGNATURES[kind])
     assert list(tmp_path.iterdir()) == [path] and not pyplot.get_fignums()
 

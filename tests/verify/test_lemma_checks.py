@@ -44,8 +44,8 @@ def test_lemma_2_2_at_the_least_constant(digits):
 
 def test_result_prints_and_pickles():
     result = check_lemma_2_2(2, 2, constant=-1)
-    assert str(result).startswith("Lemma 2.2 fails at d = 2, r = 2, k = 0")
-    assert result._repr_latex_() == r"$\text{Lemma 2.2 fails at d = 2, r = 2, k = 0}$"
+    assert str(result).startswith("Lemma 2.2 with the given constant fails at d = 2, r = 2, k = 0")
+    assert result._repr_latex_() == r"$\text{Lemma 2.2 with the given constant fails at d = 2, r = 2, k = 0}$"
     assert {pickle.loads(pickle.dumps(result))} == {result}
 
 

@@ -198,3 +198,14 @@ def test_qed_counts_steps_and_needs_them_all(proof, capsys):
 def test_malformed_steps_are_refused(proof, step):
     with pytest.raises(InputError):
         step(proof)
+
+
+def test_a_proof_displays_as_mathematics_and_names_stay_text():
+    odd = Symbol(r"\input{x}", real=True)
+    proof = Proof("Squares", "They are nonnegative.")
+    proof.inequality("Indeed.", odd**2, ">=", 0)
+    proof.cite("So it is known.", "a book")
+    latex = proof._repr_latex_()
+    assert r"^{2} \ge 0" in latex
+    assert r"\text{cited}" in latex
+    assert r"\input" not in latex

@@ -1,13 +1,16 @@
 """Densities as formulas, in SymPy and in LaTeX."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import prod
 from typing import Any
 
 from flint import fmpq
 
+from exactbounds.algebra.chebyshev import Interval, from_monomials
 from exactbounds.algebra.measures import Jacobi
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import decimal_exponent, number_latex, round_down
+from exactbounds.algebra.rationals import decimal_exponent, number_latex, rational, round_down, sympy_rational
 from exactbounds.bounds.densities.form import Factor
 from exactbounds.bounds.densities.ranges import Range
 from exactbounds.certificates.evidence import JacksonEvidence
@@ -17,15 +20,17 @@ _DIGITS_DISPLAYED = 5
 _TERMS_DISPLAYED = 8
 
 
-def factors_latex(names: Sequence[str], factors: Sequence[Factor]) -> str:
+def factors_latex(box: Mapping[str, tuple[Fraction, Fraction]], factors: Sequence[Factor]) -> str:
     """Rounded, with each factor scaled so that its largest coefficient is 1."""
+    names, ranges = list(box), [(rational(lo), rational(hi)) for lo, hi in box.values()]
     constant, pieces = fmpq(1), []
     for terms, power in factors:
         largest = max(map(abs, terms.values()))
         constant *= largest**power
         if power and any(terms):
+            digits = _DIGITS_DISPLAYED + _cancelled_digits(Monomials.from_terms(names, terms), ranges)
             rounded = Monomials.from_terms(
-                names, {index: _rounded(c / largest) for index, c in terms.items()}
+                names, {index: _rounded(c / largest, digits) for index, c in terms.items()}
             )
             exponent = f"^{{{power}}}" if power > 1 else ""
             pieces.append(rf"\left({rounded.latex(_TERMS_DISPLAYED)}\right){exponent}")
@@ -36,10 +41,18 @@ def listed_latex(items: Sequence[str]) -> str:
     return ", ".join(items if len(items) <= 6 else [*items[:3], r"\dots", items[-1]])
 
 
-def _rounded(value: fmpq) -> fmpq:
+def _cancelled_digits(polynomial: Monomials, ranges: Sequence[Interval]) -> int:
+    """How far the terms exceed their sum on the box. Far from 0 they do so by many digits."""
+    reach = [max(map(abs, ends)) for ends in ranges]
+    terms = sum(abs(c) * prod(reach[p] ** k for p, k in index) for index, c in polynomial.terms.items())
+    size = rational(from_monomials(polynomial, ranges).coefficient_norm())
+    return max(0, decimal_exponent(terms / size)) if size else 0
+
+
+def _rounded(value: fmpq, digits: int = _DIGITS_DISPLAYED) -> fmpq:
     size = abs(value)
-    half_unit = fmpq(10) ** (decimal_exponent(size) + 1 - _DIGITS_DISPLAYED) / 2 if size else size
-    return round_down(size + half_unit, _DIGITS_DISPLAYED) * (1 if value > 0 else -1)
+    half_unit = fmpq(10) ** (decimal_exponent(size) + 1 - digits) / 2 if size else size
+    return round_down(size + half_unit, digits) * (1 if value > 0 else -1)
 
 
 def jackson_sympy(evidence: JacksonEvidence, ranges: Mapping[str, Range]) -> Any:
@@ -47,9 +60,9 @@ def jackson_sympy(evidence: JacksonEvidence, ranges: Mapping[str, Range]) -> Any
     import sympy
 
     def factor(name: str, interval: Range, position: int) -> Any:
-        r, centre = evidence.degrees[position], _sympy_number(evidence.centre[position])
+        r, centre = evidence.degrees[position], sympy_rational(evidence.centre[position])
         require_within("degree", r, "the degree of the expanded density")
-        shift, slope = map(_sympy_number, interval.to_cube.coeffs())
+        shift, slope = map(sympy_rational, interval.to_cube.coeffs())
         t, angle = slope * sympy.Symbol(name) + shift, sympy.pi / (r + 2)
         terms = []
         for k in range(1, r + 1):
@@ -66,17 +79,11 @@ def measure_sympy(measure: Jacobi, ranges: Mapping[str, Range]) -> Any:
     """The measure's density with respect to dx."""
     import sympy
 
-    a, b = map(_sympy_number, (measure.a, measure.b))
+    a, b = map(sympy_rational, (measure.a, measure.b))
     mass = sympy.gamma(a + 1) * sympy.gamma(b + 1) / sympy.gamma(a + b + 2)
     factors = []
     for name, interval in ranges.items():
-        x, lo, hi = sympy.Symbol(name), _sympy_number(interval.lo), _sympy_number(interval.hi)
+        x, lo, hi = sympy.Symbol(name), sympy_rational(interval.lo), sympy_rational(interval.hi)
         if lo < hi:
             factors.append((hi - x) ** a * (x - lo) ** b / (mass * (hi - lo) ** (a + b + 1)))
     return sympy.Mul(*factors)
-
-
-def _sympy_number(value: fmpq) -> Any:
-    import sympy
-
-    return sympy.Rational(int(value.p), int(value.q))
