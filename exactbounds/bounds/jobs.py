@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import islice
 from typing import Any
 
 from exactbounds.bounds.spectral import method as spectral
@@ -20,7 +21,7 @@ Progress = Callable[[float], None]
 
 # Each job builds its own pattern and refines its own winner, so a job is worth splitting off only this large.
 _LEAST_WORKLOAD = 100_000
-_MOST_JOBS_A_TASK = 64
+_WORKERS_OF_A_CLUSTER = 64
 _MOST_TASKS_AHEAD = 256
 # FLINT's precision is process-wide, so methods that set it take turns on an executor's threads.
 _BALL_ARITHMETIC = threading.Lock()
@@ -65,14 +66,31 @@ def solve_in_order(
     if executor is None:
         yield from (solve_here(method, task, progress) for task in tasks)
         return
-    pending: deque[tuple[tuple[Subset, ...], list[Future[Any]]]] = deque()
     remaining = iter(tasks)
+    while window := list(islice(remaining, _MOST_TASKS_AHEAD)):
+        yield from _solve_on(executor, method, window, progress)
+
+
+def _solve_on(
+    executor: Executor, method: str, tasks: list[Task], progress: Progress | None
+) -> Iterator[Solution]:
+    plans, refusal = [], None
     try:
-        while True:
-            while len(pending) < _MOST_TASKS_AHEAD and (task := next(remaining, None)) is not None:
-                pending.append(_submit(method, task, executor))
-            if not pending:
-                return
+        for task in tasks:
+            classes, subsets = spectral.plan_subsets(task, method) if method in SPECTRAL_METHODS else ((), [])
+            plans.append((task, classes, subsets))
+    except LimitError as error:
+        refusal = error  # raised in its turn, so that the results before it are not lost
+    # The standard pools tell their size, though not publicly. A wrong guess costs only time.
+    workers = getattr(executor, "_max_workers", _WORKERS_OF_A_CLUSTER)
+    total = sum(spectral.workload(task, subset) for task, _, subsets in plans for subset in subsets)
+    target = max(_LEAST_WORKLOAD, total // workers)
+    pending: deque[tuple[tuple[Subset, ...], list[Future[Any]]]] = deque()
+    try:
+        for task, classes, subsets in plans:
+            jobs = [_Job(method, task, batch, current_limits()) for batch in _batches(task, subsets, target)]
+            pending.append((classes, [executor.submit(job.run) for job in jobs]))
+        while pending:
             classes, futures = pending[0]
             results = []
             for future in futures:
@@ -87,30 +105,17 @@ def solve_in_order(
         for _, futures in pending:
             for future in futures:
                 future.cancel()
+    if refusal:
+        raise refusal
 
 
-def _submit(method: str, task: Task, executor: Executor) -> tuple[tuple[Subset, ...], list[Future[Any]]]:
-    if method not in SPECTRAL_METHODS:
-        return (), [executor.submit(_Job(method, task, [], current_limits()).run)]
-    try:
-        classes, subsets = spectral.plan_subsets(task, method)
-    except LimitError as refusal:
-        # Raised in its turn, so that the results before it are not lost.
-        refused: Future[Any] = Future()
-        refused.set_exception(refusal)
-        return (), [refused]
-    batches = _batches(task, subsets)
-    return classes, [executor.submit(_Job(method, task, batch, current_limits()).run) for batch in batches]
-
-
-def _batches(task: Task, subsets: list[Subset]) -> list[list[Subset]]:
-    """Runs of subsets with similar total work, so that tiny pencils travel together."""
-    workloads = [spectral.workload(task, subset) for subset in subsets]
-    target = max(_LEAST_WORKLOAD, sum(workloads) // _MOST_JOBS_A_TASK)
-    batches: list[list[Subset]] = []
-    load = target
-    for subset, work in zip(subsets, workloads, strict=True):
-        if load >= target:
+def _batches(task: Task, subsets: list[Subset], target: int) -> list[list[Subset]]:
+    """Runs of subsets with about the target's workload each, so that tiny pencils travel together."""
+    batches: list[list[Subset]] = [[]]
+    load = 0
+    for subset in subsets:
+        work = spectral.workload(task, subset)
+        if load and load + work // 2 > target:
             batches.append([])
             load = 0
         batches[-1].append(subset)

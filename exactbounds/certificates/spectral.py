@@ -10,6 +10,7 @@ from math import comb
 
 from exactbounds.algebra.chebyshev import to_monomials
 from exactbounds.algebra.measures import Jacobi
+from exactbounds.blas import one_blas_thread
 from exactbounds.certificates.claim import Claim, Flaw, require
 from exactbounds.certificates.deflation import semidefinite_flaw
 from exactbounds.certificates.evidence import SpectralEvidence, Subset, WeightedSquare
@@ -18,6 +19,7 @@ from exactbounds.certificates.pencils import PencilBuilder
 from exactbounds.limits import require_memory, require_within
 
 
+@one_blas_thread()
 def check_spectral(claim: Claim, measure: Jacobi, evidence: SpectralEvidence) -> None:
     half = claim.r // 2
     largest = min(half, claim.n) if claim.method == "schmudgen" else 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exactbounds.cli import options
-from exactbounds.cli.output import print_json, progress_bar
+from exactbounds.cli.output import print_json, print_now, progress_bar
 
 if TYPE_CHECKING:
     from exactbounds.problems.problem import Problem
@@ -107,24 +107,22 @@ def _print_for_people(problem: "Problem", record: Record, orders: range, *, is_f
     from exactbounds.bounds.result import describe, optimum_relation, subset_text
 
     if is_first:
-        click.echo(f"{problem}\n")
+        print_now(f"{problem}\n")
     width = len(str(orders[-1]))
     if len(orders) == 1:
-        click.echo(describe(record))
+        print_now(describe(record))
     else:
         if is_first:
             measure = f", measure {record['measure']}" if record["measure"] else ""
             end = "lower" if problem.maximize else "upper"
-            click.echo(
-                f"method {record['method']}{measure}; {optimum_relation(problem.sense)} each {end} end"
-            )
-            click.echo(f"{'r':>{width}}  f^(r) lies in")
+            print_now(f"method {record['method']}{measure}; {optimum_relation(problem.sense)} each {end} end")
+            print_now(f"{'r':>{width}}  f^(r) lies in")
         subset = f"  I = {subset_text(record['subset'])}" if record["method"] == "schmudgen" else ""
-        click.echo(f"{record['r']:>{width}}  [{', '.join(record['enclosure'])}]{subset}")
+        print_now(f"{record['r']:>{width}}  [{', '.join(record['enclosure'])}]{subset}")
     if "exact" in record:
         from exactbounds.bounds.exact import describe_exact
 
-        click.echo(describe_exact(record["exact"]))
+        print_now(describe_exact(record["exact"]))
 
 
 def _require_folder(path: str | None) -> None:

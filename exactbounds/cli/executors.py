@@ -52,10 +52,15 @@ def _start_worker(blas_threads: int) -> None:
 def _dask_cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise InputError('--scheduler needs Dask: install the extra "cluster" of exactbounds') from error
-    if not address.strip():
-        raise InputError("the address of the scheduler is empty")
+    try:
+        host, port = get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        host, port = "", 0
+    if not host or not 0 < port < 2**16:
+        raise InputError(f"{address!r} is not a scheduler's address, such as tcp://HOST:PORT")
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

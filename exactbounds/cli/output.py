@@ -12,8 +12,13 @@ import click
 _SECONDS_BEFORE_PROGRESS = 1.0
 
 
+def print_now(text: str) -> None:
+    """Safe under a progress bar, which stands in for sys.stdout; `click.echo` would write past it."""
+    print(text, flush=True)
+
+
 def print_json(record: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(record))
+    print_now(json.dumps(record))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

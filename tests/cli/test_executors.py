@@ -84,3 +84,12 @@ def test_an_unreachable_scheduler(cli, monkeypatch):
         run = cli("bound", "x", "-r", 2, "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
     assert run.status == 2
     assert "cannot reach a Dask scheduler" in run.err
+
+
+@pytest.mark.parametrize(
+    "address", ["", "foo://127.0.0.1:8786", "127.0.0.1", "127.0.0.1:port", "127.0.0.1:99999"]
+)
+def test_a_malformed_address_is_refused_before_any_connection(cli, address):
+    run = cli("bound", "x", "-r", 2, "--scheduler", address)
+    assert run.status == 2
+    assert "not a scheduler's address" in run.err
