@@ -1,31 +1,16 @@
 """From a `Bound` to its certificate, and back."""
 
 import os
-from typing import Any
 
 from exactbounds.algebra.measures import parse_measure
 from exactbounds.algebra.rationals import decimal_exponent, fraction, rational
 from exactbounds.bounds.result import Bound
 from exactbounds.certificates.claim import BoundCertificate, Claim
-from exactbounds.certificates.files import from_json, to_json, write_certificate
-from exactbounds.errors import InputError
+from exactbounds.certificates.files import write_certificate
 
 
 def save_bound(bound: Bound, path: str | os.PathLike[str]) -> None:
     write_certificate(path, certificate_of(bound))
-
-
-def bound_to_document(bound: Bound) -> dict[str, Any]:
-    """The JSON values of the certificate, `format` included."""
-    return to_json(certificate_of(bound))
-
-
-def bound_from_document(document: Any) -> Bound:
-    """The inverse of `bound_to_document`. It refuses a malformed document, but does not check the proof."""
-    certificate = from_json(document)
-    if not isinstance(certificate, BoundCertificate):
-        raise InputError("this is the certificate of a decomposition, not of a bound")
-    return bound_of(certificate)
 
 
 def certificate_of(bound: Bound) -> BoundCertificate:

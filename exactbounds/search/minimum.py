@@ -13,12 +13,12 @@ from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval
 from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import (
     decimal_exponent,
+    displayed,
     exact_text,
     fraction,
     number_latex,
     rational,
     round_down,
-    round_up,
     shortened,
 )
 from exactbounds.blas import one_blas_thread
@@ -90,11 +90,11 @@ class Minimum:
         return f"{first}\nf {value} at {place}"
 
     def __repr__(self) -> str:
-        lo, hi = map(exact_text, self._displayed())
+        lo, hi = map(exact_text, displayed(*self.enclosure))
         return f"<Minimum: {self.sense} f in [{lo}, {hi}]{'' if self.closed else ', not closed'}>"
 
     def _repr_latex_(self) -> str:
-        lo, hi = map(number_latex, self._displayed())
+        lo, hi = map(number_latex, displayed(*self.enclosure))
         parts = [rf"\{self.sense} f " + (f"= {lo}" if lo == hi else rf"\in [{lo},\; {hi}]")]
         if not self.closed:
             parts.append(r"\text{(not closed)}")
@@ -103,13 +103,6 @@ class Minimum:
             rest = [r"\dots"] * (len(shown) < len(self._coordinates))
             parts.append(r"\text{best point: } " + r",\; ".join(shown + rest))
         return "$" + r" \qquad ".join(parts) + "$"
-
-    def _displayed(self) -> Interval:
-        """The enclosure, rounded outward if it is too long to read."""
-        lo, hi = map(rational, self.enclosure)
-        if max(len(exact_text(lo)), len(exact_text(hi))) <= _DIGITS_DISPLAYED:
-            return lo, hi
-        return round_down(lo, _DIGITS_DISPLAYED), round_up(hi, _DIGITS_DISPLAYED)
 
 
 def minimum(

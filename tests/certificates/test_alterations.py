@@ -3,13 +3,13 @@
 from fractions import Fraction
 
 import pytest
+from documents import bound_from_document, bound_to_document
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import is_semidefinite, moment_pencils, q, reaches
 
 from exactbounds import bound
 from exactbounds.bounds.methods import METHODS
-from exactbounds.bounds.saving import bound_from_document, bound_to_document
 
 EXPONENTS = st.tuples(st.integers(0, 3), st.integers(0, 2))
 TERMS = st.dictionaries(EXPONENTS, st.integers(-5, 5).filter(bool), min_size=1, max_size=4)

@@ -6,13 +6,13 @@ from fractions import Fraction
 
 import flint
 import pytest
+from documents import bound_from_document, bound_to_document
 from oracle import keeps_promise
 from reference import load, paper_table
 
 import exactbounds
 from exactbounds import InputError, bound, check, decompose, example
 from exactbounds.bounds.methods import METHODS
-from exactbounds.bounds.saving import bound_from_document, bound_to_document
 
 KINDS = [*METHODS, "fekete", "markov", "witness"]
 
@@ -146,8 +146,6 @@ def test_decompositions_load_back(f, tmp_path):
 def test_load_refuses_what_is_not_proved(sample, written):
     with pytest.raises(InputError, match="does not prove its claim: the value of f"):
         exactbounds.load(written(sample("grid") | {"enclosure": ["0", "1"]}))
-    with pytest.raises(InputError, match="not of a bound"):
-        bound_from_document(sample("fekete"))
 
 
 def test_a_verdict_is_a_plain_result(sample, verdict):

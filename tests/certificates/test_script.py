@@ -5,10 +5,10 @@ import subprocess
 import sys
 
 import pytest
+from documents import bound_to_document
 from reference import ROOT
 
 from exactbounds import bound, example
-from exactbounds.bounds.saving import bound_to_document
 
 
 @pytest.fixture

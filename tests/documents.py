@@ -1,0 +1,13 @@
+"""Certificates as JSON values, so that tests can alter them without a file."""
+
+from exactbounds.bounds.saving import bound_of, certificate_of
+from exactbounds.certificates.files import from_json, to_json
+
+
+def bound_to_document(bound):
+    return to_json(certificate_of(bound))
+
+
+def bound_from_document(document):
+    """Unlike `load`, this does not check the proof."""
+    return bound_of(from_json(document))
