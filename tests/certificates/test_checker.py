@@ -169,7 +169,7 @@ def test_the_checker_loads_none_of_the_solver(samples):
         "print(*sorted({name.split('.')[1] for name in sys.modules if name.startswith('exactbounds.')}))"
     )
     run = subprocess.run([sys.executable, "-c", program, *samples.iterdir()], capture_output=True, text=True)
-    assert run.stdout == "True\nalgebra atomic certificates errors limits problems\n"
+    assert run.stdout == "True\nalgebra atomic blas certificates errors limits problems\n"
 
 
 def test_the_command_prints_the_claim_and_the_verdict(cli, samples, sample, written):
