@@ -11,6 +11,7 @@ from exactbounds.errors import InputWarning
 
 _MOST_WARNINGS = 5
 _LONGEST_PRODUCT = 40
+_EXPONENT = re.compile(r"[\^¹²³⁴-⁹]|\*\*")
 _CONSTANTS = ("pi", "Pi", "PI", "π", "im")
 _TO_LATIN = str.maketrans("аеорсухАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΧ", "aeopcyxABEKMHOPCTXoABEZHIKMNOPTX")
 
@@ -32,7 +33,7 @@ def warn_about_lost_exponents(names: Collection[str], text: str) -> None:
     """Copying from a PDF or a chart drops every exponent onto the line, so that none is left in the text."""
     if power := re.search(r"[×·⋅] ?10([-−–][0-9]{1,3}|[1-9][0-9]?)(?![0-9.])", text):
         warn(f"{power[0]} is read as it stands; for a power of ten, write 10^{power[1]}")
-    if not names or re.search(r"[\^¹²³⁴-⁹]|\*\*", text):
+    if not names or _EXPONENT.search(text):
         return
     if row := re.fullmatch(r"([2-9]|[1-9][0-9]) *+\n *+-.*", text):
         warn(f"the {row[1]} on the first line is read as a term; for an exponent, write ^{row[1]} in place")
@@ -85,7 +86,9 @@ def _indexed_doubts(name: str, known: Collection[str], text: str) -> Iterator[st
     if re.fullmatch(r"[2-9]", digits) and letter in known and f"{letter}1" not in known:
         yield f"{name} is read as a variable of its own; for a power, write {letter}^{digits}"
     elif re.fullmatch(r"[2-9][1-9]", digits) and letter + digits[1] in known and f"{letter}11" not in known:
-        yield f"{name} is read as a variable of its own; for a power, write {letter}{digits[1]}^{digits[0]}"
+        if not _EXPONENT.search(text):  # otherwise this is just a problem with many variables
+            power = f"{letter}{digits[1]}^{digits[0]}"
+            yield f"{name} is read as a variable of its own; for a power, write {power}"
     elif name == "x10" and not any(f"x{k}" in known for k in range(10)) and re.search(r"[0-9] ?x10\^", text):
         yield "x10 is read as a variable; for a power of ten, write *10^"
 

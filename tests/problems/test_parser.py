@@ -304,3 +304,8 @@ def test_text_is_never_run(tmp_path):
 def test_text_needs_neither_sympy_nor_numpy():
     code = "import sys, exactbounds; exactbounds.chebyshev('x^2'); print({'sympy', 'numpy'} & {*sys.modules})"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_digit_indices_are_not_doubted_when_the_text_has_exponents():
+    assert parse_polynomial("x23^2 + x3").variables == ("x3", "x23")
