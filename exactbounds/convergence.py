@@ -25,7 +25,7 @@ from exactbounds.algebra.rationals import (
 )
 from exactbounds.atomic import write_atomically
 from exactbounds.bounds.api import bound
-from exactbounds.bounds.methods import METHODS, make_task
+from exactbounds.bounds.methods import METHODS, METHODS_WITH_A_CHOICE_OF_MEASURE, make_task
 from exactbounds.bounds.result import Bound
 from exactbounds.errors import InputError, InputWarning, LimitError
 from exactbounds.limits import current_limits, require_within, whole_number
@@ -34,7 +34,6 @@ from exactbounds.problems.problem import Problem
 from exactbounds.search.minimum import Minimum, minimum
 from exactbounds.verify.error_bounds import error_bound, sharp_error_bound
 
-_METHODS_WITH_A_CHOICE_OF_MEASURE = ("schmudgen", "sos", "pushforward")
 _COLUMNS = ("method", "measure", "r", "bound", "error_lo", "error_hi", "error_bound", "sharp_error_bound")
 _DIGITS_DISPLAYED = 7
 _ROWS_DISPLAYED = 40
@@ -204,7 +203,7 @@ def _methods_and_measures(
     for entry in methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]:
         match entry:
             case str(method):
-                its_measure = measure if method in _METHODS_WITH_A_CHOICE_OF_MEASURE else None
+                its_measure = measure if method in METHODS_WITH_A_CHOICE_OF_MEASURE else None
             case [str(method), str() | None as its_measure]:
                 pass
             case _:

@@ -16,7 +16,7 @@ from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, change_ba
 from exactbounds.limits import require_memory, require_within
 
 Interval = tuple[fmpq, fmpq]
-_STANDARD: Interval = (fmpq(-1), fmpq(1))
+STANDARD_RANGE: Interval = (fmpq(-1), fmpq(1))
 # With fewer terms than this in a factor, the product formula beats a detour through FLINT's monomials.
 _FEW_TERMS = 32
 
@@ -94,6 +94,18 @@ def _product_indices(alpha: Index, beta: Index) -> list[Index]:
     ]
 
 
+def from_cube(interval: Interval) -> fmpq_poly:
+    """The affine map from [-1, 1] onto the interval."""
+    lo, hi = interval
+    return fmpq_poly([lo + hi, hi - lo]) / 2
+
+
+def to_cube(interval: Interval) -> fmpq_poly:
+    """Its inverse, for an interval that is not one point."""
+    lo, hi = interval
+    return fmpq_poly([-(lo + hi), 2]) / (hi - lo)
+
+
 def from_monomials(polynomial: Monomials, box: Sequence[Interval] | None = None) -> ChebyshevPolynomial:
     """The same polynomial, or with a box, its pull-back along the affine map from [-1, 1]^n onto the box."""
     terms = _rewritten(polynomial.terms, _power_in_chebyshev, box)
@@ -110,10 +122,10 @@ def _rewritten(
     terms: Terms, expansion: Callable[[int, Interval], list[fmpq]], box: Sequence[Interval] | None = None
 ) -> Terms:
     shared = cache(expansion)
-    return change_basis(terms, lambda position, k: shared(k, box[position] if box else _STANDARD))
+    return change_basis(terms, lambda position, k: shared(k, box[position] if box else STANDARD_RANGE))
 
 
-def _power_in_chebyshev(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
+def _power_in_chebyshev(degree: int, interval: Interval = STANDARD_RANGE) -> list[fmpq]:
     """(centre + radius t)^degree, read off from t = (z + 1/z) / 2 and T_k(t) = (z^k + z^-k) / 2."""
     lo, hi = interval
     _require_room(degree, interval)
@@ -127,12 +139,11 @@ def _power_in_chebyshev(degree: int, interval: Interval = _STANDARD) -> list[fmp
     return [laurent[degree + k] * (2 if k else 1) for k in range(degree + 1)]
 
 
-def chebyshev_in_powers(degree: int, interval: Interval = _STANDARD) -> list[fmpq]:
-    lo, hi = interval
+def chebyshev_in_powers(degree: int, interval: Interval = STANDARD_RANGE) -> list[fmpq]:
     polynomial = _chebyshev_t(degree)
-    if interval != _STANDARD:
+    if interval != STANDARD_RANGE:
         _require_room(degree, interval)
-        polynomial = polynomial(fmpq_poly([-(lo + hi), 2]) / (hi - lo))
+        polynomial = polynomial(to_cube(interval))
     return polynomial.coeffs()
 
 

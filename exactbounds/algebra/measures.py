@@ -28,6 +28,10 @@ class Jacobi:
         """The measure times 1 - x^2, scaled to mass 1."""
         return Jacobi(self.a + 1, self.b + 1)
 
+    def edge_mass(self) -> fmpq:
+        """The integral of 1 - x^2, which `raised` divides out."""
+        return 4 * (self.a + 1) * (self.b + 1) / ((self.a + self.b + 2) * (self.a + self.b + 3))
+
     def recurrence(self, k: int) -> tuple[fmpq, fmpq, fmpq]:
         """(down, stay, up) with x p_k = down p_{k-1} + stay p_k + up p_{k+1}."""
         a, b, s = self.a, self.b, self.a + self.b

@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import fmpq
 
+from exactbounds.algebra.chebyshev import to_cube
 from exactbounds.algebra.measures import CHEBYSHEV, LEBESGUE, Jacobi, parse_measure
 from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import fraction, rational
@@ -18,6 +19,7 @@ from exactbounds.problems.problem import Problem, objective
 
 METHODS = ("schmudgen", "sos", "beta", "grid", "jackson", "pushforward")
 _ONLY_MEASURE = {"beta": LEBESGUE, "jackson": CHEBYSHEV, "grid": None}
+METHODS_WITH_A_CHOICE_OF_MEASURE = tuple(method for method in METHODS if method not in _ONLY_MEASURE)
 
 Centre = Mapping[Any, Any] | Sequence[Any]
 
@@ -76,5 +78,5 @@ def _centre_on_cube(problem: Problem, centre: Centre) -> tuple[fmpq, ...]:
         if not lo <= x <= hi:
             raise InputError(f"the centre lies outside the range of {name_text(name)}")
         if lo < hi:
-            coordinates.append((2 * x - lo - hi) / (hi - lo))
+            coordinates.append(to_cube((lo, hi))(x))
     return tuple(coordinates)

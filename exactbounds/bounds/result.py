@@ -11,6 +11,7 @@ from flint import arb, ctx
 
 from exactbounds.algebra.names import aligned, latex_text, name_latex, name_text
 from exactbounds.algebra.rationals import displayed, exact_text, number_latex, rational, sympy_rational
+from exactbounds.certificates.claim import enclosure_text
 from exactbounds.certificates.evidence import Evidence, SpectralEvidence
 from exactbounds.problems.problem import Problem
 
@@ -133,8 +134,7 @@ class Bound:
 
 def describe(record: dict[str, Any]) -> str:
     """For people, from the record of `Bound.to_dict`."""
-    (lo, hi), name = record["enclosure"], f"f^({record['r']})"
-    value = f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"
+    value = enclosure_text(record["r"], *record["enclosure"])
     details = [f"{key} {record[key]}" for key in ("method", "measure") if record[key]]
     if record["method"] == "schmudgen":
         details.append(f"subset I = {subset_text(record['subset'])}")

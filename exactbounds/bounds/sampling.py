@@ -27,7 +27,7 @@ from exactbounds.bounds.densities.form import Floats, Form, row_chunks
 from exactbounds.bounds.densities.ranges import ranges_of
 from exactbounds.bounds.grid import chebyshev_values
 from exactbounds.bounds.methods import Centre
-from exactbounds.bounds.result import Bound
+from exactbounds.bounds.result import Bound, optimum_relation
 from exactbounds.bounds.screening import Choices, exact_means
 from exactbounds.certificates.evidence import GridEvidence
 from exactbounds.errors import InputError
@@ -94,7 +94,7 @@ class Samples:
 
     def __str__(self) -> str:
         point = ", ".join(f"{name_text(name)} = {exact_text(x)}" for name, x in self.best_point.items())
-        claim = f"{self.bound.sense} f {'>=' if self.bound.problem.maximize else '<='}"
+        claim = optimum_relation(self.bound.sense)
         best = [f"the best is ({shortened(point, 240)})"] if point else []
         return "\n".join([self._heading(), *best, f"so {claim} {exact_text(self._displayed_value())}"])
 

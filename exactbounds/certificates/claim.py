@@ -23,6 +23,12 @@ def require(condition: object, reason: str) -> None:
         raise Flaw(reason)
 
 
+def enclosure_text(r: int, lo: str, hi: str) -> str:
+    """The ends one above the other, so that their digits line up."""
+    name = f"f^({r})"
+    return f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"
+
+
 @dataclass(frozen=True)
 class Claim:
     """That the method's bound at degree r lies in the enclosure.
@@ -64,9 +70,7 @@ class Claim:
         return "{" + shortened(", ".join(name_text(self.g.variables[i]) for i in subset), 120) + "}"
 
     def __str__(self) -> str:
-        lo, hi = map(exact_text, self.enclosure)
-        name = f"f^({self.r})"
-        value = f"{name} = {lo}" if lo == hi else f"{name} in [{lo},\n{' ' * len(name)}     {hi}]"
+        value = enclosure_text(self.r, *map(exact_text, self.enclosure))
         measure = f", measure {self.measure.name}" if self.measure else ""
         centre = ", about the centre in the evidence" if self.method == "jackson" else ""
         return f"{self.problem}\nmethod {self.method}{measure}{centre}\n{value}"

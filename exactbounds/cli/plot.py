@@ -1,7 +1,7 @@
 """`exactbounds plot`, with a subcommand for each kind of figure."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -41,7 +41,7 @@ _methods_option = click.option(
 )
 
 
-def _writes_figure(draw: Callable[..., Any]) -> Callback:
+def _writes_figure(draw: Callable[..., Any], heading: Callable[["Problem"], str] = str) -> Callback:
     """Adds --output, checks it before any work is done, and writes the axes that `draw` returns."""
 
     @click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file to write.")
@@ -50,10 +50,8 @@ def _writes_figure(draw: Callable[..., Any]) -> Callback:
     def with_output(output: str, **arguments: Any) -> None:
         from exactbounds.plots._files import write_figure
 
-        if "markov" in arguments:  # a decomposition has no sense to state
-            click.echo(f"p = {str(arguments['problem']).partition(' ')[2]}")
-        elif "problem" in arguments:
-            click.echo(str(arguments["problem"]))
+        if "problem" in arguments:
+            click.echo(heading(arguments["problem"]))
         write_figure(output, lambda: draw(**arguments))
         click.echo(f"wrote {output}")
 
@@ -162,10 +160,14 @@ def _samples(problem: "Problem", variables: list[str] | None, **arguments: Any) 
     return plots.samples(sample(problem, **arguments), variables=variables)
 
 
+def _without_sense(problem: "Problem") -> str:
+    return f"p = {str(problem).partition(' ')[2]}"
+
+
 @command.command("decomposition", cls=ProblemCommand)
 @problem_options
 @click.option("--markov", is_flag=True, help="For odd degree, show the Markov form.")
-@_writes_figure
+@partial(_writes_figure, heading=_without_sense)
 def _decomposition(problem: "Problem", markov: bool) -> Any:
     """The two parts of a Fekete-Lukacs decomposition.
 

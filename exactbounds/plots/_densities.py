@@ -8,6 +8,7 @@ import numpy as np
 from exactbounds.bounds.densities.form import Floats
 from exactbounds.bounds.density import Density
 from exactbounds.bounds.result import Bound
+from exactbounds.bounds.spectral.method import SPECTRAL_METHODS
 from exactbounds.errors import InputError
 from exactbounds.plots._canvas import INK, LITERAL, axes, label, new_figure, require_kind
 from exactbounds.plots._coordinates import (
@@ -62,7 +63,7 @@ def density(
 
 
 def _has_mirror_image(result: Bound | Density) -> bool:
-    if not isinstance(result, Bound) or result.method not in ("schmudgen", "sos"):
+    if not isinstance(result, Bound) or result.method not in SPECTRAL_METHODS:
         return False
     f = result.problem.on_cube
     return len(f.variables) == 2 and f == f.from_terms(f.variables[::-1], f.terms)

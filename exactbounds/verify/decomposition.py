@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
-from exactbounds.algebra.chebyshev import Interval
+from exactbounds.algebra.chebyshev import STANDARD_RANGE
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import exact_text, fraction, rational, shortened
@@ -31,8 +31,6 @@ from exactbounds.verify import decomposition_display as display
 
 if TYPE_CHECKING:
     from exactbounds.certificates.checker import Verdict
-
-_STANDARD: Interval = (fmpq(-1), fmpq(1))
 
 
 class WeightedSquare(NamedTuple):
@@ -185,7 +183,7 @@ def interval_problem(f: Any, box: Any) -> Problem:
     """The problem in exactly one variable: unused ones go, and a constant keeps its interval, as one in x."""
     problem = as_problem(f, box=box)
     if not problem.variables:
-        constant = Problem(Monomials.from_terms(["x"], problem.polynomial.terms), (_STANDARD,))
+        constant = Problem(Monomials.from_terms(["x"], problem.polynomial.terms), (STANDARD_RANGE,))
         return as_problem(constant, box=box)
     name, *others = _occurring(problem.polynomial) or problem.variables[:1]
     if others:

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from exactbounds.algebra.chebyshev import Interval
+from exactbounds.algebra.chebyshev import Interval, from_cube, to_cube
 from exactbounds.algebra.rationals import decimal_exponent
 from exactbounds.certificates.squares import IntervalCertificate, Square, Sum, find_flaw, univariate
 from exactbounds.errors import ProofError
@@ -62,18 +62,12 @@ def _propose(problem: Problem, markov: bool) -> IntervalCertificate:
     if lo == hi:
         return IntervalCertificate(problem, None, *_at_one_point(p, lo))
     root, rest = _split_off_square(p)
-    x_of_t = fmpq_poly([lo + hi, hi - lo]) / 2
-    found = _moduli_or_low_point(rest(x_of_t), growth=_t_of_x((lo, hi)).numer().height_bits())
+    x_of_t = from_cube((lo, hi))
+    found = _moduli_or_low_point(rest(x_of_t), growth=to_cube((lo, hi)).numer().height_bits())
     if isinstance(found, fmpq):
         return IntervalCertificate(problem, witness=_short_witness(p, x_of_t(found), (lo, hi)))
     form = "markov" if markov and p.degree() % 2 else "fekete"
     return IntervalCertificate(problem, None, form, _sums_of_squares(found, root, form, (lo, hi)))
-
-
-def _t_of_x(interval: Interval) -> fmpq_poly:
-    """The affine map onto [-1, 1]."""
-    lo, hi = interval
-    return fmpq_poly([-(lo + hi), 2]) / (hi - lo)
 
 
 def _split_off_square(p: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
@@ -133,7 +127,7 @@ def _sums_of_squares(
 ) -> tuple[Sum, Sum]:
     """root^2 times the moduli, as squares in the user's coordinate."""
     lo, hi = interval
-    t_of_x = _t_of_x(interval)
+    t_of_x = to_cube(interval)
     lengths = [(h.length() // 2 + root.length(), h.numer().height_bits()) for _, h in moduli]
     growth, root_bits = t_of_x.numer().height_bits(), root.numer().height_bits()
     require_memory(sum(n * (n * growth + bits + root_bits) for n, bits in lengths), "the decomposition")

@@ -16,7 +16,7 @@ from numpy.polynomial.chebyshev import chebval
 
 from exactbounds.algebra.jackson import jackson_ball
 from exactbounds.algebra.measures import LEBESGUE
-from exactbounds.algebra.rationals import fraction, rational
+from exactbounds.algebra.rationals import fraction, rational, sympy_rational
 from exactbounds.algebra.sparse import SparsePolynomial, total_degree
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within, whole_number
@@ -86,7 +86,7 @@ def points(*given: Any) -> list[Any]:
     if any(_library(point) is not np for point in given):
         import sympy
 
-        exact = [p if isinstance(p, sympy.Expr) else sympy.Rational(fraction(rational(p))) for p in given]
+        exact = [p if isinstance(p, sympy.Expr) else sympy_rational(rational(p)) for p in given]
         if any(p.is_number and not (p.is_real and abs(p) <= 1) for p in exact):
             raise InputError("every point must lie in [-1, 1]")
         return exact

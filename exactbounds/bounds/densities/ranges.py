@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_poly
 
+from exactbounds.algebra.chebyshev import from_cube, to_cube
 from exactbounds.algebra.rationals import rational
 from exactbounds.bounds.densities.form import Floats
 from exactbounds.errors import InputError
@@ -21,11 +22,11 @@ class Range(NamedTuple):
 
     @property
     def from_cube(self) -> fmpq_poly:
-        return fmpq_poly([self.lo + self.hi, self.hi - self.lo]) / 2
+        return from_cube((self.lo, self.hi))
 
     @property
     def to_cube(self) -> fmpq_poly:
-        return fmpq_poly([-(self.lo + self.hi), 2]) / (self.hi - self.lo)
+        return to_cube((self.lo, self.hi))
 
     def float_ends(self) -> tuple[float, float]:
         try:

@@ -28,9 +28,7 @@ class Square:
         self._coefficients = np.array([int(c) for c in square.coefficients], dtype=object)
         self._indices = [sparse_index(exponents) for exponents in square.exponents]
         self._count = int(self._exponents.max(initial=0)) + 1
-        a, b = measure.a, measure.b
-        self._edge_mass = 4 * (a + 1) * (b + 1) / ((a + b + 2) * (a + b + 3))
-        """The integral of 1 - x^2."""
+        self._edge_mass = measure.edge_mass()
         plain = Basis(measure, Orthogonal(measure, self._count), None)
         raised = Basis(measure, Orthogonal(measure.raised(), self._count), float(self._edge_mass))
         self._bases = [raised if i in self._subset else plain for i in range(self._exponents.shape[1])]

@@ -75,10 +75,7 @@ def combine(classes: tuple[Subset, ...], shares: Sequence[Share]) -> Solution:
 def _density(task: Task, family: PencilFamily, subset: Subset, least: LeastEigenvalue) -> WeightedSquare:
     points = least.winner.points
     vector = least.vector
-    # Each factor 1 - x^2 has this mass, which the raised measure leaves out.
-    a, b = task.measure.a, task.measure.b
-    factor_mass = 4 * (a + 1) * (b + 1) / ((a + b + 2) * (a + b + 3))
-    mass = (vector * vector) @ least.winner.b.astype(object) * factor_mass ** len(subset)
+    mass = (vector * vector) @ least.winner.b.astype(object) * task.measure.edge_mass() ** len(subset)
     coefficients = tuple(map(int, vector * family.values_at_one(subset, points)))
     return WeightedSquare(subset, 1 / mass, _exponents(points), coefficients)
 
