@@ -48,4 +48,4 @@ def keep_old_modules() -> None:
             sys.modules.setdefault(package := ".".join(parts[:2]), ModuleType(package))
 
 
-_GONE = ("bounds", "certificates", "search")
+_GONE = ("bounds", "certificates")

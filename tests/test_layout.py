@@ -3,7 +3,7 @@
 import ast
 import inspect
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -28,7 +28,9 @@ LAYERS = [
     "eigen",
     "sdp",
     "upper",
-    "lower",
+    "sos",
+    "points",
+    "search",
     "density",
     "results",
     "paper",
@@ -75,6 +77,15 @@ def test_a_package_imports_only_those_above_it():
 def test_no_files_import_each_other_in_a_circle():
     graph = TopologicalSorter({module_name(path): set(imported(path)) for path in SOURCES})
     assert set(graph.static_order()) == MODULES  # a circle raises an error that names it
+
+
+def test_no_subpackages_import_each_other_in_a_circle():
+    """A module that lies directly in a package counts as a subpackage of its own."""
+    graph = defaultdict(set)
+    for path in SOURCES:
+        own = tuple(module_name(path).split(".")[:3])
+        graph[own] |= {tuple(name.split(".")[:3]) for name in imported(path)} - {own}
+    assert set(TopologicalSorter(graph).static_order()) == set(graph)
 
 
 def test_no_two_classes_share_a_name():

@@ -45,9 +45,9 @@ def command(
           exactbounds relax "x*y + z" --domain ball --where "x + y >= 1/2"
     """
     from exactbounds.cli.result_file import problem_question
-    from exactbounds.lower.relaxation import checked_degree
     from exactbounds.results.relaxation import no_bound_text
     from exactbounds.results.relaxations import relax_range
+    from exactbounds.search.relax import checked_degree
 
     first = checked_degree(problem, r[0] if r else None)
     degrees, open_records = r or range(first, first + 1), []

@@ -12,12 +12,12 @@ from exactbounds.algebra.rationals import exact_text, round_down
 from exactbounds.atomic import write_atomically
 from exactbounds.domains.kinds import region_of
 from exactbounds.limits import require_memory, require_within, whole_number
-from exactbounds.lower.relaxation import RelaxationProgram, checked_degree, checked_method
 from exactbounds.paper.blocks import program_blocks
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.problem import Problem, objective
 from exactbounds.problems.types import BoxLike, ConstraintsLike, PolynomialLike
 from exactbounds.sdp.program import FREE, Entry, Exact
+from exactbounds.search.relax import RelaxationProgram, checked_degree, checked_method
 
 
 def write_sdpa(

@@ -10,8 +10,8 @@ from exactbounds.algebra.sparse import sparse_index
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.identity import Refutation
 from exactbounds.domains.domain import Constraint
-from exactbounds.lower.inequality.search import NotFound, negation, settle
 from exactbounds.prover.quotients import positions
+from exactbounds.search.prove import NotFound, negation, settle
 
 Sign = Literal[">=", ">", "="]
 _EFFORT_FOR_OPEN_QUESTIONS = 2500.0

@@ -28,12 +28,12 @@ from exactbounds.checker.verdict import Verdict
 from exactbounds.domains.box import Box
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
-from exactbounds.lower.interval.fekete_lukacs import decide
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.plottable import Plottable
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, PolynomialLike
 from exactbounds.results import decomposition_display as display
+from exactbounds.sos.fekete_lukacs import decide
 
 
 class WeightedSquare(NamedTuple):

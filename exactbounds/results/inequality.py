@@ -13,6 +13,7 @@ from flint import fmpq_poly
 
 from exactbounds.algebra.monomials import Monomials, univariate
 from exactbounds.algebra.rationals import fraction, rational, shortened
+from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.files import write_certificate
 from exactbounds.checker.identity import Refutation
@@ -21,8 +22,6 @@ from exactbounds.checker.inequality_document import head
 from exactbounds.domains.domain import Constraint
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import deadline, time_budget
-from exactbounds.lower.inequality.search import NotFound, settle
-from exactbounds.lower.interval.signs import real_zeros
 from exactbounds.problems.claims import Implication, as_implication
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.plottable import Plottable
@@ -33,6 +32,7 @@ from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
 from exactbounds.results import inequality_display as display
 from exactbounds.results.refutation_display import Sentence, equations, numbers_used, sentences_latex
 from exactbounds.results.sum_display import Notation
+from exactbounds.search.prove import NotFound, settle
 
 if TYPE_CHECKING:
     import sympy

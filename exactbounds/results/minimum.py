@@ -26,13 +26,13 @@ from exactbounds.checker.minimum_document import from_document, to_document
 from exactbounds.checker.witness import Curve, Witness
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import require_within, time_budget, whole_number
-from exactbounds.lower.minimising.summands import Minimiser, Report
-from exactbounds.lower.subdivision.budget import Budget
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.plottable import Plottable
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, NumberLike, PolynomialLike
 from exactbounds.results.minimum_display import MinimumView
+from exactbounds.search.branching.tree import Budget
+from exactbounds.search.minimise import Minimiser, Report
 
 _SECONDS_FOR_READING = 2.0
 """Reading a problem may take this long however small the budget is, since without it there is no result."""

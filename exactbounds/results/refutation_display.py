@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from exactbounds.algebra.names import aligned
 from exactbounds.checker.identity import Cases, Identity, Refutation, Sum, consequences, is_strict
 from exactbounds.domains.domain import Constraint
-from exactbounds.lower.inequality.system import content
 from exactbounds.results.sum_display import LATEX, Notation, sum_sympy
+from exactbounds.sos.system import content
 
 if TYPE_CHECKING:
     import sympy

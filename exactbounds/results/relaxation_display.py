@@ -11,10 +11,10 @@ from exactbounds.algebra.rationals import decimal_exponent
 from exactbounds.algebra.sparse import Index
 from exactbounds.checker.identity import Multiple, Refutation, Sum, Term
 from exactbounds.domains.domain import Constraint
-from exactbounds.lower.squares.frame import frame_of
 from exactbounds.problems.problem import Problem
 from exactbounds.results.refutation_display import Narration, sums
 from exactbounds.results.sum_display import LATEX, TEXT, Notation, is_short
+from exactbounds.sos.scaling import frame_of
 
 _SUMMANDS_SHOWN, _DIGITS_SHOWN, _CHARACTERS_SHOWN = 10, 6, 1_600
 _LONG_NUMBER = re.compile(r"[0-9]{25}")

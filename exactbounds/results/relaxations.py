@@ -14,13 +14,6 @@ from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.relaxation import RelaxationCertificate, check_relaxation
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import require_within, whole_number
-from exactbounds.lower.relaxation import (
-    SHORT_BITS,
-    ProvedEnds,
-    RelaxationProgram,
-    checked_degree,
-    checked_method,
-)
 from exactbounds.parallel import result_of, submit
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.problem import Problem
@@ -28,6 +21,13 @@ from exactbounds.problems.types import BoxLike, ConstraintsLike, PolynomialLike
 from exactbounds.results.minimum_display import MinimumView
 from exactbounds.results.relaxation import Relaxation, no_bound_text, relaxation_of
 from exactbounds.results.relaxation_display import emptiness_text
+from exactbounds.search.relax import (
+    SHORT_BITS,
+    ProvedEnds,
+    RelaxationProgram,
+    checked_degree,
+    checked_method,
+)
 from exactbounds.upper.accuracy import Accuracy
 
 _MOST_JOBS_AHEAD = 256

@@ -1,1 +1,1 @@
-"""Proposes solutions of semidefinite programs. It knows no polynomials, and proves nothing."""
+"""Semidefinite programs: approximate solutions, and exact points near them. It knows no polynomials."""

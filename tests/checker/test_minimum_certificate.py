@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from exactbounds import InputError, LimitError, check, load, minimum
-from exactbounds.lower.squares.scaled import ScaledProblem
+from exactbounds.sos.scaling import ScaledProblem
 
 NAMES = ["box", "identity", "equality", "real", "empty", "unbounded", "terms"]
 SQUARE = {"x": ["-1", "1"], "y": ["-1", "1"]}

@@ -7,7 +7,7 @@ from flint import fmpq_mat
 
 from exactbounds import InputError, LimitError, ProofError, check, load, relax
 from exactbounds.checker.relaxation import _is_semidefinite
-from exactbounds.lower.squares.scaled import ScaledProblem
+from exactbounds.sos.scaling import ScaledProblem
 
 NAMES = ["relaxation", "relaxation-maximum", "relaxation-point"]
 

@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from reference import load
 
 from exactbounds import ChebyshevPolynomial, InputError, LimitError, limits, minimum, override_limits
-from exactbounds.lower.minimising import plan
-from exactbounds.lower.subdivision import branching, budget, squares
 from exactbounds.problems.intake import as_problem
+from exactbounds.search import summand as plan
+from exactbounds.search.branching import cube as branching
+from exactbounds.search.branching import squares
+from exactbounds.search.branching import tree as budget
 
 TINY = Fraction(1, 10**30)
 HARD = " + ".join(f"100*(x{j + 1} - x{j}^2)^2 + (x{j} - 1/2)^2" for j in range(8))

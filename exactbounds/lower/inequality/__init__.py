@@ -1,1 +1,0 @@
-"""Settling polynomial inequalities: the search for a refutation or a witness. Start at `search`."""

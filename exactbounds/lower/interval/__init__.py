@@ -1,1 +1,0 @@
-"""Fekete-Lukacs: sums of squares in one variable, on an interval."""

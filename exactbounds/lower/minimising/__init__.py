@@ -1,1 +1,0 @@
-"""The minimum on any set: points from local search, and lower bounds from relaxations on parts of the set."""

@@ -1,1 +1,0 @@
-"""Lower bounds by cutting a box into parts."""

@@ -1,0 +1,1 @@
+"""Finding points: local search, refinement, rounding and repair. It only proposes."""

@@ -1,0 +1,1 @@
+"""The scheduler, the strategies, and the plans of `prove`, `minimum` and `relax`."""

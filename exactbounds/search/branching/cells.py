@@ -1,0 +1,173 @@
+"""A part of the set with its place in the proof, and the cuts that make it smaller at no cost."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import count, product
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from exactbounds.algebra.chebyshev import to_cube
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.substitution import composed, occurring
+from exactbounds.checker.coefficients import taylor_bound
+from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.identity import Multiple, Sum, Term
+from exactbounds.checker.minimum import user_coordinate
+from exactbounds.checker.subdivision import Goal, Leaf, Split
+from exactbounds.domains.domain import Constraint, Domain, Limits
+from exactbounds.limits import check_time
+from exactbounds.points.rounding import clipped, from_user
+from exactbounds.sdp.integers import power_of_two
+from exactbounds.search.branching.tree import Floor, Node
+from exactbounds.upper.points import Point
+
+_FARTHEST_EXPONENT, _NEAREST_EXPONENT = 120, -40
+_ROUNDS_FOR_FINITE_ENDS = 3
+
+
+class Cell(NamedTuple):
+    node: Node
+    goal: Goal
+    """Its polynomial is the objective, from which no level has been taken."""
+    box: tuple[Limits, ...]
+    """In the user's coordinates."""
+
+    @property
+    def is_bounded(self) -> bool:
+        return all(None not in ends for ends in self.box)
+
+    def problem(self) -> tuple[Monomials, Domain]:
+        """The objective and the set in the user's coordinates."""
+        goal, images = self.goal, self.local_coordinates()
+        constraints = tuple(Constraint(composed(g.polynomial, images), g.relation) for g in goal.constraints)
+        return composed(goal.p, images), Domain(goal.p.variables, self.box, constraints)
+
+    def local_coordinates(self) -> list[fmpq_poly]:
+        """Each as a polynomial in the user's."""
+        return [fmpq_poly([0, 1]) if lo is None or hi is None else to_cube((lo, hi)) for lo, hi in self.box]
+
+    def split(self, i: int, at: fmpq) -> list["Cell"]:
+        (lo, hi), (user_lo, user_hi) = self.goal.ranges[i], self.box[i]
+        cut = user_coordinate(self.box[i])(at)
+        goals = self.goal.within(i, lo, at), self.goal.within(i, at, hi)
+        boxes = ((*self.box[:i], ends, *self.box[i + 1 :]) for ends in ((user_lo, cut), (cut, user_hi)))
+        return list(map(Cell, self.node.branch([Split(i, at)], [None, None]), goals, boxes))
+
+
+class Excluder(NamedTuple):
+    """A test that rules out a part of the set, by one constraint, the objective, or the two together."""
+
+    constraint: int | None
+    sign: int = 1
+    """-1 takes an equality from its other side."""
+    level: fmpq | None = None
+    """With a level, the test shows that the objective reaches it, and without one, that the part is empty."""
+
+    def rest(self, goal: Goal) -> Monomials:
+        """What the test bounds from below."""
+        if self.constraint is None:
+            return goal.p
+        taken = goal.constraints[self.constraint].polynomial * -self.sign
+        return taken if self.level is None else goal.p + taken
+
+    def steps(self, goal: Goal, centre: Point | None) -> tuple[Leaf]:
+        if self.constraint is None:
+            return (Leaf(centre=centre),)
+        number, one = 2 * len(goal.ranges) + self.constraint, goal.p**0
+        taken = (
+            Sum((Term((number,), ((fmpq(1), one),)),))
+            if self.sign > 0
+            else Sum((), (Multiple(number, -one),))
+        )
+        return (Leaf(taken, centre, self.level is None),)
+
+    def floor(self, goal: Goal, ranges: Sequence[Limits] | None = None) -> Floor | None:
+        """None unless the test succeeds. Other ranges than the goal's give only a forecast."""
+        rest, ranges = self.rest(goal), ranges or goal.ranges
+        for centre in _centres(rest, ranges):
+            check_time()
+            with suppress(Flaw):
+                bound = taylor_bound(rest, ranges, centre)
+                if bound > 0 if self.level is None else bound >= self.level:
+                    return Floor(None if self.level is None else bound, partial(self.steps, goal, centre))
+        return None
+
+
+def excluders(goal: Goal) -> list[Excluder]:
+    """Each constraint on its own."""
+    signs = ((1, -1) if g.relation == "=" else (1,) for g in goal.constraints)
+    return [Excluder(number, sign) for number, pair in enumerate(signs) for sign in pair]
+
+
+def tightened(cell: Cell, level: fmpq | None, anchor: Point) -> Cell:
+    """Cut off the ends of ranges that a constraint or the objective rules out. The anchor stays inside."""
+    tests = excluders(cell.goal) + ([] if level is None else [Excluder(None, level=level)])
+    for turn in count():
+        before = cell
+        for test in tests:
+            if test.level is None and (empty := test.floor(cell.goal)):
+                cell.node.improve(empty)
+                return cell
+            for i, side in product(sorted(occurring(test.rest(cell.goal))), (0, 1)):
+                if turn < _ROUNDS_FOR_FINITE_ENDS or cell.box[i][side] is None:
+                    cell = cut_off(cell, i, side, anchor, test)
+        if cell is before:
+            break
+    return cell
+
+
+def cut_off(cell: Cell, i: int, side: int, anchor: Point, test: Excluder) -> Cell:
+    """The cell without what the test rules out at the lower (0) or upper (1) end of one range."""
+    goal, direction = cell.goal, 2 * side - 1
+    start = clipped(from_user(anchor[i : i + 1], cell.box[i : i + 1])[0], goal.ranges[i])
+    end, is_finite = goal.ranges[i][side], None not in goal.ranges[i]
+
+    def place(exponent: int) -> fmpq:
+        """The first multiple of 2^exponent that is at least that far from the start."""
+        unit = power_of_two(exponent)
+        return direction * unit * ((direction * start / unit).ceil() + 1)
+
+    def is_ruled_out(at: fmpq) -> bool:
+        if end is not None and direction * (end - at) < fmpq(1, 2):
+            return False  # So thin a slice is not worth a step.
+        ranges = (*goal.ranges[:i], (at, end) if side else (end, at), *goal.ranges[i + 1 :])
+        return test.floor(goal, ranges) is not None
+
+    if end is None:
+        low, high = _NEAREST_EXPONENT, _FARTHEST_EXPONENT
+    else:
+        low, high = -8, next((k for k in (-1, -2, -3) if direction * (end - place(k)) >= fmpq(1, 2)), -3)
+    if not (is_finite or end is None) or not is_ruled_out(place(high)):
+        return cell
+    # A range that would shrink to nothing keeps a width of 1, which is more likely to suit the problem.
+    if end is None and is_ruled_out(place(low)):
+        low = high = 0
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_ruled_out(place(middle)) else (middle, high)
+    # A range that is twice too wide makes a polynomial of degree d up to 2^d times too large.
+    inner, outer = place(low), place(high)
+    for _ in range(max(goal.p.degree - 4, 0).bit_length()):
+        halfway = (inner + outer) / 2
+        inner, outer = (inner, halfway) if is_ruled_out(halfway) else (halfway, outer)
+    parts = cell.split(i, outer)
+    if floor := test.floor(parts[side].goal):
+        parts[side].node.improve(floor)
+        return parts[1 - side]
+    cell.node.branch((), ())
+    return cell
+
+
+def _centres(p: Monomials, ranges: Sequence[Limits]) -> list[Point]:
+    """The lowest corner, the highest, the point nearest to 0, and the corner that the linear terms favour."""
+
+    def corner(sides: Sequence[int]) -> Point:
+        ends = (pair[side] for pair, side in zip(ranges, sides, strict=True))
+        return tuple(x if end is None else end for end, x in zip(ends, nearest, strict=True))
+
+    nearest, n = tuple(clipped(fmpq(0), ends) for ends in ranges), len(ranges)
+    favoured = [int(p.terms.get(((i, 1),), 0) < 0) for i in range(n)]
+    others = [corner(sides) for sides in ([0] * n, [1] * n, favoured)] if p.degree > 1 else []
+    return list(dict.fromkeys([nearest, *others]))

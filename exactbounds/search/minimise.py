@@ -1,0 +1,204 @@
+"""The minimum of a polynomial on a set, as the sum of the minima of summands that share no variable."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from exactbounds.algebra.components import linked
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import decimal_exponent, rational
+from exactbounds.algebra.substitution import occurring
+from exactbounds.blas import one_blas_thread
+from exactbounds.checker.coefficients import termwise_bound
+from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.minimum import Group, Outcome, SummandProof, separate, without_fixed
+from exactbounds.checker.subdivision import Goal
+from exactbounds.checker.witness import Curve, Witness, check_curve, value_bound
+from exactbounds.domains.domain import Domain, Limits
+from exactbounds.errors import OutOfTimeError
+from exactbounds.limits import time_budget
+from exactbounds.points.rounding import clipped
+from exactbounds.sdp.integers import exponent_of
+from exactbounds.search.branching.cells import Cell, excluders
+from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetError, best_floor
+from exactbounds.search.summand import SummandSearch
+
+_WIDEST_DEFAULT = fmpq(1, 10**6)
+"""A search that misses a scaled tolerance but meets this one has closed, to this one."""
+_SECONDS_OF_GRACE = 0.5
+
+
+Report = Callable[[float], None]
+"""Takes the share of the way from the first gap to the tolerance that has been covered, in digits."""
+
+
+class Found(NamedTuple):
+    outcome: Outcome
+    enclosure: Limits
+    witness: Witness | Curve | None
+    summands: Callable[[], tuple[SummandProof, ...]] = tuple
+    """Writes the proof of the lower end, or that the set is empty."""
+
+
+class _Job(NamedTuple):
+    groups: tuple[Group, ...]
+    task: SummandSearch
+
+
+class Minimiser:
+    """Whenever the search stops, `found` gives what it has proved."""
+
+    def __init__(
+        self, f: Monomials, domain: Domain, tolerance: fmpq | None, budget: Budget, report: Report | None
+    ) -> None:
+        """A tolerance of None follows the scale of f."""
+        self._report = report
+        self._f, self._domain, self._budget = f, domain, budget
+        self._is_scaled, self.tolerance = tolerance is None, tolerance or _WIDEST_DEFAULT
+        self._constant: fmpq | None = None
+        self._jobs: list[_Job] = []
+        self._contradiction: Floor | None = None
+        self._termwise = termwise_bound(f, domain.ranges)
+        """There even if the time allows nothing else."""
+
+    def run(self, seconds: float) -> None:
+        with suppress(OutOfTimeError), time_budget(max(seconds, _SECONDS_OF_GRACE)):
+            self._separate()
+        with (
+            suppress(OutOfTimeError, OutOfBudgetError),
+            time_budget(seconds),
+            one_blas_thread(),
+            np.errstate(all="ignore"),
+        ):
+            if self._contradiction is None:
+                self._search()
+
+    def found(self) -> Found:
+        floors = [job.task.floor() for job in self._jobs]
+        places = [(job.groups[0], floor) for job, floor in zip(self._jobs, floors, strict=True)]
+        for group, floor in [((), self._contradiction), *places]:
+            if floor and floor.bound is None:
+                return Found("empty", (None, None), None, partial(_summands, [((group,), fmpq(1), floor)]))
+        with time_budget(_SECONDS_OF_GRACE):
+            witnesses = [job.task.witness(self._share / 1000) for job in self._jobs]
+        if curve := self._joined_curve(witnesses):
+            check_curve(self._f, self._domain, curve)
+            return Found("unbounded", (None, None), curve)
+        proofs = [
+            (job.groups, self._level(floor.bound, job.task.upper), floor)
+            for job, floor in zip(self._jobs, floors, strict=True)
+            if floor and floor.bound is not None
+        ]
+        lower = self._termwise
+        if self._constant is not None and len(proofs) == len(floors):
+            total = sum((len(groups) * level for groups, level, _ in proofs), self._constant)
+            if lower is None or total >= lower:
+                return self._enclosed(total, witnesses)._replace(summands=partial(_summands, proofs))
+        return self._enclosed(lower, witnesses)
+
+    def _enclosed(self, lo: fmpq | None, witnesses: Sequence[Witness | None]) -> Found:
+        """Unequal ends are rounded outward, each by at most a hundredth of the tolerance."""
+        witness, hi = self._joined_witness(witnesses), None
+        with suppress(Flaw):  # The time may have run out before the constraints were looked at.
+            hi = witness and value_bound(self._f, self._domain, witness)
+        if lo is not None and witness and witness.radii:
+            lo = min(lo, rational(self._f(*witness.point)))
+        if lo != hi:
+            # A tolerance that dwarfs both ends must not round away their size.
+            size = max(abs(end) for end in (lo, hi) if end is not None) or self.tolerance
+            unit = fmpq(10) ** decimal_exponent(min(self.tolerance / 100, size))
+            lo, hi = lo and (lo / unit).floor() * unit, hi and (hi / unit).ceil() * unit
+        width = None if lo is None or hi is None else hi - lo
+        if self._is_scaled and width and self.tolerance < width <= _WIDEST_DEFAULT:
+            self.tolerance = _WIDEST_DEFAULT
+        return Found("enclosed", (lo, hi), None if hi is None else witness)
+
+    @property
+    def _share(self) -> fmpq:
+        """A tenth of the tolerance is kept for shortening the point and the ends."""
+        return self.tolerance * 9 / 10 / max(sum(len(job.groups) for job in self._jobs), 1)
+
+    def _level(self, bound: fmpq, upper: fmpq | None) -> fmpq:
+        """The minimum if it is proved exactly, and otherwise a short number a little below the bound."""
+        if upper is not None and bound >= upper:
+            return upper
+        unit = fmpq(10) ** (decimal_exponent(min(self._share, abs(bound) or self._share)) - 4)
+        return (bound / unit).floor() * unit
+
+    def _separate(self) -> None:
+        f, constraints = without_fixed(self._f, self._domain)
+        links = [[i for i, _ in index] for index in f.terms] + [
+            list(occurring(g.polynomial)) for g in constraints
+        ]
+        groups = [(), *map(tuple, linked(links))]
+        constant, (numbers, *goals) = separate(self._f, self._domain, groups)
+        self._contradiction = best_floor(test.floor(numbers) for test in excluders(numbers))
+        copies: dict[tuple[Goal, tuple[object, ...]], list[Group]] = defaultdict(list)
+        for group, goal in zip(groups[1:], goals, strict=True):
+            copies[goal, tuple(self._domain.ranges[i] for i in group)].append(group)
+        for (goal, _), same in copies.items():
+            box = tuple(self._domain.ranges[i] for i in same[0])
+            self._jobs.append(_Job(tuple(same), SummandSearch(Cell(Node(), goal, box), self._budget)))
+        self._constant = constant
+
+    def _search(self) -> None:
+        tasks = [job.task for job in self._jobs]
+        if self._is_scaled and (
+            scale := sum((len(job.groups) * job.task.scale for job in self._jobs), fmpq(0))
+        ):
+            self.tolerance *= fmpq(10) ** min(decimal_exponent(scale) + 1, 0)
+        turns, widest = deque((task, task.run(self._share)) for task in tasks), 1
+        while turns:
+            task, steps = turns.popleft()
+            if next(steps, True) is None:
+                turns.append((task, steps))
+                if self._report and len(turns) == 1 and (gap := task.gap):
+                    widest = max(widest, left := max(exponent_of(gap / self._share), 0))
+                    self._report(1 - left / widest)
+            elif (floor := task.floor()) and floor.bound is None:
+                return
+            elif len(tasks) > 1 and not task.is_sharp:
+                task.release()
+        if all(task.has_rational_point() for task in tasks):
+            for task in tasks:
+                task.sharpen()
+                task.release()
+
+    def _joined_witness(self, witnesses: Sequence[Witness | None]) -> Witness | None:
+        """A variable that occurs nowhere is as near to 0 as it may be."""
+        point = [clipped(fmpq(0), ends) for ends in self._domain.ranges]
+        radii = [fmpq(0)] * len(point)
+        for job, witness in zip(self._jobs, witnesses, strict=True):
+            if witness is None:
+                return None
+            for i, j in ((i, j) for group in job.groups for j, i in enumerate(group)):
+                point[i], radii[i] = witness.point[j], witness.radii[j] if witness.radii else fmpq(0)
+        return Witness(tuple(point), tuple(radii) if any(radii) else ())
+
+    def _joined_curve(self, witnesses: Sequence[Witness | None]) -> Curve | None:
+        """One summand runs off along its curve, while each of the others rests at a rational point."""
+        curves = [job.task.curve for job in self._jobs]
+        origins = [Witness((fmpq(0),) * len(job.groups[0])) for job in self._jobs]
+        rest = self._joined_witness(
+            [o if c else w for o, c, w in zip(origins, curves, witnesses, strict=True)]
+        )
+        if not any(curves) or rest is None or rest.radii:
+            return None
+        power = max(curve.power for curve in curves if curve)
+        rows = [(*[fmpq(0)] * power, x) for x in rest.point]
+        for job, curve in zip(self._jobs, curves, strict=True):
+            if curve:
+                for i, row in (
+                    pair for group in job.groups for pair in zip(group, curve.numerators, strict=True)
+                ):
+                    rows[i] = (*[fmpq(0)] * (power - curve.power), *row)
+        return Curve(tuple(rows), power)
+
+
+def _summands(proofs: Sequence[tuple[tuple[Group, ...], fmpq, Floor]]) -> tuple[SummandProof, ...]:
+    return tuple(SummandProof(groups, level, tuple(floor.steps())) for groups, level, floor in proofs)

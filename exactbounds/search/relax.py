@@ -1,0 +1,179 @@
+"""Both ends of an enclosure of Putinar's or Schmüdgen's f_(r), each with its exact evidence."""
+
+from collections.abc import Callable
+from itertools import chain
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactbounds.algebra.chebyshev import from_monomials
+from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.rationals import rational
+from exactbounds.algebra.sparse import Terms, reindexed
+from exactbounds.checker.counterexample import Counterexample
+from exactbounds.checker.identity import Cases, Identity, Multiple, Refutation, Sum, Term, expansion
+from exactbounds.checker.relaxation import METHODS, Functional, PseudoMoments
+from exactbounds.checker.witness import Curve
+from exactbounds.domains.domain import Constraint
+from exactbounds.domains.region import Region
+from exactbounds.errors import InputError
+from exactbounds.limits import whole_number
+from exactbounds.points.curves import falling_curve
+from exactbounds.points.incumbent import BestOnSet
+from exactbounds.problems.problem import Problem
+from exactbounds.sdp.enclosure import Ends, Progress
+from exactbounds.sdp.rounding import ExactDual, ExactPrimal
+from exactbounds.search.prove import settle
+from exactbounds.sos.cone import CHEBYSHEV_DEGREE, monomial_indices, truncated_cone
+from exactbounds.sos.scaling import ScaledProblem, frame_of
+
+SHORT_BITS = 64
+_BRIEF_EFFORT, _FULL_EFFORT = 20, 2_000  # In the nominal milliseconds of `settle`.
+
+
+def checked_degree(problem: Problem, r: int | None) -> int:
+    """r itself, or by default the least even degree that fits f and every constraint."""
+    degree = problem._given.degree
+    if r is None:
+        r = max([degree, *(generator.polynomial.degree for generator in problem._domain.generators)])
+        return r + r % 2
+    if (r := whole_number(r, "r")) < degree:
+        raise InputError(
+            f"there is no bound at this degree: r = {r} is less than the degree of f, which is {degree}"
+        )
+    return r
+
+
+def checked_method(method: str) -> str:
+    if method not in METHODS:
+        raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
+    return method
+
+
+def scale_of(problem: Problem) -> fmpq:
+    return _scale(frame_of(problem.polynomial, problem._domain).inward(problem.polynomial))
+
+
+def keeps_promise(lo: fmpq, hi: fmpq, digits: int, scale: Callable[[], fmpq]) -> bool:
+    """The promise about digits, which is that of `bound`."""
+    if lo <= 0 <= hi and lo < hi:
+        return (hi - lo) * fmpq(10) ** (2 * digits) <= scale()
+    return (hi - lo) * fmpq(10) ** digits <= min(abs(lo), abs(hi))
+
+
+def _scale(framed: Monomials) -> fmpq:
+    """The size of f, against which a value near 0 is judged. On a box it is that of `bound`."""
+    return rational(from_monomials(framed).coefficient_norm()) or fmpq(1)
+
+
+class ProvedEnds(NamedTuple):
+    """A feasible point that proves the safe end, and the other end with its evidence."""
+
+    primal: ExactPrimal | None
+    other_end: fmpq | None
+    functional: Callable[[], Functional | None]
+
+
+class RelaxationProgram(ScaledProblem):
+    """The program for f, or for -f if f is maximised. Then f_(r) = offset - size * (the program's value)."""
+
+    def __init__(self, problem: Problem, r: int, method: str) -> None:
+        self.r, self.domain = r, problem._domain
+        self.f, generators = (
+            -problem.polynomial if problem.maximize else problem.polynomial,
+            self.domain.generators,
+        )
+        super().__init__(self.f, generators, frame_of(self.f, self.domain))
+        self.scale = _scale(self.target * self.size + self.offset)
+        self.is_bounded = isinstance(self.domain, Region) or None not in chain(*self.domain.ranges)
+        cone = truncated_cone(
+            self.target.variables,
+            self.hypotheses,
+            r,
+            most_factors=1 if method == "putinar" else len(generators),
+            chebyshev=self.is_bounded and r >= CHEBYSHEV_DEGREE,
+            counted_as=[g.polynomial.degree for g in generators],
+        )
+        self.posed = self.pose(cone)
+
+    def solve(self, digits: int, progress: Progress) -> ProvedEnds | Refutation:
+        """The best ends found, or a refutation of the set's constraints."""
+        negligible, relative = self.scale / fmpq(10) ** (2 * digits) / 16, fmpq(10) ** -(digits + 4)
+
+        def width(cost: fmpq) -> fmpq:
+            value = abs(self.offset - self.size * cost)
+            return (value * relative if value > negligible else negligible) / self.size
+
+        ends = Ends(self.posed.program, width, self.offset / self.size, progress)
+        if self.domain.constraints and not isinstance(self.domain, Region):
+            effort = _BRIEF_EFFORT if ends.primal and ends.dual else _FULL_EFFORT
+            if isinstance(answer := settle(None, self.domain.generators, effort=effort), Identity | Cases):
+                return answer
+        if found := self._attained(first := ends.primal, ends.dual):
+            return found
+        ends.work_harder()
+        primal, dual = ends.primal, ends.dual
+        found = self._attained(primal, dual) if primal is not first else None
+        is_rough = primal is first and ends.enclosure.is_rough  # Then no point comes near enough.
+        if primal and not (found or ends.is_narrow or is_rough):
+            found = self._by_point(primal, self.size * width(primal.value), _FULL_EFFORT)
+        return found or ProvedEnds(primal, dual and self.value(dual), lambda: dual and self._moments(dual))
+
+    def falling_curve(self) -> Curve | None:
+        """A curve in the set along which f is proved to fall without bound, if a short search finds one."""
+        if self.is_bounded:
+            return None
+        # The search needs a frame in which every variable moves.
+        box = tuple((None, None) if lo == hi else (lo, hi) for lo, hi in self.domain.ranges)
+        best = BestOnSet(self.f, self.domain, box, self.size)
+        return next(filter(None, (falling_curve(best, seed) for seed in range(4))), None)
+
+    def _attained(self, primal: ExactPrimal | None, dual: ExactDual | None) -> ProvedEnds | None:
+        """A safe end that is a short fraction is often the value of f at a simple point."""
+        is_short = primal and self.value(primal).height_bits() <= SHORT_BITS
+        is_open = primal and not (dual and dual.value == primal.value)
+        return self._by_point(primal, fmpq(), _BRIEF_EFFORT) if primal and is_short and is_open else None
+
+    def _by_point(self, primal: ExactPrimal, width: fmpq, effort: int) -> ProvedEnds | None:
+        """f_(r) is at most f at any point of the set. An algebraic one can replace irrational moments."""
+        level = self.value(primal) + width
+        point = settle(Constraint(self.f - level, ">"), self.domain.generators, effort=effort)
+        return ProvedEnds(primal, level, lambda: point) if isinstance(point, Counterexample) else None
+
+    def identity(self, point: ExactPrimal, lo: fmpq) -> Sum:
+        """A sum in the user's variables that expands to f - lo, for a number lo up to the point's value."""
+        terms, multiples = summands = self.sum_at(self.posed, point)
+        if len(self.frame.moving) < len(self.f.variables):
+            multiples += self._for_fixed_variables(summands, self.f - self.value(point))
+        if spare := self.value(point) - lo:
+            plain = next((term.squares for term in terms if not term.factors), ())
+            terms = (Term((), (*plain, (spare, self.f**0))), *(term for term in terms if term.factors))
+        return Sum(terms, multiples)
+
+    def _moments(self, point: ExactDual) -> PseudoMoments:
+        names = self.target.variables
+        values: Terms = {index: -y for index, y in zip(self.posed.indices, point.dual, strict=True)}
+        if self.posed.cone.chebyshev:
+            powers = {
+                i: from_monomials(Monomials.from_terms(names, {i: fmpq(1)}))
+                for i in monomial_indices(len(names), self.r)
+            }
+            values = {
+                i: sum((c * values.get(k, 0) for k, c in p.terms.items()), fmpq()) for i, p in powers.items()
+            }
+        values = reindexed(Monomials.from_terms(names, values), self.f.variables)
+        return PseudoMoments(
+            self.frame.centre, self.frame.scale, Monomials.from_terms(self.f.variables, values)
+        )
+
+    def _for_fixed_variables(self, summands: Sum, total: Monomials) -> tuple[Multiple, ...]:
+        """The sum equals the total where each fixed variable has its value, so x - value divides the rest."""
+        generators, rest, multiples = self.domain.generators, total.to_flint(), []
+        rest -= expansion(summands, generators, rest.context())
+        for number in range(len(generators) - len(self.domain.constraints)):
+            if generators[number].relation == "=":
+                quotient, rest = divmod(rest, generators[number].polynomial.to_flint())
+                multiples.append(
+                    Multiple(number, Monomials.from_terms(total.variables, flint_terms(quotient)))
+                )
+        return tuple(multiple for multiple in multiples if multiple.polynomial.terms)

@@ -1,0 +1,137 @@
+"""Which relaxation to use on a part of the set, and about what it costs."""
+
+from collections.abc import Set
+from functools import partial
+from itertools import chain, combinations
+from math import comb
+from typing import NamedTuple
+
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.sparse import Index, total_degree
+from exactbounds.checker.subdivision import Goal
+from exactbounds.domains.domain import Constraint
+from exactbounds.sos.cone import (
+    CHEBYSHEV_DEGREE,
+    Cone,
+    IdealPart,
+    SquaresPart,
+    basis_of,
+    truncated_cone,
+)
+
+DEAREST = 30_000
+"""The greatest cost of a relaxation that is tried. It allows about 3,000 equations."""
+
+_UNKNOWNS_FOR_PRODUCTS = 4000
+_LARGEST_SPARSE_BASIS = 250
+
+
+class Plan(NamedTuple):
+    degree: int
+    equations: int
+    is_sparse: bool = False
+    """The squares use only as many monomials as the data need."""
+    is_precise: bool = False
+    """The program is solved beyond float64."""
+
+    @property
+    def cost(self) -> float:
+        """Nominal milliseconds. They are the same on every machine, so that a search is reproducible."""
+        m = min(self.equations, 10**9)
+        if self.is_precise:
+            return 100 + 0.06 * m**2
+        density = 6 if self.degree >= CHEBYSHEV_DEGREE else 1
+        return 20 + 0.4 * m + density * 0.0015 * m**2 + m**3 / 2e6
+
+
+def least_degree(goal: Goal) -> int:
+    degree = max(2, goal.p.degree, *(g.polynomial.degree for g in goal.constraints))
+    return degree + degree % 2
+
+
+def dense_plan(goal: Goal, degree: int) -> Plan:
+    return Plan(degree, comb(len(goal.ranges) + degree, degree))
+
+
+def sparse_plan(goal: Goal) -> Plan | None:
+    """None unless it is much smaller than the dense one."""
+    degree, n = least_degree(goal), len(goal.ranges)
+    basis = _cover([goal.p, *(g.polynomial for g in goal.constraints)]) if degree > 2 else None
+    if basis is None or 2 * len(basis) > comb(n + degree // 2, n):
+        return None
+    packed = [sum(k * (degree + 1) ** i for i, k in index) for index in basis]
+    return Plan(degree, len({a + b for a in packed for b in packed}), is_sparse=True)
+
+
+def cone_for(
+    plan: Plan, target: Monomials, hypotheses: list[Constraint], alone: Set[int] = frozenset()
+) -> Cone:
+    """Putinar's cone and, where they are few, the products of two linear hypotheses that are not `alone`.
+
+    The hypotheses are numbered as a goal's are. The two sides of a finite range enter only in products,
+    as 1 + t is half of (1 + t)^2 + (1 - t^2).
+    """
+    variables, first = target.variables, 2 * len(target.variables)
+    present = {k: h for k, h in enumerate(hypotheses) if h.polynomial.terms}
+    ranges = [(k, k + 1) for k in range(0, first, 2) if k in present and k + 1 in present]
+    chebyshev = plan.degree >= CHEBYSHEV_DEGREE and 2 * len(ranges) == first
+    if plan.is_sparse and (cover := _cover([target, *(h.polynomial for h in hypotheses[first:])])):
+        elements = partial(basis_of, variables, chebyshev=chebyshev)
+        others = {k: h.relation for k, h in present.items() if k >= first}
+        squares = [SquaresPart((), elements(cover))]
+        squares += [SquaresPart((k,), elements([()])) for k in others if others[k] != "="]
+        for i in sorted({i for index in cover for i, _ in index}):
+            lowered = (_lowered(index, i) for index in cover if i in dict(index))
+            squares.append(SquaresPart((2 * i, 2 * i + 1), elements(lowered)))
+        ideal = [IdealPart(k, elements([()])) for k in others if others[k] == "="]
+        return Cone(hypotheses, squares, ideal, chebyshev)
+
+    paired = set(chain(*ranges))
+    single = [Constraint(target * 0) if k in paired else h for k, h in enumerate(hypotheses)]
+    cone = truncated_cone(variables, single, plan.degree, chebyshev=chebyshev)
+    basis = [element for element in cone.squares[0].basis if 2 * element.degree + 2 <= plan.degree]
+    linear = [
+        k for k, h in present.items() if (h.polynomial.degree, h.relation) == (1, ">=") and k not in alone
+    ]
+    are_few = comb(len(linear), 2) * comb(len(basis) + 1, 2) <= _UNKNOWNS_FOR_PRODUCTS / (
+        4 if basis[1:] else 1
+    )
+    products = [SquaresPart(pair, basis) for pair in (combinations(linear, 2) if are_few else ranges)]
+    return cone._replace(hypotheses=hypotheses, squares=[*cone.squares, *products])
+
+
+def _cover(polynomials: list[Monomials]) -> list[Index] | None:
+    """A few monomials, with all their divisors, such that each term is a product of two. None if too many."""
+    terms = sorted(
+        {index for p in polynomials for index in p.terms}, key=lambda i: (len(i), -total_degree(i), i)
+    )
+    basis: dict[Index, None] = {(): None}
+
+    def add(index: Index) -> None:
+        waiting = [index]
+        while waiting and len(basis) <= _LARGEST_SPARSE_BASIS:
+            if (index := waiting.pop()) not in basis:
+                basis[index] = None
+                waiting += [_lowered(index, i) for i, _ in index]
+
+    for index in terms:
+        powers = dict(index)
+        quotients = (_quotient(powers, element) for element in basis)
+        if not any(quotient in basis for quotient in quotients):
+            factors = [i for i, k in index for _ in range(k)]
+            for half in (factors[::2], factors[1::2]):
+                add(tuple((i, half.count(i)) for i in sorted(set(half))))
+        if len(basis) > _LARGEST_SPARSE_BASIS:
+            return None
+    return sorted(basis, key=lambda index: (total_degree(index), index))
+
+
+def _quotient(powers: dict[int, int], divisor: Index) -> Index | None:
+    if any(powers.get(i, 0) < k for i, k in divisor):
+        return None
+    lower = dict(divisor)
+    return tuple((i, k - lower.get(i, 0)) for i, k in powers.items() if k > lower.get(i, 0))
+
+
+def _lowered(index: Index, position: int) -> Index:
+    return tuple((i, k - (i == position)) for i, k in index if (i, k) != (position, 1))

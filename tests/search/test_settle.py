@@ -1,0 +1,129 @@
+"""The parts of the search that the claims of `prove` reach only now and then."""
+
+import random
+
+import pytest
+import sympy
+from flint import fmpq, fmpq_poly
+
+from exactbounds.algebra.real_roots import real_zeros, simplest_between
+from exactbounds.checker.counterexample import Counterexample
+from exactbounds.checker.identity import Cases, Identity, check_refutation
+from exactbounds.checker.inequality import negation
+from exactbounds.limits import override_limits
+from exactbounds.problems.claims import as_implication
+from exactbounds.search.prove import NotFound, _Search, settle
+from exactbounds.search.schedule import Entrant, race, run, within
+from exactbounds.sos.system import System
+
+
+def question(text):
+    implication = as_implication(text)
+    return implication.claims[0].constraint, [relation.constraint for relation in implication.hypotheses]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_real_zeros_are_those_of_sympy(seed):
+    rng = random.Random(seed)
+    a, b = (fmpq_poly([rng.randint(-9, 9) for _ in range(5)] + [1]) for _ in range(2))
+    p = a**2 * b * fmpq_poly([-1, 3])
+    expected = sympy.Poly([int(c) for c in reversed(p.coeffs())], sympy.Symbol("x")).sqf_part()
+    zeros = real_zeros([p, a])
+    assert len(zeros) == expected.count_roots()
+    for zero in zeros:
+        assert expected.count_roots(sympy.Rational(str(zero.lo)), sympy.Rational(str(zero.hi))) == 1
+
+
+def test_the_simplest_fraction_lies_strictly_between_the_ends():
+    assert simplest_between(fmpq(314, 100), fmpq(315, 100)) == fmpq(22, 7)
+    assert simplest_between(fmpq(-1, 2), fmpq(-1, 3)) == fmpq(-2, 5)
+    assert simplest_between(fmpq(2), None) == 3
+
+
+def test_a_race_shares_the_work_and_a_budget_ends_it():
+    def strategy(steps, answer):
+        yield from [1] * steps
+        return answer
+
+    assert run(race(Entrant(strategy(10, "a")), Entrant(strategy(4, "b"), share=0.5))) == "b"
+    assert run(race(Entrant(strategy(10, "a")), Entrant(strategy(4, "b"), share=0.2))) == "a"
+    assert run(race(Entrant(strategy(1, None)), Entrant(strategy(4, "b"), start=99))) == "b"
+    assert run(within(3, strategy(4, "b"))) is None
+
+
+def test_too_little_effort_finds_nothing():
+    claim, hypotheses = question("x^4*y^2 + x^2*y^4 + z^6 >= 3*x^2*y^2*z^2")
+    assert isinstance(settle(claim, hypotheses, effort=1), NotFound)
+    check_refutation(settle(claim, hypotheses), [negation(claim)])
+
+
+def test_a_false_hint_proves_nothing():
+    claim, hypotheses = question("x^2 >= y^2")
+    x, y = (claim.polynomial.from_terms(("x", "y"), {((k, 1),): fmpq(1)}) for k in range(2))
+    a, b = settle(claim, hypotheses, pieces=[x**2, y**2]).rational
+    assert a**2 < b**2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "r + s >= t for r, s, t >= 0, r^2 = a^2, s^2 = b^2, t^2 = (a + b)^2",
+        "a^9*(a-b)*(a-c) + b^9*(b-a)*(b-c) + c^9*(c-a)*(c-b) >= 0 for a, b, c >= 0",
+    ],
+)
+def test_cases_alone_prove_absolute_values_and_schur(text):
+    claim, hypotheses = question(text)
+    constraints = [*hypotheses, negation(claim)]
+    system = System(claim.polynomial.variables, constraints, len(hypotheses))
+    refutation = run(within(300, _Search()._by_cases(system)))
+    assert isinstance(refutation, Cases)
+    check_refutation(refutation, constraints)
+
+
+@pytest.mark.parametrize(
+    ("claim", "holds"),
+    [
+        ("T_121(x) + 1 >= 0 for -1 <= x <= 1", True),
+        ("T_121(x) + 1 >= 0 for x >= -1", True),
+        ("T_121(x) + 1 >= 0", False),
+        ("T_121(x) + 0.999999 >= 0 for x >= -1", False),
+        ("T_121(x) < 2 for x <= 1", True),
+        ("T_120(x) + x/2 + 2 > 0", True),
+        ("T_120(x) > 1 for x >= 1", False),
+        ("x^400 - x + 1 >= 0", True),
+        ("x^201 >= 3*x^50 for 2*x <= -3", False),
+        ("x^201 <= 3*x^50 for 2*x <= -3", True),
+        ("x^150 <= 5*x^149 for x >= 2", False),
+    ],
+)
+def test_one_inequality_of_high_degree_is_decided_without_its_zeros(claim, holds, monkeypatch):
+    monkeypatch.setattr("exactbounds.sos.line.real_zeros", None)
+    assert isinstance(settle(*question(claim)), Cases | Identity if holds else Counterexample)
+
+
+@pytest.mark.parametrize(
+    ("claim", "holds"),
+    [
+        ("T_120(x) + 1 > 0", False),
+        ("x^121 > 1 for x > 1", True),
+        ("(x^2 - 2)^2 * (x^120 + 1) > 0", False),
+        ("x^121 >= 2 for x >= 1, x <= 0", True),
+        ("x^121 >= 2 for x >= 1, x <= 1", False),
+    ],
+)
+def test_in_high_degree_a_single_point_can_decide(claim, holds):
+    assert isinstance(settle(*question(claim)), Cases | Identity if holds else Counterexample)
+
+
+@pytest.mark.parametrize(("end", "holds"), [(">= 0", True), ("> -1", True), ("> 0", False), (">= 1", False)])
+def test_a_dense_quadratic_needs_no_semidefinite_program(end, holds):
+    squares, total = (" + ".join(f"(x{k} - 1)^{power}" for k in range(30)) for power in (2, 1))
+    with override_limits(unknowns=1):
+        answer = settle(*question(f"30*({squares}) - ({total})^2 {end}"))
+    assert isinstance(answer, Identity if holds else Counterexample)
+
+
+def test_too_many_terms_in_too_many_variables_are_refused_before_the_search():
+    claim, hypotheses = question(f"({' + '.join(f'x{k}' for k in range(40))})^2 >= x1*x2")
+    with override_limits(terms=3000):
+        assert "variables would be 3,280" in str(settle(claim, hypotheses).refusal)
