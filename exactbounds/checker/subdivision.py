@@ -3,7 +3,7 @@
 A proof is a list of steps. Each takes the first open goal, and puts in its place goals that imply it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,12 +11,13 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import STANDARD_RANGE, from_cube
-from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.monomials import Monomials, flint_terms, height_bits
 from exactbounds.algebra.substitution import along, occurring, require_room_for_powers
 from exactbounds.checker.coefficients import chebyshev_bound, taylor_bound
 from exactbounds.checker.flaw import require
 from exactbounds.checker.identity import Refutation, Sum, check_refutation, expansion
 from exactbounds.domains.domain import Constraint, Limits
+from exactbounds.limits import require_memory
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Goal:
 
         def moved(p: Monomials) -> Monomials:
             require_room_for_powers([image], p.degree, "a change of variables")
+            # The coefficients grow with each cut, and the goal is held beside its two parts.
+            require_memory(len(p.terms) * height_bits(p.terms), "the polynomial on a part of the set")
             return along(p, i, lambda fibre: fibre(image))
 
         constraints = tuple(Constraint(moved(g.polynomial), g.relation) for g in self.constraints)
@@ -84,13 +87,36 @@ Step = Split | Faces | Lemma | Leaf | Refutation
 """A refutation is of the goal's hypotheses followed by -p > 0."""
 
 
-def check_steps(goal: Goal, steps: Iterable[Step]) -> None:
-    """Returns only if the goal is true."""
-    goals = [goal]
-    for step in steps:
-        require(goals, "the proof has steps after its last goal")
-        goals += reversed(subgoals(goals.pop(), step))
-    require(not goals, "the proof leaves a part of the set unexamined")
+class _Subproof(NamedTuple):
+    length: int
+    start: int
+
+
+def check_steps(goal: Goal, steps: Sequence[Step]) -> None:
+    """Returns only if the goal is true.
+
+    The shorter of two subproofs is checked first, so that at most log2(len(steps)) goals wait in memory.
+    """
+    branches = _branches(steps)
+    waiting = [(goal, _Subproof(len(steps), 0))]
+    while waiting:
+        goal, (_, start) = waiting.pop()
+        pairs = zip(subgoals(goal, steps[start]), branches[start], strict=True)
+        waiting += sorted(pairs, key=lambda pair: pair[1], reverse=True)
+
+
+def _branches(steps: Sequence[Step]) -> list[list[_Subproof]]:
+    """For each step, the proofs of its subgoals. Steps that form no tree are refused, without arithmetic."""
+    unexamined = "the proof leaves a part of the set unexamined"
+    branches, later = [], list[_Subproof]()
+    for start, step in reversed(list(enumerate(steps))):
+        count = len(step.ends) if isinstance(step, Faces) else 2 if isinstance(step, Split | Lemma) else 0
+        require(count <= len(later), unexamined)
+        branches.append(own := [later.pop() for _ in range(count)])
+        later.append(_Subproof(1 + sum(proof.length for proof in own), start))
+    require(later, unexamined)
+    require(len(later) == 1, "the proof has steps after its last goal")
+    return branches[::-1]
 
 
 def subgoals(goal: Goal, step: Step) -> list[Goal]:

@@ -43,7 +43,7 @@ class _Commands(Commands):
         except InputError as error:
             _fail(str(error), 2)
         except MemoryError:
-            _fail("out of memory: try a smaller r, fewer digits or fewer jobs", 2)
+            _fail(f"out of memory: {_memory_advice(ctx.invoked_subcommand)}", 2)
         except ProofError as error:
             _fail(str(error), 3)
         except KeyboardInterrupt:
@@ -54,6 +54,18 @@ class _Commands(Commands):
             sys.exit(_CLOSED_PIPE)
         except OSError as error:
             _fail(str(error), 2)
+
+
+def _memory_advice(command: str | None) -> str:
+    more = "allow the process more memory (see ulimit -v), or use a larger machine"
+    match command:
+        case "check" | "export":
+            return f"the certificate is too large, and was neither accepted nor rejected; {more}"
+        case "bound" | "relax":
+            return "try a smaller r, fewer digits or fewer jobs"
+        case "minimum" | "prove":
+            return f"set --limit memory_mb=N to what is free, {more}"
+    return f"try a smaller problem or degree, {more}"
 
 
 def _fail(message: str, status: int) -> None:
