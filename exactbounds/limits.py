@@ -34,7 +34,9 @@ DEFAULT_LIMITS = {
 }
 
 _in_force: ContextVar[dict[str, int]] = ContextVar("limits", default=DEFAULT_LIMITS)
-_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_budget: ContextVar[tuple[float, float]] = ContextVar("budget", default=(math.inf, math.inf))
+"""When the outermost time budget began, and when the innermost ends."""
+_longest_budget = math.inf
 
 
 def current_limits() -> dict[str, int]:
@@ -65,20 +67,28 @@ def override_limits(**limits: int) -> Iterator[None]:
 @contextmanager
 def time_budget(seconds: float) -> Iterator[None]:
     """Within the block, `check_time` raises once this time, or an outer budget, has run out."""
-    token = _deadline.set(min(deadline(), monotonic() + seconds))
+    (start, end), now = _budget.get(), monotonic()
+    token = _budget.set((min(start, now), min(end, now + seconds)))
     try:
         yield
     finally:
-        _deadline.reset(token)
+        _budget.reset(token)
+
+
+def cap_time_budgets(seconds: float) -> None:
+    """Cuts all time budgets, running or to come, to this length. A signal handler may call it."""
+    global _longest_budget
+    _longest_budget = seconds
 
 
 def deadline() -> float:
     """On the clock `time.monotonic`."""
-    return _deadline.get()
+    start, end = _budget.get()
+    return min(end, start + _longest_budget)
 
 
 def check_time() -> None:
-    if monotonic() >= _deadline.get():
+    if monotonic() >= deadline():
         raise OutOfTimeError("the time ran out; raise --max-seconds, or in Python max_seconds")
 
 

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from exactbounds.cli.files import destination_option
 from exactbounds.cli.options import ProblemCommand, json_option, limit_option, problem_options
-from exactbounds.cli.output import destination_option, print_json, progress_bar
+from exactbounds.cli.output import print_json, progress_bar
 
 if TYPE_CHECKING:
     from exactbounds.problems.problem import Problem

@@ -2,8 +2,8 @@
 
 import click
 
+from exactbounds.cli.files import destination_option
 from exactbounds.cli.options import limit_option
-from exactbounds.cli.output import destination_option
 
 
 @click.command("export")

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from exactbounds.cli.files import destination_option
+from exactbounds.cli.interrupts import finishing_before_signals
 from exactbounds.cli.options import (
     ProblemCommand,
     json_option,
@@ -11,7 +13,7 @@ from exactbounds.cli.options import (
     maximize_option,
     problem_options,
 )
-from exactbounds.cli.output import destination_option, print_json, progress_bar
+from exactbounds.cli.output import print_json, progress_bar
 from exactbounds.errors import InputError, ProofError
 
 if TYPE_CHECKING:
@@ -47,6 +49,7 @@ def command(
 
     If the tolerance is not met, what is printed is still proved, and the exit status is 3. If the set is
     proved empty, or the polynomial unbounded on it, there is no minimum and the status is 2.
+    Ctrl-C ends the search early: what is proved by then is printed and saved.
 
     \b
     Try:  exactbounds minimum "x^4 - x*y + y^2 - x/3"
@@ -56,21 +59,29 @@ def command(
 
     if not as_json:
         click.echo(str(problem))
-    with progress_bar("searching") as report:
-        result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        click.echo(result._view.text())
-    if certificate is not None and result._certify is not None:
-        with progress_bar("writing the certificate"):
-            result.save(certificate)
-    elif certificate is not None:
-        click.echo("note: nothing is proved, so no certificate is written", err=True)
+    with finishing_before_signals():
+        with progress_bar("searching") as report:
+            result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report)
+        try:
+            if as_json:
+                print_json(result.to_dict())
+            else:
+                click.echo(result._view.text())
+        finally:  # Ctrl-C also ends the reader of a pipe, which must not cost the certificate.
+            if certificate is not None:
+                _save(result, certificate)
     if result.outcome != "enclosed":
         raise InputError(f"there is no {result.sense}imum: {result._view.text().splitlines()[0]}.")
     if not result.closed:
         raise ProofError(_shortfall(result))
+
+
+def _save(result: "Minimum", path: str) -> None:
+    if result._certify is None:
+        click.echo("note: nothing is proved, so no certificate is written", err=True)
+        return
+    with progress_bar("writing the certificate"):
+        result.save(path)
 
 
 def _shortfall(result: "Minimum") -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from exactbounds.cli.files import source_option
 from exactbounds.limits import DEFAULT_LIMITS, override_limits, time_budget
 from exactbounds.upper.methods import METHODS, SCHMUDGEN
 
@@ -81,7 +82,7 @@ def problem_options(callback: Callback) -> Callback:
     """Adds PROBLEM and the options that describe it, and passes the result on as `problem`."""
 
     @click.argument("text", metavar="[PROBLEM]", required=False)
-    @click.option("--file", metavar="PATH", help="Read the problem from a file; - is standard input.")
+    @source_option("--file", "Read the problem from a file; - is standard input.")
     @click.option("--example", metavar="NAME", help="A test function of the paper, such as booth or motzkin.")
     @set_options
     @wraps(callback)

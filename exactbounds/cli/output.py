@@ -9,22 +9,7 @@ from typing import Any
 
 import click
 
-from exactbounds.atomic import require_writable
-
 _SECONDS_BEFORE_PROGRESS = 1.0
-
-
-def _checked_destination(ctx: click.Context, _: click.Parameter, path: str | None) -> str | None:
-    if path is not None and not ctx.resilient_parsing:
-        require_writable(path)
-    return path
-
-
-def destination_option(flags: str, description: str, *, required: bool = False) -> Callable[[Any], Any]:
-    """An option that names a file to write. One that cannot be written is refused before any work."""
-    return click.option(
-        *flags.split(), metavar="FILE", required=required, callback=_checked_destination, help=description
-    )
 
 
 def print_now(text: str) -> None:

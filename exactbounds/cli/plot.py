@@ -8,6 +8,7 @@ import click
 
 import exactbounds
 from exactbounds.cli import options
+from exactbounds.cli.files import destination_option
 from exactbounds.cli.output import progress_bar
 from exactbounds.upper.methods import SCHMUDGEN, SOS
 
@@ -39,7 +40,7 @@ def _takes_study(draw: options.Callback) -> options.Callback:
 def _writes_figure(draw: Callable[..., Any], heading: Callable[[Any], str] = str) -> options.Callback:
     """Adds --output, checks it before any work is done, and writes the axes that `draw` returns."""
 
-    @click.option("-o", "--output", metavar="FILE", required=True, help="A .png, .svg or .pdf file to write.")
+    @destination_option("-o --output", "A .png, .svg or .pdf file to write.", required=True)
     @options.limit_option
     @wraps(draw)
     def with_output(output: str, **arguments: Any) -> None:

@@ -6,8 +6,8 @@ from typing import Any, Protocol, TypeVar
 
 import click
 
-from exactbounds.atomic import require_writable
 from exactbounds.cli.executors import open_executor
+from exactbounds.cli.files import destination_option, reserve_destination
 from exactbounds.cli.output import progress_bar
 
 Record = dict[str, Any]
@@ -25,9 +25,7 @@ def range_options(callback: Callable[..., None]) -> Callable[..., None]:
     for option in (
         click.option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
         click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Use N local processes."),
-        click.option(
-            "-o", "--output", metavar="FILE", help="Add each result to this file; a rerun resumes there."
-        ),
+        destination_option("-o --output", "Add each result to this file; a rerun resumes there."),
         click.option(
             "--certificate", metavar="FILE", help="Write a certificate. In a range, put {r} in the name."
         ),
@@ -57,12 +55,10 @@ def run_range(
 
     if certificate is not None and len(orders) > 1 and "{r}" not in certificate:
         raise click.UsageError("A range needs one certificate for each r: put {r} in the file's name.")
-    if output is not None:
-        require_writable(output)
     if certificate is not None:
         # Of a range too long ever to finish, the start will do.
         for r in orders[:10_000]:
-            require_writable(certificate.replace("{r}", str(r)), beside=output)
+            reserve_destination(certificate.replace("{r}", str(r)))
     file = None if output is None else ResultFile(output, question())
     # A certificate needs the evidence, which a result file does not keep.
     stored = dict(file.records) if file and certificate is None else {}

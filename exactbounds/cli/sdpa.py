@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from exactbounds.cli import options
+from exactbounds.cli.files import destination_option
 
 if TYPE_CHECKING:
     from exactbounds.problems.problem import Problem
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 @click.option("--digits", default=30, show_default=True, help="Significant digits of the entries.")
 @click.option("--relaxation", metavar="M", help="Write the program of relax: putinar or schmudgen.")
 @options.maximize_option
-@click.option("-o", "--output", metavar="FILE", help="Write to this file.  [default: standard output]")
+@destination_option("-o --output", "Write to this file.  [default: standard output]")
 @options.limit_option
 def command(problem: "Problem", r: int, digits: int, relaxation: str | None, output: str | None) -> None:
     """Write the program of bound or relax in SDPA format.

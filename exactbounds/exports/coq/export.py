@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from exactbounds.atomic import require_writable, write_atomically
+from exactbounds.atomic import require_writable, source_identity, write_atomically
 from exactbounds.checker.files import Certified
 from exactbounds.checker.verdict import valid_certificate
 from exactbounds.errors import InputError
@@ -32,8 +32,8 @@ def export(certificate: Certified, to: str = "coq", output: str | os.PathLike[st
     if to != "coq":
         raise InputError(f"cannot export to {to!r}: the only target is 'coq'")
     if output is not None:
-        source = os.fspath(certificate) if isinstance(certificate, str | os.PathLike) else None
-        require_writable(output, beside=source)
+        sources = [source_identity(certificate)] if isinstance(certificate, str | os.PathLike) else []
+        require_writable(output, beside=sources)
     valid = valid_certificate(certificate)
     if type(valid) not in THEOREM_OF:
         raise InputError(
