@@ -318,12 +318,11 @@ SCRIPTS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore::exactbounds.errors.InputWarning")
 @settings(max_examples=300)
 @given(st.sampled_from([*SAMPLES.values(), *SCRIPTS]), st.randoms(use_true_random=False))
 def test_any_damage_gives_a_problem_or_a_refusal(text, random):
     words = re.findall(r"\w+|\W", text)
     start = random.randrange(len(words))
     words[start : start + random.choice([0, 1, 1, 3, 999])] = random.choices(words, k=random.randrange(2))
-    with override_limits(terms=2000, degree=200), suppress(InputError):
+    with override_limits(terms=2000, degree=200), suppress(InputError, InputWarning):
         assert as_problem("".join(words)).sense in ("min", "max")

@@ -1,16 +1,17 @@
 """AMPL models in scalar form (Fourer, Gay and Kernighan, AMPL, appendix A)."""
 
+import math
 import re
 from collections import ChainMap, defaultdict
 from itertools import product, takewhile
 
 from flint import fmpq
 
-from exactbounds.algebra.expansion import constant, variable
+from exactbounds.algebra.expansion import constant, constant_value, variable
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.problems.doubts import warn
-from exactbounds.problems.formats.model import NAME, SOLVED_TWICE, Model, lexed
+from exactbounds.problems.formats.model import AFTER_SOLVE, INFINITE, NAME, SWALLOWED, Model, lexed
 from exactbounds.problems.statement import Statement
 from exactbounds.problems.text.refusals import CAUSES
 from exactbounds.problems.text.scope import entry_name
@@ -32,6 +33,13 @@ _WORDS = {
 }
 _HARMLESS = {"option", "options", "display", "print", "printf", "expand", "show", "write", "check"}
 _HARMLESS |= {"model", "data", "reset"}
+_LAST = {"solve", "end", "quit"}
+_EFFECTIVE = re.compile(
+    "var|param|set|minimize|maximize|node|arc|let|fix|unfix|drop|restore|objective|problem|delete|purge"
+    "|redeclare|update|reset|read|solve|obj|coeff|cover|suffix"
+)
+"""The words that begin a statement, or a phrase of `var`, that can change the problem."""
+_SOLVER_OVERRIDES = re.compile(r"\b(?:objno|m(?:in|ax)imize|feasopt|feasrelax)\b")
 _DECLARED = r'v"?(?:\{((?:[^{}]|\{[^{}]*+\})++)\})?(.*)'
 _DECLARATION = re.compile(
     rf"(?:^|;)[ \t]*+(?:var|param)\s++{NAME}\s*+(?:[;{{,<>:=\"']|in|binary|default)", re.M
@@ -55,6 +63,9 @@ class _Ampl(Model):
             self.values[number.start()] = self.values[number.start()].lower().replace("d", "e")
         self.sets: dict[str, range] = {}
         self.tables: set[str] = set()
+        self.parameters: set[str] = set()
+        self.fixed: dict[str, range] = {}
+        """The last `fix` of each variable."""
         self.data: dict[str, list[range]] = defaultdict(list)
         """What follows a name in `let` or in the data. For a variable, that is only a starting point."""
 
@@ -62,34 +73,80 @@ class _Ampl(Model):
         if (include := self.kinds.find("I")) >= 0:
             raise self.error(include, CAUSES["I"])
         statements = list(self.statements())
-        if [self.values[part.start] for part in statements].count("solve") > 1:
-            warn(SOLVED_TWICE)
+        model = list(takewhile(lambda part: self._command(part) not in _LAST, statements))
+        self._pass_over_end(statements[len(model) :])
         declarations: list[range] = []
         declared = {":"}
-        for part in takewhile(lambda p: self.values[p.start] not in ("solve", "end", "quit"), statements):
-            word, name = self.values[part.start], self.values[part[:2][-1]]
+        for part in model:
+            word, name = self._command(part), self.values[part[:2][-1]]
             if word == "let" or (word in ("param", "var", "set") and name in declared):
-                self._note_data(part)
-            elif not self._is_harmless(part) or (word == "reset" and declarations):
+                self._note_data(part, declared)
+            elif word in _HARMLESS and not (word == "reset" and declarations):
+                self._pass_over_command(part)
+            else:
                 declarations.append(part)
-                declared.add(name)
+                declared.add(name if word else self.values[part.start])
         # The value that the data give to a parameter holds in the declarations above them.
         for part in declarations:
             self._read_statement(part[self.kinds[part.start] == "K" :])
+        last_change = max(map(self._last_change, self.parameters), default=0)
+        for name, part in self.fixed.items():
+            self._fix(name, part, are_parameters_final=last_change < part.start)
         return self.statement()
 
-    def _is_harmless(self, part: range) -> bool:
+    def _command(self, part: range) -> str:
+        """The first word, unless it is the name of a constraint."""
         word = self.values[part.start]
-        return word in _HARMLESS and (word == "check" or self.kinds[part.start + 1] != ":")
+        is_label = self.kinds.startswith("v:", part.start) and word not in ("check", "param", "var")
+        return "" if is_label else word
 
-    def _note_data(self, part: range) -> None:
-        if self.values[part.start] == "var":
-            self.shaped(r"[^<]*", part)
-            return
-        match = self.shaped(r"v(?:\{[^{}]*+\})?([va:])(.*)", part)
-        if match[1] == ":":
+    def _pass_over_end(self, statements: list[range]) -> None:
+        """The first of these solves the model, or ends the file."""
+        if statements and len(statements[0]) > 1:
+            raise self.error(statements[0][1], SWALLOWED)
+        if any(self._command(part) not in _HARMLESS | {"end", "quit"} for part in statements[1:]):
+            warn(AFTER_SOLVE)
+
+    def _pass_over_command(self, part: range) -> None:
+        word, rest = self.values[part.start], part[1:]
+        if rest and word in ("model", "data"):
+            raise self.error(rest.start, SWALLOWED)
+        if head := re.compile(r"(?:\{[^{}]*+\})?:").match(self.kinds, rest.start, rest.stop):
+            rest = range(head.end(), rest.stop)
+        self._skip(rest, ":D")
+        options = " ".join(self.values[at] for at in rest) if word.startswith("option") else ""
+        if override := _SOLVER_OVERRIDES.search(options):
+            warn(f"the solver's option {override[0]} is passed over, though it may change the problem")
+
+    def _skip(self, part: range, marks: str) -> None:
+        """As `pass_over`, where a keyword also shows another statement."""
+        for at in part:
+            is_followed = self.kinds[at + 1] in "va{" or (self.kinds[at + 1] == ";" and self.begins_line(at))
+            is_effective = is_followed and _EFFECTIVE.fullmatch(self.values[at])
+            if is_effective and self.values[at] in ("obj", "coeff", "cover", "suffix"):
+                raise self.error(at, "this phrase is not read: write the variable into its formulas")
+            if is_effective or self.kinds[at] == "K":
+                raise self.error(at, SWALLOWED)
+        self.pass_over(part, marks)
+
+    def _note_data(self, part: range, declared: set[str]) -> None:
+        is_let = self.values[part.start] == "let"
+        match = self.shaped(r"v(\{[^{}]*+\})?([va:])(.*)", part)
+        name, rest = self.values[match.start(2)], range(*match.span(3))
+        if name == ":" and self.values[part.start] != "var":
             raise self.error(part.start, CAUSES["S"])
-        self.data[self.values[match.start(1)]].append(range(*match.span(2)))
+        if name not in declared:
+            raise self.error(match.start(2), f"{name[:40]} is not declared")
+        if is_let:
+            # A suffix, as in x.sosno, can change the problem.
+            value = self.shaped(r"(?:\[[^D]*\])?[D=](.+)", rest)
+            self._skip(range(*value.span(1)), ":D")
+        else:
+            self._skip(rest, "<Ze")
+            self.shaped(r"=[^=va]*|[^=]*", rest)  # data hold no formula
+        # With a head such as {i in I} or {if n > 1}, what is given is not a plain number.
+        for target in [name] if name != ":" else [self.values[at] for at in rest if self.kinds[at] == "v"]:
+            self.data[target].append(part if match[1] else rest)
 
     def _read_statement(self, part: range) -> None:
         if not part:
@@ -105,13 +162,30 @@ class _Ampl(Model):
             self.sets[self.values[rest.start]] = self._axis(rest[2:])
         elif word == "fix":
             match = self.shaped(r"(v|a\[[^D]*\])D(.+)", rest)
-            if any(other.start > part.start for other in self.data[self.values[rest.start]]):
-                raise self.error(part.start, "`let` changes this value: write an equation as a constraint")
-            self.constrain(self.value(range(*match.span(1))), "=", self.side(range(*match.span(2))))
+            subscripts = self.statements(range(*match.span(1))[2:-1], ",") if match[1] != "v" else ()
+            name = entry_name(self.values[rest.start], [self.whole(subscript) for subscript in subscripts])
+            self.fixed[name] = rest
         elif word in ("minimize", "maximize"):
             self.aim(part.start, self.value(self._body(rest)), word == "maximize")
         else:
             self.relate(self._body(part))
+
+    def _last_change(self, name: str) -> int:
+        return self.data[name][-1].start if self.data[name] else 0
+
+    def _fix(self, name: str, part: range, *, are_parameters_final: bool) -> None:
+        """`fix` computes at its own time, but we know only the last value of each parameter."""
+        if name not in self.scope.positions:
+            raise self.error(part.start, "only a variable that is declared, and not defined, can be fixed")
+        uses_names = re.search("[va]", self.kinds[part.start + 1 : part.stop])
+        if self._last_change(self.values[part.start]) > part.start or (
+            uses_names and not are_parameters_final
+        ):
+            raise self.error(part.start, "`let` changes this value: write an equation as a constraint")
+        value = self.number(range(self.kinds.index("D", part.start) + 1, part.stop))
+        if value in (-math.inf, math.inf):
+            raise self.error(part.start, "a variable cannot be fixed at infinity")
+        self.confine(variable(self.scope.positions[name]), value, value)
 
     def _body(self, part: range) -> range:
         """What follows the name of an objective or a constraint."""
@@ -122,21 +196,23 @@ class _Ampl(Model):
     def _parameter(self, part: range) -> None:
         match = self.shaped(_DECLARED, part)
         name = self.values[part.start]
+        self.parameters.add(name)
+        self._skip(range(*match.span(2)), ":")
         if match[1]:
             self._table(name, len(list(self.statements(range(*match.span(1)), ","))))
             return
         given = [value for sign, value in self._attributes(range(*match.span(2))) if sign in ("=", "D")]
         if self.data[name]:
             # `let` computes at its own time, when other parameters may have had other values.
-            given = [range(*self.shaped(r"[D=]?([-+*/^()n]+)", self.data[name][-1]).span(1))]
+            given = [range(*self.shaped(r"[D=]?([-+*/^()ni]+)", self.data[name][-1]).span(1))]
         if given:
-            self.scope.definitions[name] = [self.value(given[0])]
+            self.assign(name, given[0])
 
     def _table(self, name: str, dimension: int) -> None:
         """Its entries are known only if they are all listed as numbers. Most tables are starting points."""
         self.arrays.add(name)
         self.tables.add(name)
-        entry = re.compile(rf"\[?((?:n,?){{{dimension}}})\]?[D=]?([-+]?n),?")
+        entry = re.compile(rf"\[?((?:n,?){{{dimension}}})\]?[D=]?([-+]?[ni]),?")
         listing = re.compile(rf"[D=]?(?:{entry.pattern})*+")
         if all(listing.fullmatch(self.kinds, part.start, part.stop) for part in self.data[name]):
             for match in (
@@ -145,14 +221,13 @@ class _Ampl(Model):
                 indices = [
                     self.whole(range(at, at + 1)) for at in range(*match.span(1)) if self.kinds[at] == "n"
                 ]
-                self.scope.definitions[entry_name(name, indices)] = [
-                    constant(self.number(range(*match.span(2))))
-                ]
+                self.assign(entry_name(name, indices), range(*match.span(2)))
 
     def _variable(self, part: range) -> None:
         match = self.shaped(_DECLARED, part)
         indexing = list(self.statements(range(*match.span(1)), ","))
         axes = [self._axis(axis) for axis in indexing]
+        self._skip(range(*match.span(2)), ":")
         attributes = [entry for entry in self._attributes(range(*match.span(2))) if entry[0] != "D"]
         if not axes and [sign for sign, _ in attributes] == ["="]:
             self.scope.definitions[self.values[part.start]] = [self.value(attributes[0][1])]
@@ -187,6 +262,9 @@ class _Ampl(Model):
         try:
             return super()._entry(at, arguments)
         except InputError:
+            subscripts = ",".join(str(constant_value(argument)) for argument in arguments)
+            if f"{self.values[at]}[{subscripts}]" in self.infinite:
+                raise self.error(at, INFINITE) from None
             if self.values[at] in self.tables:
                 raise self.error(at, CAUSES["S"]) from None
             raise

@@ -30,10 +30,14 @@ _UNREAD = {
     "JuMP": (r"^ *+@(?:variable|objective|constraint)\(", "have `write_to_file` write it as a .nl file"),
     "Pyomo": (r"\b(?:Concrete|Abstract)Model\(", "have `model.write` write it as a .nl file"),
     "lp_solve": (
-        r"\A\s*+m[ia][nx]:(?:[^;]*+;)+?\s*+(?:(?!(?:over|on|for|where|and):)\w++:\s*+[-+\w]|int\s++\w)",
+        r"(?i)\A\s*+m[ia][nx](?:imi[sz]e)?:(?:[^;]*+;)+?\s*+(?:(?!(?:over|on|for|where|and):)\w++:\s*+[-+\w]|int\s++\w)",
         "write it in CPLEX's LP format",
     ),
 }
+_NOT_LP_SOLVE = re.compile(
+    r"[^-+*\w\s.,:;<>=]|(?<![^\W\d])[^\W\d]++[0-9]*+\s*+\*|\b(?:over|where|subject|real)\b"
+)
+"""lp_solve's format is linear, and has none of our words."""
 _BARE_FORMULA = re.compile(r"(?:[-+*/^(). 0-9_]++|[A-Za-z](?![A-Za-z]))*+\s*+")
 """One line without a word or an assignment, as most texts are. It is in no other language."""
 _MARKDOWN_FENCE = re.compile(r"^```[\w-]*+[ \t]*+$", re.MULTILINE)
@@ -44,7 +48,7 @@ def without_fences(text: str) -> str:
 
 
 def read_statement(text: str, suffix: str = "", *, may_be_variable: bool) -> Statement:
-    """The suffix of a file's name decides only where the text is valid both as LP and in our own format.
+    """A file's suffix decides only where the text is valid both in an LP format and in our own.
 
     Unless it `may_be_variable`, a text that is only the name of an example is refused.
     """
@@ -52,14 +56,23 @@ def read_statement(text: str, suffix: str = "", *, may_be_variable: bool) -> Sta
         return read_plain(text)
     check_example_name(text, may_be_variable)
     code = without_comments(text)
-    for name, (mark, remedy) in _UNREAD.items():
+    for name, (mark, _) in _UNREAD.items():
         if re.search(mark, code, re.MULTILINE):
-            raise InputError(f"this is in the {name} format, which is not read: {remedy}")
+            raise _unread(name)
     for is_own, read in _READERS:
         if is_own(code):
             return read(text)
+    if code.rstrip().endswith(";") and not _NOT_LP_SOLVE.search(code):
+        if suffix.lower() == ".lp":
+            raise _unread("lp_solve")
+        if re.match(r"(?i)\s*+m[ia][nx](?:imi[sz]e)?\s*+:", code):
+            warn("this is read as our own format; if it is lp_solve's, add x >= 0 for each variable x")
     if lp.may_be_lp(text) and suffix.lower() in (".lp", ".pip"):
         return lp.read_lp(text)
     if lp.may_be_lp(text) and re.search(r"\] */ *2", text):
         warn("variables without a range are read as free; if this is an LP file, close it with End")
     return read_script_or_plain(text)
+
+
+def _unread(name: str) -> InputError:
+    return InputError(f"this is in the {name} format, which is not read: {_UNREAD[name][1]}")

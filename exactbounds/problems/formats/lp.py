@@ -2,13 +2,19 @@
 
 import math
 import re
+from collections import Counter
+from itertools import pairwise
 
 from flint import fmpq
 
+from exactbounds.algebra.expansion import constant
+from exactbounds.algebra.sparse import Terms
 from exactbounds.problems.box import End
+from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import Model, lexed
 from exactbounds.problems.statement import Statement
 from exactbounds.problems.text.refusals import CAUSES
+from exactbounds.problems.text.tokens import error_at, split
 
 _COMMENT = r"\\.*+"
 _SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
@@ -32,7 +38,14 @@ _OWN_MARK = re.compile(
 )
 # The word `end` or `bounds` after an operator, or as the whole objective, is a variable.
 _OPERAND = re.compile(rf"^[^\\\n]*[-+*] *+\n\s*+\w++ *+$|\A\s*+{_SENSE}\s++\w++\s*+\Z", re.I | re.M)
-_CONSTRAINTS = [re.compile(rf"(?:[vn]:)?({start}[^<:]++<[-+]*+[ni])") for start in ("", "[-+]?[ni]<")]
+_KEYWORD = re.compile(rf"{_SENSE}|subject|such|s\.t\.|st\.?|bounds?|free|{_DISCRETE}|end", re.I)
+_CONSTRAINTS = [
+    re.compile(r"(?:[vn]:)?([^<:]++<[-+]*+[ni])"),
+    re.compile(r"(?:[vn]:)?([-+]?[ni]<[^<:]++<[-+]*+[ni])"),
+    re.compile(r"[vn]:(<[-+]*+[ni])"),  # an empty row
+]
+_LEFT_OUT = re.compile(r"^\\ ++\[\w++\] <", re.M)
+"""SCIP writes a constraint that the format cannot hold as a comment."""
 _BOUND = re.compile(r"(?P<free>vv)|(?:(?P<before>[-+]?[ni])<)?(?P<name>v)(?:<(?P<after>[-+]?[ni]))?")
 _INFINITE = 10**20
 
@@ -57,14 +70,21 @@ class _Lp(Model):
 
     def __init__(self, text: str) -> None:
         super().__init__(lexed(text, _COMMENT, K=rf"^[ \t]*+{_SECTION}", **_WORDS))
+        self.is_product_broken = False
 
     def read(self) -> Statement:
         sections = self.sections()
         if self.kinds[0] != "K":
             raise self.not_understood(0)
+        if left_out := _LEFT_OUT.search(self.tokens.text):
+            cause = "SCIP has left this constraint out of the LP file: have it write a .pip or .nl file"
+            raise error_at(self.tokens.text, left_out.start(), cause)
+        self._refuse_keywords_as_factors()
         for word, part in sections:
             if part and re.fullmatch(_DISCRETE, word):
                 raise self.error(part.start - 1, CAUSES["Z"])
+            if word == "end" and self.kinds[part.start :].strip("K$"):
+                raise self.error(part.start, "nothing may follow End")
         for word, part in sections:
             if re.fullmatch(_SENSE, word):
                 body = part[2:] if self.kinds.startswith(("v:", "n:"), part.start) else part
@@ -75,21 +95,42 @@ class _Lp(Model):
             elif word.startswith("bound"):
                 self._read_bounds(part)
             elif part:
-                cause = "nothing may follow End" if word == "end" else f"the section {word} is not read"
-                raise self.error(part.start, cause)
+                raise self.error(part.start, f"the section {word} is not read")
+        self._warn_about_products_and_names()
         self.lower = dict.fromkeys(self.scope.positions, fmpq()) | self.lower
         return self.statement()
+
+    def _refuse_keywords_as_factors(self) -> None:
+        """In `x + 2 y End`, the last word is no factor, unless it is plainly a variable elsewhere."""
+        beside_operand = re.finditer(r"(?<=[v\]])v|(?<=[\^/]n)v|v(?=v)|(?<=n)v(?=\$)", self.kinds)
+        places = [word.start() for word in beside_operand if _KEYWORD.fullmatch(self.values[word.start()])]
+        doubtful = Counter(self.values[at] for at in places if self.values[at + 1 : at + 2] != ["free"])
+        everywhere = Counter(self.values if places else ())
+        for at in places:
+            word = self.values[at]
+            if word.lower() != "free" and doubtful[word] == everywhere[word]:
+                raise self.error(
+                    at, f"{word} must begin a line if it is a keyword, and follow * if it is not"
+                )
+
+    def _warn_about_products_and_names(self) -> None:
+        if self.is_product_broken and not self.tokens.text.startswith("\\ SCIP"):
+            warn("a product without * runs over a line break: check that no sign or keyword is missing there")
+        for name in self.scope.positions:
+            if name[-1] in ";," and name[:-1] in self.scope.positions:
+                warn(f"in the LP format, `{name[:40]}` and `{name[:-1][:40]}` are two variables")
+                break
 
     def _prepare(self, part: range, *, is_objective: bool) -> None:
         """Declares the variables. Programs disagree on any other use of / 2 than the format's own."""
         for at in part:
             kind = self.kinds[at]
             if kind == "v":
-                self.scope.declare(self.values[at])
-                if re.match(r"[({]", self.values[at]) or self.values[at].count("(") != self.values[at].count(
-                    ")"
-                ):
+                self.scope.declare(name := self.values[at])
+                if name[0] in "({" or name.count("(") != name.count(")"):
                     raise self.error(at, "a parenthesis is part of a name: multiply the product out")
+                if not name.strip("#%!;,"):
+                    raise self.error(at, "this would be a variable: a comment begins with \\")
             elif kind in "]/":
                 halved = at - (kind == "/")
                 is_halved = self.kinds.startswith("]/n", halved) and self.values[halved + 2] in ("2", "2.0")
@@ -102,16 +143,32 @@ class _Lp(Model):
         at = part.start
         while at < part.stop:
             matches = (pattern.match(self.kinds, at, part.stop) for pattern in _CONSTRAINTS)
-            if not (match := next((m for m in matches if m and self._ends_entry(m.end(), part)), None)):
+            readings = [match for match in matches if match and self._ends_entry(match.end(), part)]
+            if not readings:
                 raise self.error(at, "a constraint must end its line with a sign and a number")
-            self._prepare(range(*match.span(1)), is_objective=False)
-            self.relate(range(*match.span(1)))
-            at = match.end()
+            if len(readings) > 1 and self.kinds[readings[0].end()] == "v":  # -1 <= 2, and then x <= 3
+                raise self.error(at, "this may be one constraint or two: give each a label")
+            self._read_row(range(*readings[0].span(1)))
+            at = readings[0].end()
+
+    def _read_row(self, part: range) -> None:
+        self._prepare(part, is_objective=False)
+        pieces = list(split(self.kinds, part, "<"))
+        signs = {self.values[piece.stop] for piece in pieces[:-1]}
+        if len(signs) != 1:
+            raise self.error(part.start, "a constraint needs one of <=, >= and =, and a chain only one kind")
+        (sign,) = signs
+        for left, right in pairwise(map(self._row_side, pieces)):
+            self.constrain(left, sign, right)
+
+    def _row_side(self, part: range) -> Terms | float:
+        if not re.fullmatch("[-+]*+[ni]", self.kinds[part.start : part.stop]):
+            return self.value(part) if part else {}
+        end = self._end(part)
+        return end if isinstance(end, float) else constant(end)
 
     def _ends_entry(self, at: int, part: range) -> bool:
-        if at == part.stop or self.kinds.startswith("v:", at):
-            return True
-        return "\n" in self.tokens.text[self.tokens.ends[at - 1] : self.tokens.starts[at]]
+        return at == part.stop or self.kinds.startswith("v:", at) or self.begins_line(at)
 
     def _read_bounds(self, part: range) -> None:
         """A later bound replaces an earlier one."""
@@ -121,6 +178,8 @@ class _Lp(Model):
             if not match or match[0] == "v" or (match["free"] and self.values[at + 1].lower() != "free"):
                 raise self.error(at, "a bound must be as in -1 <= x <= 2, x >= -inf, x = 3 or x free")
             place = at if match["free"] else match.start("name")
+            if match["before"] and match["after"] and self.values[place - 1] != self.values[place + 1]:
+                raise self.error(at, "the two signs of a bound must be the same")
             self.scope.declare(name := self.values[place])
             if match["free"]:
                 self.lower[name], self.upper[name] = -math.inf, math.inf
@@ -138,3 +197,4 @@ class _Lp(Model):
     def _check_product(self, previous: int) -> None:
         if self.kinds[self.at] not in "v[":
             super()._check_product(previous)
+        self.is_product_broken |= self.kinds[previous] != "n" and self.begins_line(self.at)

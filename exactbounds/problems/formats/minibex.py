@@ -4,8 +4,10 @@ import re
 
 from exactbounds.algebra.expansion import constant
 from exactbounds.problems.box import End
+from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import NAME, Model, lexed
 from exactbounds.problems.statement import Statement
+from exactbounds.problems.text.tokens import split
 
 _COMMENT = r"//.*+|/\*(?s:.*?)(?:\*/|\Z)"
 _WORDS = {
@@ -36,8 +38,9 @@ class _Minibex(Model):
     language = "Minibex"
 
     def read(self) -> Statement:
-        if late := re.search(r"[/^][-+](?:[nv](?:\^n)?[*/]|[(a])", self.kinds):
-            raise self.error(late.start(), "Ibex applies this sign to the whole product: write parentheses")
+        self.last_use = {word: at for at, word in enumerate(self.values)}
+        for late in re.finditer(r"[/^][-+]++", self.kinds):
+            self._refuse_product_after(late)
         for word, part in self.sections():
             if word == "function":
                 raise self.error(part.start - 1, "a function is not read: write its formula where it is used")
@@ -55,6 +58,14 @@ class _Minibex(Model):
                     self._constant(statement if word == "constants" else statement[:0])
         return self.statement()
 
+    def _refuse_product_after(self, sign: re.Match[str]) -> None:
+        """Ibex reads x/-2*y as x/(-(2*y))."""
+        factor = next(split(self.kinds, range(sign.end(), len(self.kinds)), "+*/,;<=eK-"))
+        kinds = self.kinds[factor.start : factor.stop]
+        is_enclosed = sum(map(kinds.count, ")]")) > sum(map(kinds.count, "(["))
+        if self.kinds[factor.stop] in "*/" and not is_enclosed:
+            raise self.error(sign.start(), "Ibex applies this sign to the whole product: write parentheses")
+
     def _count_from_one(self, part: range) -> None:
         """x[0] is x(1)."""
         for entry in re.compile(r"a\[").finditer(self.kinds, part.start, part.stop):
@@ -64,6 +75,8 @@ class _Minibex(Model):
 
     def _constant(self, part: range) -> None:
         value = range(*self.shaped("v[=e](.+)", part).span(1))
+        if self.is_declared(self.values[part.start]):
+            raise self.error(part.start, "this constant is declared twice")
         lo, hi = self._interval(value)
         if lo != hi or isinstance(lo, float):
             raise self.error(part.start, "a constant must be one number, not an interval")
@@ -89,7 +102,9 @@ class _Minibex(Model):
         left, *interval = self.statements(part, "e") if self.kinds[part.start] != "e" else [part]
         if interval:
             self.confine(self.value(left), *self._interval(range(interval[0].start, part.stop)))
-        elif self.kinds.startswith("v=", part.start) and not self.scope.knows(name):
+        elif self.kinds.startswith("v=", part.start) and not self.is_declared(name):
+            if self.last_use[name] < part.stop:
+                warn(f"{name[:40]} is no variable, so its equation only defines a name, which nothing uses")
             self.scope.definitions[name] = [self.value(part[2:])]
         else:
             self.relate(part)

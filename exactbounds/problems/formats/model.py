@@ -30,7 +30,9 @@ from exactbounds.problems.text.scope import Scope, entry_name
 from exactbounds.problems.text.tokens import TO_ASCII, Tokens, error_at, split
 
 NAME = r"[^\W\d]\w*+"
-SOLVED_TWICE = "the model is solved more than once, and is read as it stands at the first `solve`"
+AFTER_SOLVE = "the model is read as it stands at the first `solve`, and what follows is passed over"
+SWALLOWED = "the statement before this has not ended: close it with ;"
+INFINITE = "this parameter is infinite, so it can only stand alone as a bound"
 _COMMON = {
     "n": r"(?:[0-9]++(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?",
     "v": NAME,
@@ -38,7 +40,7 @@ _COMMON = {
     "symbol": r"""\*\*|:=|\.\.|"[^"\n]*+"|'[^'\n]*+'|\S""",
 }
 _KINDS = {"**": "^", ":=": "D", "..": "d", END: "?"}
-_SIGNED = re.compile(r"[-+]*+([ni])")
+_SIGNED = re.compile(r"[-+]*+([niv]|a\[[^\[\]]++\])")
 _REFUSED = re.compile(f"[{''.join(CAUSES)}]")
 
 
@@ -78,6 +80,8 @@ class Model(Parser):
         self.objective: Terms | None = None
         self.maximize = False
         self.arrays: set[str] = set()
+        self.infinite: dict[str, float] = {}
+        """The parameters whose value is infinity or its negative."""
 
     def statements(self, part: range | None = None, separators: str = ";") -> Iterator[range]:
         whole = range(len(self.values)) if part is None else part
@@ -99,17 +103,47 @@ class Model(Parser):
         if found := _REFUSED.search(self.kinds, part.start, part.stop):
             raise self.error(found.start(), CAUSES[found[0]])
 
+    def begins_line(self, at: int) -> bool:
+        return "\n" in self.tokens.text[self.tokens.ends[at - 1] : self.tokens.starts[at]]
+
+    def pass_over(self, part: range, marks: str) -> None:
+        """Tokens that do not matter, unless one of the `marks` outside brackets shows another statement."""
+        if (end := self.kinds.find(";", part.start, part.stop)) >= 0:
+            raise self.error(end, "a parenthesis or bracket before this is never closed")
+        if (end := next(split(self.kinds, part, marks)).stop) < part.stop:
+            raise self.error(end, SWALLOWED)
+
     def value(self, part: range) -> Terms:
         self.refuse_constructs(part)
+        for at in part if self.infinite else ():
+            if self.values[at] in self.infinite and not self.scope.knows(self.values[at]):
+                raise self.error(at, INFINITE)
         return self.polynomial(part.start, part.stop)
 
     def side(self, part: range) -> Terms | float:
         """A polynomial, or infinity with its sign."""
-        # A number alone is read apart, since the token after it may be the sign of the next entry.
         if not (signed := _SIGNED.fullmatch(self.kinds, part.start, part.stop)):
             return self.value(part)
-        sign = -1 if signed[0].count("-") % 2 else 1
-        return sign * math.inf if signed[1] == "i" else constant(sign * parse_rational(self.values[part[-1]]))
+        at = signed.start(1)
+        sign = (-1) ** self.kinds.count("-", part.start, at)
+        if signed[1] == "i":
+            return sign * math.inf
+        if signed[1] == "n":  # read apart, since the token after it may be the sign of the next entry
+            return constant(sign * parse_rational(self.values[at]))
+        if self.infinite:
+            subscripts = self.statements(range(at + 2, part.stop - 1), ",") if signed[1] != "v" else ()
+            name = entry_name(self.values[at], [self.whole(subscript) for subscript in subscripts])
+            if name in self.infinite and not self.scope.knows(name):
+                return sign * self.infinite[name]
+        return self.value(part)
+
+    def assign(self, name: str, part: range) -> None:
+        """Gives a parameter its value, which may be infinite."""
+        if isinstance(number := self.number(part), float):
+            self.infinite[name] = number
+            self.scope.definitions.pop(name, None)
+        else:
+            self.scope.definitions[name] = [constant(number)]
 
     def number(self, part: range) -> End:
         side = self.side(part)
@@ -126,10 +160,13 @@ class Model(Parser):
             raise self.error(part.start, "an index must be a whole number")
         return int(number.p)
 
+    def is_declared(self, name: str) -> bool:
+        return self.scope.knows(name) or name in self.arrays or name in self.infinite
+
     def declare(self, at: int, axes: Sequence[range] = ()) -> list[str]:
         """The new variable that is named at this place, or the entries of the new array."""
         name = self.values[at]
-        if self.scope.knows(name) or name in self.arrays:
+        if self.is_declared(name):
             raise self.error(at, f"{listed([name])} is declared twice")
         require_within("variables", max(map(len, axes), default=0), "the number of variables")
         require_within("variables", math.prod(map(len, axes)), "the number of variables")

@@ -49,6 +49,8 @@ class _Nl(Model):
         n, rows, objectives = (*header[0], 0)[:3]
         if any(header[5]):
             raise self.error(6, CAUSES["Z"])
+        if any(header[0][5:]):
+            raise self.error(1, CAUSES["B"])
         if objectives > 1:
             raise self.error(1, "there is a second objective: keep only one")
         require_within("variables", n, "the number of variables")
@@ -61,11 +63,15 @@ class _Nl(Model):
         self.parts: dict[tuple[str, int], Terms] = {}
         self.ranges: dict[str, list[tuple[End, End]]] = {"b": [], "r": []}
         self.counts: dict[str, int] = defaultdict(int)
+        self.named: set[int] = set()
+        """The variables that the latest segment names."""
+        self.jacobian: dict[int, set[int]] = defaultdict(set)
+        """The variables of each constraint, whether in its linear part or not."""
         while self.at < len(self.values):
             self._segment({"b": n, "r": rows}, {"C": rows, "J": rows, "O": objectives, "G": objectives})
         expected = {"b": n, "r": rows, "C": rows, "O": objectives, "J": header[6][0], "G": header[6][1]}
-        if self.counts["G"] and not self.counts["J"]:
-            del expected["J"]  # SCIP announces them even if it writes none
+        if not self.counts["k"] and sum(map(len, self.jacobian.values())) == expected["J"]:
+            del expected["J"]  # SCIP counts the variables of nonlinear constraints, but does not list them
         if wrong := [letter for letter, count in expected.items() if self.counts[letter] != count]:
             raise InputError(
                 f"this .nl file is cut short or damaged: its header and its {wrong[0]} segments differ"
@@ -81,14 +87,20 @@ class _Nl(Model):
     def _segment(self, ranged: dict[str, int], indexed: dict[str, int]) -> None:
         line = self._line()
         letter, place = line[0], self.at - 1
+        self.named = set()
         if letter in ranged:
             self.ranges[letter] = [self._range() for _ in range(ranged[letter])]
             self.counts[letter] += ranged[letter]
         elif letter in "xdk" or (letter == "S" and not re.search(r"\s(?:sos|sosno|ref|sosref)$", line)):
             # Starting points, the lengths of columns, and hints for a solver.
-            self.at += self._wholes(" ".join(line[1:].split()[:2]), 1 + (letter == "S"))[letter == "S"]
+            count = self._wholes(" ".join(line[1:].split()[:2]), 1 + (letter == "S"))[letter == "S"]
+            for _ in range(count):
+                self._wholes(self._line().split()[0], 1)
+            self.counts[letter] += 1
         elif letter == "V":
             number, count = self._wholes(line[1:], 2)[:2]
+            if number < len(self.scope.positions) or number in self.defined:
+                raise self.error(place, "this variable is defined twice")
             self.defined[number] = self.expansion.add([self._linear(count), self._expression()])
         elif letter in indexed:
             number, count = (*self._wholes(line[1:], 1 + (letter != "C")), 1)[:2]
@@ -96,6 +108,8 @@ class _Nl(Model):
                 raise self.error(place, "this segment is repeated, or the header does not announce it")
             self.parts[letter, number] = self._linear(count) if letter in "JG" else self._expression()
             self.counts[letter] += count if letter in "JG" else 1
+            if letter in "CJ":
+                self.jacobian[number] |= self.named
             self.maximize |= letter == "O" and count != 0
         else:
             causes = {"F": "an imported function is not a polynomial", "L": CAUSES["B"], "S": CAUSES["Z"]}
@@ -159,6 +173,7 @@ class _Nl(Model):
 
     def _variable(self, word: str) -> Terms:
         if (position := self._wholes(word, 1)[0]) < len(self.scope.positions):
+            self.named.add(position)
             return variable(position)
         if position not in self.defined:
             raise self.error(self.at - 1, "this variable is not defined")

@@ -15,10 +15,12 @@ from exactbounds.algebra.sparse import Terms
 from exactbounds.domains.domain import Constraint, Domain, Limits
 from exactbounds.errors import InputError, LimitError
 from exactbounds.limits import require_within
+from exactbounds.problems.doubts import warn
 from exactbounds.problems.statement import REAL, Statement
 from exactbounds.problems.text.tokens import error_at
 
 _SETS: dict[str, Limits] = {">=0": (fmpq(), None), "<=0": (None, fmpq()), "=0": (fmpq(), fmpq())}
+_REMARKS = {"name", "doc", "author", "version", "uuid", "comment", "description", "source", "license", "date"}
 _TERM = "a term must be [c], [c, exponents] or [c, exponents, indices]"
 
 
@@ -46,7 +48,18 @@ def read_poema(text: str) -> Statement:
         if hi is not None and lo != hi:
             constraints.append(Constraint(-g + hi))
     domain = Domain(polynomial.variables, (REAL,) * len(variables), tuple(constraints))
+    if unread := sorted(set(_unread_keys(document)) - _REMARKS):
+        warn(
+            f"these keys are not part of the POEMA format, and are passed over: {shortened(str(unread), 80)}"
+        )
     return Statement.of_model(polynomial, domain, sense == "sup")
+
+
+def _unread_keys(document: dict[str, Any]) -> Iterator[str]:
+    yield from document.keys() - {"type", "variables", "nvar", "objective", "constraints"}
+    for holder in [document["objective"], *(document.get("constraints") or [])]:
+        yield from holder.keys() - {"set", "polynomial"}
+        yield from holder["polynomial"].keys() - {"coeftype", "terms", "nvar", "nterm", "degree"}
 
 
 def _document(text: str) -> Any:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from exactbounds.problems.scripts.declarations import stays_open
 from exactbounds.problems.text.tokens import Tokens, split
 from exactbounds.problems.text.variables import selected
 
@@ -13,6 +14,8 @@ _CALL = re.compile(r"(?:(?:v|[\[{]v(?:,v)*+[\]}])=)?(?P<name>v)[(\[](?P<argument
 _VARIABLES = re.compile(r"v|[\[{]v(?:,v)*+[\]}](?:eR)?")
 _WITH_STARTS = re.compile(r"\{v,[-n/]++\}|\{(?:\{v,[-n/]++\},?)++\}")
 _OPTIONS = {"location", "initialpoint", "iterationlimit", "optimalitytolerance", "method", "Reals"}
+_RULE = re.compile(r"Method|MaxIterations|WorkingPrecision|\w+Goal|\w+Monitor|Gradient|Compiled")
+"""Mathematica's options that leave the problem as it is."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +39,17 @@ def solver_call(tokens: Tokens, part: range) -> SolverCall | None:
         return None
     inside = kinds[match.start("arguments") : match.end("arguments")]
     first, *others = split(kinds, range(*match.span("arguments")), ",")
-    if not _stays_open(inside) or not (others or name.startswith("find")):
+    if not stays_open(inside) or not (others or name.startswith("find")):
         return None
     objective, *conditions = split(kinds, first[1:-1], ",") if _is_list(kinds, first) else [first]
     variables: list[str] = []
     for argument in others:
         shape = kinds[argument.start : argument.stop]
-        if shape.startswith("v>") or (shape[:2] in ("v", "v=") and values[argument.start] in _OPTIONS):
+        if name.startswith("find"):
+            raise tokens.error(argument.start, "this argument is not read: write `minimize f subject to ...`")
+        if shape.startswith("v>") and _RULE.fullmatch(values[argument.start]):
+            continue
+        if shape[:2] in ("v", "v=") and values[argument.start] in _OPTIONS:
             continue
         is_domain = bool(variables) and kinds[part[-1]] == "]"
         if not is_domain and (_VARIABLES.fullmatch(shape) or _WITH_STARTS.fullmatch(shape)):
@@ -50,7 +57,7 @@ def solver_call(tokens: Tokens, part: range) -> SolverCall | None:
         elif shape.startswith("v=") and "d" in shape:
             conditions.append(argument)
             variables += [values[argument.start]] if solver[2] else []
-        elif re.search("[<=]", shape) and not shape.startswith("v="):
+        elif re.search("[<=]", shape) and not shape.startswith(("v=", "v>")):
             conditions.append(argument[1:-1] if _is_list(kinds, argument) else argument)
         else:
             cause = "this argument is not read: give the objective, its constraints and its variables"
@@ -64,15 +71,6 @@ def solver_call(tokens: Tokens, part: range) -> SolverCall | None:
     return SolverCall(problem, variables, (solver[1] or solver[2] or "").lower() == "max", name != "findsos")
 
 
-def _stays_open(kinds: str) -> bool:
-    """Whether no bracket closes that was opened before these tokens."""
-    depth = 0
-    for bracket in re.finditer(r"[()\[\]{}]", kinds):
-        if (depth := depth + (1 if bracket[0] in "([{" else -1)) < 0:
-            return False
-    return True
-
-
 def _is_list(kinds: str, part: range) -> bool:
     shape = kinds[part.start : part.stop]
-    return shape[:1] + shape[-1:] in ("{}", "[]") and _stays_open(shape[1:-1])
+    return shape[:1] + shape[-1:] in ("{}", "[]") and stays_open(shape[1:-1])

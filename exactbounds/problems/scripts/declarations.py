@@ -31,7 +31,7 @@ _DECLARATIONS = [
     for pattern in [
         # MATLAB, YALMIP, SOSTOOLS and GloptiPoly
         rf"(?:syms|mpol|mpvar) ++(?P<symbols>{_NAME}) ++(?=[\[0-9]){_SIZE}(?P<rest>(?: ++[a-z]++)*+){_STOP}",
-        rf"(?:syms|sdpvar|pvar|mpol)(?P<symbols>(?: ++(?!(?:real|positive|integer)\b){_NAME})++)"
+        rf"(?:syms|sdpvar|pvar|mpol)(?P<symbols>(?: ++(?!(?:real|positive|integer|rational)\b){_NAME})++)"
         rf"(?P<rest>(?: ++[a-z]++)*+){_STOP}",
         rf"(?P<symbols>{_NAME}) *+= *+(?P<square>sdpvar)(?:\({_SIZE}(?:, *+'full')?\))?{_STOP}",
         rf"(?:{_NAME} *+= *+)?(?:sym|mpvar|mpol|msspoly)\('(?P<symbols>\w++)', *+{_SIZE}{_REST}\){_STOP}",
@@ -60,9 +60,10 @@ _IDLE_LINES = [
     r"(?:import|using) ++[A-Za-z][\w.]*+(?:(?: *+[,:] *+| ++as ++)@?[\w.]++)*+",
     r"from ++[\w.]++ ++import\b[^;\n]*+",
     r'(?:LIB|needsPackage|loadPackage) *+"[\w.]++"|with\(\w++\)|end(?:function)?',
-    r"(?:(?:clear(?:vars| all)?|clc|close all|format \w++|echo o\w++|yalmip\('clear'\))[ ,]*+)++",
-    r"restart|Clear(?:All)?\[[^\]\n]*+\]|\w++ *+= *+sosprogram\([^()]*+\)",
-    r"(?:print|println|pprint|disp|s?display|show|init_printing)\([^;\n]*\)",
+    r"(?P<forgets>restart|Clear(?:All)?\[[^\]\n]*+\]"
+    r"|(?:(?:clear(?:vars| all)?|clc|close all|format \w++|echo o\w++|yalmip\('clear'\))[ ,]*+)++)",
+    r"\w++ *+= *+sosprogram\([^()]*+\)",
+    r"(?:print|println|pprint|disp|s?display|show|init_printing)\((?P<printed>[^;\n]*)\)",
     rf"\(?{_NAMES}\)? *+= *+\w++\.gens\(\)|\w++\.inject_variables\(\)",
 ]
 _IDLE = _statement(rf"(?:{'|'.join(_IDLE_LINES)}){_STOP}|(?:poly|number|const|local)(?= ++\w++ *+=)|return\b")
@@ -71,6 +72,13 @@ _COMMENT = re.compile(
     r"(?s:\#=(?!=)(?:(?!\#=).)*?=\#|(\"{3}|'{3}).*?\1|\(\*(?:(?!\(\*).)*?\*\)|/\*(?:(?!/\*).)*?\*/)|\#.*+"
     rf"|{BLOCK_COMMENT}|(?:^|(?<=;)) *+(?:%|//).*+|(?<= )%(?= *+[^\W\d]{{2}}).*+",
     re.MULTILINE,
+)
+_STRING = re.compile(r"""'[^'\n]*+'|"[^"\n]*+\"""")
+_INTEGER = re.compile(r"\b(?:integers?|ZZ|NN|even|odd|prime|composite|binary)\b", re.I)
+_HARMLESS_OPTION = re.compile(
+    r"(?:(?:extended_)?real|finite|seq|commutative) *+= *+True|(?:latex_name|order) *+=[^,]*+"
+    r"|integer *+= *+(?:False|None)"
+    r"|(?:domain *+= *+)?['\"]?\b(?:real|RR|full|(?:gr(?:ev)?)?lex)\b['\"]?(?! *+=)"
 )
 _OWN_WORDS = {"minimize", "maximize", "over", "in", "real", "subject", "to"}
 """A text with no other word is no script."""
@@ -129,8 +137,32 @@ def separated(code: str) -> tuple[list[re.Match[str]], str]:
         return sorted(found, key=re.Match.start), code
     # Where nothing is declared, a word such as `end` or `return` beside an operator is a variable.
     variables = set() if found else {before or after for before, after in _OPERAND.findall(code)}
-    rest = _IDLE.sub(lambda idle: idle[0] if idle[0].strip(" ;:") in variables else _emptied(idle), code)
+
+    def passed_over(idle: re.Match[str]) -> str:
+        if idle[0].strip(" ;:") in variables or not stays_open(_STRING.sub("", idle["printed"] or "")):
+            return idle[0]
+        if idle["forgets"]:
+            found.append(idle)
+        return _emptied(idle)
+
+    rest = _IDLE.sub(passed_over, code)
     return sorted(found, key=re.Match.start), rest
+
+
+def stays_open(text: str) -> bool:
+    """Whether no bracket closes that was opened before this text, or before tokens of these kinds."""
+    depth = 0
+    for bracket in re.finditer(r"[()\[\]{}]", text):
+        if (depth := depth + (1 if bracket[0] in "([{" else -1)) < 0:
+            return False
+    return True
+
+
+def remainder_sign(text: str) -> int | None:
+    """The position of the first % within a line, of those that MATLAB takes for the start of a comment."""
+    comments = _COMMENT.finditer(text.replace("\t", " ").replace("\xa0", " "))
+    starts = (comment.start() for comment in comments if comment[0].startswith("%"))
+    return next((at for at in starts if at and text[at - 1] not in "\n;"), None)
 
 
 def _emptied(statement: re.Match[str]) -> str:
@@ -151,10 +183,7 @@ def symbols(declaration: re.Match[str], whole: Callable[[str], int]) -> Iterator
     parts = declaration.groupdict()
     if not re.fullmatch(r"0|real|QQ|ZZ|RDF|RR(?:_[0-9]++)?|R\w++\([0-9]*+\)", parts.get("field") or "0"):
         raise InputError(f"the coefficients must be rational or real numbers, not in {parts['field'][:40]}")
-    if re.search("commutative|cls", parts.get("rest") or ""):
-        raise InputError("only symbols that stand for real numbers are read")
-    if assumed := re.search(r"\b(?:non)?(?:positive|negative)\b", parts.get("rest") or ""):
-        warn(f"the assumption {assumed[0]} gives no range: state one, as in x >= 0")
+    _check_options(parts.get("rest") or "")
     rows = whole(parts.get("rows") or "1")
     columns = whole(parts["columns"]) if parts.get("columns") else rows if parts.get("square") else 1
     if min(rows, columns) != 1:
@@ -177,6 +206,21 @@ def symbols(declaration: re.Match[str], whole: Callable[[str], int]) -> Iterator
             yield from ((symbol[0], (k,)) for k in _counted(1, rows * columns))
         else:
             yield symbol[0], ()
+
+
+def _check_options(options: str) -> None:
+    """What follows the names in a declaration, as in symbols("x", real=True)."""
+    if not stays_open(_STRING.sub("", options)):
+        raise InputError("more follows this declaration: give it a line of its own")
+    options = _HARMLESS_OPTION.sub("", options).strip(" ,")
+    if _INTEGER.search(options):
+        raise InputError(CAUSES["Z"])
+    if re.search("commutative|cls|imaginary", options):
+        raise InputError("only symbols that stand for real numbers are read")
+    if assumed := re.search(r"\b(?:non)?(?:positive|negative)\b", options):
+        warn(f"the assumption {assumed[0]} gives no range: state one, as in x >= 0")
+    elif options:
+        warn(f"the option {options[:40]} is passed over, and the variables are real numbers")
 
 
 def _counted(first: int, last: int) -> range:

@@ -10,6 +10,7 @@ from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.problems.box import listed, read_name
 from exactbounds.problems.doubts import as_product
+from exactbounds.problems.scripts.dialects import refuse_julia_exponents, refuse_singular_numbers
 from exactbounds.problems.text.lookalikes import check_lookalikes
 from exactbounds.problems.text.parser import Formulas, PastedParser
 from exactbounds.problems.text.scope import Scope, entry_name
@@ -109,6 +110,9 @@ class ScriptFormulas(Formulas):
 
     def terms(self, tokens: Tokens) -> list[Terms]:
         check_lookalikes(tokens)
+        refuse_julia_exponents(tokens, self._is_number)
+        if self.is_singular:
+            refuse_singular_numbers(tokens, self.names.knows)
         pieces = list(self._pieces(tokens))
         tokens = selected(tokens, [at for at, _, _ in pieces])
         tokens.kinds, tokens.values = "".join(p[1] for p in pieces), [p[2] for p in pieces]
@@ -171,12 +175,14 @@ class ScriptFormulas(Formulas):
             else:
                 yield at, kind, value
 
+    def _is_number(self, name: str) -> bool:
+        return name in self.names.definitions and constant_value(self.names.defined(name)) is not None
+
     def _is_entry(self, tokens: Tokens, at: int) -> bool:
         return tokens.kinds[at + 1] == "[" or tokens.kinds.startswith("(n)", at + 1)
 
     def _is_call(self, tokens: Tokens, at: int) -> bool:
-        is_number = constant_value(self.names.defined(tokens.values[at])) is not None
-        return tokens.ends[at] == tokens.starts[at + 1] and not is_number
+        return tokens.ends[at] == tokens.starts[at + 1] and not self._is_number(tokens.values[at])
 
     def _factors(self, word: str) -> list[tuple[str, str]]:
         """Julia prints x*y as xy, and Singular x^2*y as x2y."""

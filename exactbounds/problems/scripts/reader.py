@@ -13,6 +13,7 @@ from exactbounds.problems.doubts import warn_about_names
 from exactbounds.problems.scripts.calls import SolverCall, solver_call
 from exactbounds.problems.scripts.declarations import (
     refuse_constructs,
+    remainder_sign,
     separated,
     symbols,
     without_comments,
@@ -21,6 +22,7 @@ from exactbounds.problems.scripts.declarations import (
 from exactbounds.problems.scripts.names import Names, ScriptFormulas
 from exactbounds.problems.statement import Statement, over
 from exactbounds.problems.text.plain import PlainReader
+from exactbounds.problems.text.refusals import CAUSES
 from exactbounds.problems.text.relations import piece_end, with_keywords
 from exactbounds.problems.text.tokens import Tokens, error_at, split, tokenize
 from exactbounds.problems.text.variables import selected, split_header
@@ -33,6 +35,12 @@ _INDENT = re.compile(r"\s*+")
 _BRANCH = re.compile(r"^ *+if .+: *+$", re.MULTILINE)
 _ROUNDS_DOWN = re.compile(r"^ *+(?:def|from|import) |\.<|\b(?:var|symbols|Symbol)\(|\bZZ *+\[", re.MULTILINE)
 """The marks of Python, Sage and Macaulay2's integers, where // is not the quotient that it is in Julia."""
+_HAS_REMAINDER = re.compile(
+    r"^ *+(?:def|from|import|using|ring) |^ *+@|\.<|\b(?:var|symbols|Symbol)\(|\bQQ\b", re.M
+)
+"""The marks of the languages in which % begins no comment."""
+_EARLY_RETURN = re.compile(r"^ *+(return)[ ;]*+\n(?![\s;]*+(?:end(?:function)?[\s;]*+)?\Z)", re.MULTILINE)
+_INTEGER_TYPE = re.compile(r": *+(?:int|bool|Bool|Integer|BigInt|U?Int[0-9]*+)\b")
 
 
 def read_script_or_plain(text: str) -> Statement:
@@ -40,7 +48,7 @@ def read_script_or_plain(text: str) -> Statement:
     code = without_comments(text)
     declarations, rest = separated(code)
     # A lone word such as `clear` may be a variable, and [x y] a product.
-    is_script = any(d.lastgroup != "opaque" for d in declarations) or (
+    is_script = any(d.lastgroup not in ("opaque", "forgets") for d in declarations) or (
         rest != code and bool(re.search(r"(?<![<>=])=(?!=)", rest) or _IMPORT.search(code))
     )
     is_script |= bool(_BRANCH.search(code))
@@ -53,6 +61,10 @@ def read_script_or_plain(text: str) -> Statement:
         if "//" in tokens.values and _ROUNDS_DOWN.search(code):
             floor = tokens.starts[tokens.values.index("//")]
             raise error_at(text, floor, "in this language // rounds down, which no polynomial does: write /")
+        if _HAS_REMAINDER.search(code) and (sign := remainder_sign(text)) is not None:
+            raise error_at(text, sign, "in this language % is a remainder, which is not a polynomial")
+        if early := _EARLY_RETURN.search(code):
+            raise error_at(text, early.start(1), "what follows this return is never run: leave it out")
         return script.statement()
     except LimitError:
         raise
@@ -100,8 +112,8 @@ class _Script:
                 break
         else:
             self._declare_up_to(len(self.tokens.text))
-        if self.waiting:
-            raise error_at(self.tokens.text, self.waiting[-1].start(), "the polynomial has ended before this")
+        if unread := [d for d in self.waiting if d.lastgroup != "forgets"]:
+            raise error_at(self.tokens.text, unread[-1].start(), "the polynomial has ended before this")
         late = re.compile("[^o]*?[N;]([vl]=)").match(self.kinds, start)
         if late and self.tokens.values[late.start(1)] != "sense":
             raise self.tokens.error(late.start(1), "the polynomial has ended before this assignment")
@@ -167,6 +179,8 @@ class _Script:
 
     def _declare(self, declaration: re.Match[str]) -> None:
         names, parts = self.names, declaration.groupdict()
+        if command := parts.get("forgets"):
+            return self._forget(command)
         self.formulas.is_singular |= bool(parts.get("singular"))
         self.result = parts.get("result") or self.result
         if parts.get("opaque"):
@@ -196,6 +210,14 @@ class _Script:
             if target != symbol[0]:
                 names.definitions[target] = [value]
 
+    def _forget(self, command: str) -> None:
+        """`clear` and its kin are passed over only where they have no value to take away."""
+        cleared = set(self.names.definitions)
+        if re.fullmatch(r"Clear\w*+\[[\w, ]*+\]", command):
+            cleared &= set(re.findall(r"\w++", command)[1:])
+        if cleared and re.search("(?i)clear|restart", command):
+            raise InputError("this takes away a value that was given above: leave out one or the other")
+
     def _parameter(self, written: str) -> None:
         head, _, default = written.partition("=")
         name = head.partition(":")[0].strip()
@@ -203,6 +225,8 @@ class _Script:
             raise InputError(f"the parameter {name[:40]} is not read")
         if default:
             self.names.definitions[read_name(name)] = self.formulas.terms(tokenize(default))
+        elif _INTEGER_TYPE.search(head):
+            raise InputError(CAUSES["Z"])
         else:
             self.names.introduce(name)
             self.names.parameters.add(name)
