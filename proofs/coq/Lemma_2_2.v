@@ -2,7 +2,8 @@
 
     A referee reads the first part, down to "Proofs". Coq checks the rest. *)
 
-From Coq Require Import Reals Lia Lra.
+Set Warnings "-deprecated-from-Coq".
+From Coq Require Import Arith ZArith Reals Lia Lra.
 Open Scope R_scope.
 
 (** * Statements

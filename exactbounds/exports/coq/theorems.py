@@ -22,7 +22,8 @@ _HEAD = """\
     The statement is the theorem at the very end, and it is all that a reader has to trust.
     Before it stand a checker, with the proof that it is sound, and the certificate that it accepts. *)
 
-From Coq Require Import Reals List Lia Lra.
+Set Warnings "-deprecated-from-Coq".
+From Coq Require Import Bool Arith PArith NArith ZArith Reals List Lia Lra.
 From Coq Require QArith Qreals.
 Import ListNotations.
 

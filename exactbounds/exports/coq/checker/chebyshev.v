@@ -132,6 +132,10 @@ Proof.
   intros ? ? [?%(vanishes_ok x) ?%(vanishes_ok x)]%andb_prop. destruct s, s'; cbn in *; lra.
 Qed.
 
+(* The library's two lemmas for this have different names in different versions. *)
+Lemma length_map_seq (f : nat -> bool) n : forall start, length (map f (seq start n)) = n.
+Proof. induction n; intro start; simpl; auto. Qed.
+
 Lemma falls_short_ok x facts n f : Forall (true_at x) facts -> falls_short facts n f = true -> ~ true_at x f.
 Proof.
   intro known. destruct f as [s e]. pose proof (expand_ok x e) as E. unfold falls_short, represents in *.
@@ -145,7 +149,7 @@ Proof.
   - intros i flagged. replace 0 with (2 * 0) by ring. rewrite map_nth.
     enough (-1 <= eval x (Var (N.of_nat i)) <= 1) as H by (simpl in H; rewrite Nnat.Nat2N.id in H; lra).
     apply (on_cube_ok x facts _ known). destruct (le_lt_dec (N.to_nat n) i).
-    + now rewrite nth_overflow in flagged by now rewrite map_length, seq_length.
-    + rewrite (nth_indep _ _ (on_cube facts (N.of_nat 0))) in flagged by now rewrite map_length, seq_length.
+    + now rewrite nth_overflow in flagged by now rewrite length_map_seq.
+    + rewrite (nth_indep _ _ (on_cube facts (N.of_nat 0))) in flagged by now rewrite length_map_seq.
       now rewrite (map_nth (fun i => on_cube facts (N.of_nat i))), seq_nth in flagged.
 Qed.
