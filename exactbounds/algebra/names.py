@@ -5,8 +5,10 @@ Any string can be a name. `problems.spelling` reads back whatever is written her
 
 import json
 import re
+import textwrap
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 
 _GREEK_WORDS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
@@ -30,6 +32,9 @@ WORD = rf"[A-Za-z]_[0-9]++(?=[A-Za-z]_[0-9{{])|_*+{LETTER}(?:{LETTER}|[0-9\u0300
 _WORD = re.compile(WORD)
 # Harmless punctuation, and the Latin, Greek and Cyrillic letters that both MathJax and Matplotlib have.
 _DRAWABLE = re.compile(r"[-+=/.,:;!?|()\[\]0-9A-Za-zÀ-ÖØ-öø-ſΑ-ΡΣ-ώЀ-џ]")
+_PROSE_OR_SIGN = re.compile(r"([-+=/.,:;!?()\[\]' 0-9A-Za-z]+)|(.)", re.DOTALL)
+_SIGNS_IN_PROSE = {"<": r"{<}", ">": r"{>}", "*": "{*}", "^": r"\hat{\ }", "≤": r"{\leq}", "≥": r"{\geq}"}
+_WIDTH_OF_PROSE = 100
 _STEM_AND_REST = re.compile(r"([^0-9_]*)(.*)", re.DOTALL)
 
 
@@ -63,6 +68,15 @@ def respellings(names: Collection[str]) -> dict[str, str]:
         if (uniform := (letter if letter in stems else stem) + index) != name:
             changes[name] = uniform
     return changes
+
+
+@lru_cache(maxsize=8)  # Thousands of short constraints may share one long list of variables.
+def spelled(
+    names: tuple[str, ...], usual: Callable[[str], str], quoted: Callable[[str], str]
+) -> tuple[str, ...]:
+    """The names, with those quoted that would read back as others, such as x_1 beside x1."""
+    confusable = respellings(names)
+    return tuple(quoted(name) if name in confusable else usual(name) for name in names)
 
 
 def name_text(name: str) -> str:
@@ -101,6 +115,19 @@ def quoted_latex(name: str) -> str:
 def latex_text(text: str) -> str:
     """Any text as a formula that shows it literally, in MathJax and in Matplotlib's mathtext alike."""
     return rf"\mathrm{{{_escaped(text)}}}"
+
+
+def prose_latex(text: str) -> list[str]:
+    """Any text as formulas that show it literally, one for each line once it is reflowed."""
+
+    def piece(match: re.Match[str]) -> str:
+        words, sign = match.groups()
+        return rf"\text{{{words}}}" if words else _SIGNS_IN_PROSE.get(sign) or latex_text(sign)
+
+    lines = textwrap.wrap(
+        " ".join(text.split()), _WIDTH_OF_PROSE, break_long_words=False, break_on_hyphens=False
+    )
+    return [_PROSE_OR_SIGN.sub(piece, line) for line in lines]
 
 
 def _escaped(text: str) -> str:

@@ -17,7 +17,7 @@ from exactbounds.algebra.names import (
     natural_key,
     quoted_latex,
     quoted_text,
-    respellings,
+    spelled,
 )
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational, short_latex
 from exactbounds.errors import InputError
@@ -224,7 +224,7 @@ class SparsePolynomial:
 
     def __str__(self) -> str:
         """Exact text that the parser reads back."""
-        names = self._spelled(name_text, quoted_text)
+        names = spelled(self._variables, name_text, quoted_text)
         return self._written(self._ordered(), exact_text, names, self._factor_text, "*")
 
     def __repr__(self) -> str:
@@ -233,7 +233,7 @@ class SparsePolynomial:
     def latex(self, max_terms: int | None = None) -> str:
         """Exact LaTeX. With `max_terms` it is for display, and long coefficients are cut short too."""
         number = number_latex if max_terms is None else short_latex
-        indices, names = self._ordered(), self._spelled(name_latex, quoted_latex)
+        indices, names = self._ordered(), spelled(self._variables, name_latex, quoted_latex)
         text = self._written(indices[:max_terms], number, names, self._factor_latex, r"\,")
         is_cut = max_terms is not None and len(indices) > max_terms
         return text + rf" + \cdots \quad ({len(indices)} \text{{ terms}})" if is_cut else text
@@ -259,16 +259,11 @@ class SparsePolynomial:
     def _ordered(self) -> list[Index]:
         return sorted(self._terms, key=lambda index: (-total_degree(index), [(p, -k) for p, k in index]))
 
-    def _spelled(self, usual: Callable[[str], str], quoted: Callable[[str], str]) -> list[str]:
-        """The variables, with those quoted that would read back as others, such as x_1 beside x1."""
-        confusable = respellings(self._variables)
-        return [quoted(name) if name in confusable else usual(name) for name in self._variables]
-
     def _written(
         self,
         indices: list[Index],
         number: Callable[[fmpq], str],
-        names: list[str],
+        names: Sequence[str],
         factor: Callable[[str, int], str],
         times: str,
     ) -> str:

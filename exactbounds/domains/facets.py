@@ -4,10 +4,14 @@ An affine function is a list: its slopes, and then its constant.
 """
 
 from collections.abc import Sequence
+from itertools import islice
 
 from flint import fmpq, fmpq_mat
 
 from exactbounds.limits import check_time
+
+_FEW_ROWS = 40
+"""Up to here, exact pivots take less time than loading SciPy."""
 
 
 def null_space(rows: Sequence[Sequence[fmpq]], width: int) -> list[list[fmpq]]:
@@ -25,7 +29,13 @@ def irredundant(functions: fmpq_mat, most: int) -> list[int] | None:
     """The rows that are left when each in turn is dropped if it is a nonnegative combination of the rest.
 
     None if they are more than `most`. This is the dual simplex method with Bland's rule, on one tableau.
+    Its numbers grow long, so a large system is first searched for more than `most` rows that must stay.
     """
+    if functions.nrows() > max(most, _FEW_ROWS):
+        from exactbounds.domains.separation import needed_rows
+
+        if len(list(islice(needed_rows(functions), most + 1))) > most:
+            return None
     tableau, basis = _reduced(functions.transpose())
     alive, kept = list(range(functions.nrows())), 0
 

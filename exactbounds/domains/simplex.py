@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from time import monotonic
 from typing import ClassVar, Self
 
 from flint import fmpq, fmpq_mat
@@ -15,9 +16,12 @@ from exactbounds.domains.facets import irredundant, null_space
 from exactbounds.domains.nested import Nested
 from exactbounds.domains.ranges import range_constraints
 from exactbounds.domains.region import Subset
+from exactbounds.errors import OutOfTimeError
+from exactbounds.limits import check_time, deadline, time_budget
 
 # Every problem is looked at, whatever is then asked of it, and the search takes dense linear algebra.
 _MOST_VARIABLES = 300
+_SHARE_OF_TIME = 1 / 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +60,7 @@ class Simplex(Nested):
             raise Degenerate("this set is empty: its equations contradict each other")
         functions = fmpq_mat(len(walls), n + 1, [c for p in walls for c in _as_list(p)])
         functions *= fmpq_mat(hull).transpose()
-        chosen = irredundant(functions, len(hull))
+        chosen = _facets_in_time(functions)
         if len(hull) == 1 or chosen is None or len(chosen) != len(hull):
             return None
         every = functions.tolist()
@@ -111,14 +115,26 @@ class Simplex(Nested):
         return all(c > 0 for c in ((constant * one + linear) * one + quadratic).terms.values())
 
 
+def _facets_in_time(functions: fmpq_mat) -> list[int] | None:
+    """A search for a minimum works on any set, so this test must leave it most of the time budget."""
+    try:
+        with time_budget((deadline() - monotonic()) * _SHARE_OF_TIME):
+            return irredundant(functions, functions.ncols())
+    except OutOfTimeError:
+        raise Degenerate("the time did not suffice to tell whether this set is a simplex") from None
+
+
 def _as_list(p: Monomials) -> list[fmpq]:
-    terms = p.terms
-    return [*(terms.get(((i, 1),), fmpq()) for i in range(len(p.variables))), terms.get((), fmpq())]
+    check_time()
+    entries = [fmpq()] * (len(p.variables) + 1)
+    for index, c in p.terms.items():
+        entries[index[0][0] if index else -1] = c
+    return entries
 
 
 def _facet_order(p: Monomials) -> tuple[bool, list[fmpq]]:
     slopes = [c for index, c in p.terms.items() if index]
-    return len(slopes) == 1 and slopes[0] > 0, [-c for c in _as_list(p)]
+    return len(slopes) == 1 and slopes[0] > 0, _as_list(-p)
 
 
 def _partition_of_unity(functions: list[list[fmpq]]) -> list[fmpq] | None:
