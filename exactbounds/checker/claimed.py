@@ -42,6 +42,16 @@ def head(problem: Problem) -> dict[str, Any]:
     return {**polynomial_and_set(problem), "variables": list(problem.variables)}
 
 
+def whole_text(problem: Problem) -> str:
+    """The problem as it prints, but with nothing left out."""
+    lines = [f"{problem.sense}imize {problem._given}"]
+    if problem.variables:
+        lines.append(f"over {', '.join(problem._ranges_text())}")
+    if where := problem.where:
+        lines.append("subject to " + ",\n        ".join(where))
+    return "\n    ".join(lines)
+
+
 def read_head(document: Field, maximize: bool = False) -> Problem:
     return read_claimed_problem(document, document["variables"].each(Field.text), maximize)
 

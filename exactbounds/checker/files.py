@@ -62,7 +62,7 @@ def _check_decomposition(certificate: IntervalCertificate) -> None:
 def _decomposition_claim(certificate: IntervalCertificate) -> str:
     lo, hi = map(exact_text, decomposition.univariate(certificate.problem)[1])
     sign = "nonnegative" if certificate.nonnegative else "negative somewhere"
-    return f"{shortened(str(certificate.problem.polynomial), 240)}\n    is {sign} on [{lo}, {hi}]"
+    return f"{certificate.problem.polynomial}\n    is {sign} on [{lo}, {hi}]"
 
 
 FORMATS: dict[type, Format] = {

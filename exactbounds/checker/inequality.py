@@ -6,11 +6,11 @@ point satisfies one of those lists.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from exactbounds.algebra.monomials import univariate
-from exactbounds.algebra.rationals import shortened
 from exactbounds.checker.counterexample import (
     Counterexample,
     check_counterexample,
@@ -30,7 +30,7 @@ class InequalityCertificate:
     counterexample: Counterexample | None = None
 
     def __str__(self) -> str:
-        claim, where = shortened(claim_text(self.implication), 400), scope(self.implication)
+        claim, where = claim_text(self.implication), scope(self.implication)
         verdict = f"is false {re.sub('^for', 'for some', where)}" if self.counterexample else f"holds {where}"
         return f"{claim}\n    {verdict}".rstrip()
 
@@ -70,11 +70,11 @@ def claim_text(implication: Implication) -> str:
     return " and ".join(chains_of(implication))
 
 
-def scope(implication: Implication) -> str:
-    """The set that the claim is about, in words."""
+def scope(implication: Implication, shown: Callable[[str], str] = str) -> str:
+    """The set that the claim is about, in words. `shown` may shorten the names and each hypothesis."""
     names = ", ".join(str(univariate(name, [0, 1])) for name in implication.variables)
-    where = ", ".join(shortened(relation.text, 240) for relation in implication.hypotheses)
-    return " ".join([f"for real {shortened(names, 240)}"] * bool(names) + [f"with {where}"] * bool(where))
+    where = ", ".join(shown(relation.text) for relation in implication.hypotheses)
+    return " ".join([f"for real {shown(names)}"] * bool(names) + [f"with {where}"] * bool(where))
 
 
 def chains_of(implication: Implication) -> list[str]:

@@ -12,6 +12,7 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exact_text
 from exactbounds.algebra.sparse import Index, Terms
 from exactbounds.algebra.substitution import composed, occurring
+from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.flaw import Flaw, require
 from exactbounds.checker.subdivision import Goal, Step, check_steps
@@ -46,7 +47,7 @@ class MinimumCertificate:
     """The tolerance and the count of nodes, which are no part of the claim."""
 
     def __str__(self) -> str:
-        return f"{self.problem}\n{claim_text(self.problem.sense, self.outcome, self.enclosure)}"
+        return f"{whole_text(self.problem)}\n{claim_text(self.problem.sense, self.outcome, self.enclosure)}"
 
 
 def claim_text(sense: str, outcome: Outcome, enclosure: Limits) -> str:

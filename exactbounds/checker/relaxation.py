@@ -20,6 +20,7 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exact_text
 from exactbounds.algebra.sparse import Terms
 from exactbounds.algebra.substitution import composed
+from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
 from exactbounds.checker.flaw import require
 from exactbounds.checker.identity import Sum, check_sum
@@ -57,7 +58,7 @@ class RelaxationCertificate:
 
     def __str__(self) -> str:
         ends = [None if end is None else exact_text(end) for end in self.enclosure]
-        return f"{self.problem}\n{relaxation_text(self.r, *ends)}, method {self.method}"
+        return f"{whole_text(self.problem)}\n{relaxation_text(self.r, *ends)}, method {self.method}"
 
 
 def relaxation_text(r: int, lo: str | None, hi: str | None) -> str:

@@ -4,9 +4,13 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from exactbounds.algebra.names import aligned, prose_latex
 from exactbounds.checker.files import Certificate, Certified, certificate_in, format_of
 from exactbounds.checker.flaw import Flaw
 from exactbounds.errors import InputError
+
+_LONGEST_TYPESET = 4_000
+"""A notebook shows a longer verdict as plain text, which is whole too."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,10 +35,14 @@ class Verdict:
     def __repr__(self) -> str:
         return f"<Verdict: {self._outcome()}>"
 
-    def _repr_latex_(self) -> str:
-        # A reason may quote the names of variables, which must stay text.
-        words = "".join(c if c.isalnum() or c in " .,:;()=+-/'" else " " for c in self._outcome())
-        return rf"$\text{{{words}}}$"
+    def _repr_latex_(self) -> str | None:
+        if len(text := str(self)) > _LONGEST_TYPESET:
+            return None
+        return f"${aligned(f'& {row}' for line in text.splitlines() for row in prose_latex(line))}$"
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        """What IPython shows where it does not typeset."""
+        printer.text(str(self))
 
     def _outcome(self) -> str:
         return "valid: the certificate proves its claim" if self.valid else f"invalid: {self.reason}"

@@ -55,6 +55,7 @@ def command(
     Try:  exactbounds minimum "x^4 - x*y + y^2 - x/3"
           exactbounds minimum "x*y + z" --domain ball --where "x + y >= 1/2"
     """
+    from exactbounds.cli.default_box import note_if_on_edge
     from exactbounds.results.minimum import search_minimum
 
     if not as_json:
@@ -70,6 +71,7 @@ def command(
         finally:  # Ctrl-C also ends the reader of a pipe, which must not cost the certificate.
             if certificate is not None:
                 _save(result, certificate)
+    note_if_on_edge(problem, (x * x for x in result.point.values()))
     if result.outcome != "enclosed":
         raise InputError(f"there is no {result.sense}imum: {result._view.text().splitlines()[0]}.")
     if not result.closed:

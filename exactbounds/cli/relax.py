@@ -44,6 +44,7 @@ def command(
     Try:  exactbounds relax "(1-x^2)*(1-y^2)" -r 4:8:2
           exactbounds relax "x*y + z" --domain ball --where "x + y >= 1/2"
     """
+    from exactbounds.cli.default_box import mean_squares, note_if_on_edge
     from exactbounds.cli.result_file import problem_question
     from exactbounds.results.relaxation import no_bound_text
     from exactbounds.results.relaxations import relax_range
@@ -61,6 +62,8 @@ def command(
             print_json(record)
         else:
             _print_for_people(problem, record, result, degrees)
+        if result is not None and result.r == degrees[-1]:
+            note_if_on_edge(problem, mean_squares(result._evidence[1]))
 
     run_range(
         degrees,

@@ -3,12 +3,20 @@
 import re
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from flint import fmpz
 
-from exactbounds.algebra.names import aligned, name_latex, name_text, natural_key, quoted_latex, quoted_text
+from exactbounds.algebra.names import (
+    aligned,
+    name_latex,
+    name_text,
+    natural_key,
+    prose_latex,
+    quoted_latex,
+    quoted_text,
+)
 from exactbounds.algebra.rationals import shortened
 from exactbounds.prover.formulas import (
     ARBITRARY,
@@ -22,7 +30,6 @@ from exactbounds.prover.formulas import (
 )
 
 _WIDTH = 100
-_STEPS_DISPLAYED = 20
 _DETAIL_INDENT = " " * 8
 _LATEX_RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "<": "<", ">": ">"}
 _LATEX_KINDS = {
@@ -83,16 +90,27 @@ def statement_latex(statement: Assertion) -> str:
     return _comparison_latex(statement.conclusion) + (rf" \qquad ({conditions})" if conditions else "")
 
 
-def steps_latex(labels: Sequence[str], statements: Mapping[int, Assertion]) -> str:
-    """Each step's label, and its formula if it has one."""
-    rows = [
-        rf"{number}. \; & \text{{{label}}}"
-        + (rf": \quad {statement_latex(statements[number])}" if number in statements else "")
-        for number, label in enumerate(labels[:_STEPS_DISPLAYED], 1)
-    ]
-    if len(labels) > len(rows):
-        rows.append(rf"& \cdots \quad ({len(labels)} \text{{ steps}})")
-    return f"${aligned(rows)}$" if rows else r"$\text{no steps yet}$"
+def proof_latex(
+    heading: Sequence[str],
+    labels: Sequence[str],
+    statements: Mapping[int, Assertion],
+    words: Mapping[int, Sequence[str]],
+    remarks: Sequence[tuple[int, str]],
+) -> str:
+    """Every step, with its formula and its words. A remark follows the step whose number it has."""
+
+    def prose(texts: Iterable[str]) -> list[str]:
+        return [f"& {line}" for text in texts for line in prose_latex(text)]
+
+    def remarks_after(number: int) -> list[str]:
+        return prose(text for place, text in remarks if place == number)
+
+    rows = prose(heading) + remarks_after(0)
+    for number, label in enumerate(labels, 1):
+        formula = rf": \quad {statement_latex(statements[number])}" if number in statements else ""
+        rows.append(rf"{number}. \; & \text{{{label}}}{formula}")
+        rows += prose(words.get(number, ())) + remarks_after(number)
+    return f"${aligned(rows)}$"
 
 
 def point_text(case: Mapping[str, object]) -> str:

@@ -16,9 +16,9 @@ from exactbounds.prover.display import (
     point_text,
     print_detail,
     print_prose,
+    proof_latex,
     range_text,
     show_statement,
-    steps_latex,
     written,
 )
 from exactbounds.prover.formulas import Assertion, Comparison, Variable, free_variables, is_integer, shifted
@@ -29,6 +29,8 @@ from exactbounds.prover.step import ProvedStep
 Steps: TypeAlias = Iterable[ProvedStep] | ProvedStep
 
 _PROVED, _CHECKED, _CITED = "proved for all parameters", "checked exactly on a range", "cited"
+_HENCE = "Hence (argued, not machine-checked)"
+_FOR_THE_READER = "Whether the steps add up to this statement is for the reader to judge."
 _INEQUALITIES = ("<", "<=", ">", ">=")
 _P = ParamSpec("_P")
 
@@ -67,7 +69,8 @@ class Proof:
 
     def __init__(self, title: str, statement: str) -> None:
         self._start(title)
-        print_prose(f"{title}. {statement}")
+        self._heading = f"{title}. {statement}"
+        print_prose(self._heading)
 
     @_step
     def identity(
@@ -238,9 +241,9 @@ class Proof:
         <BLANKLINE>
             Hence (argued, not machine-checked): the other case is symmetric.
         """
-        self._paragraphs += 1
+        self._remarks.append((len(self._labels), remark := f"{_HENCE}: {argument}"))
         print()
-        print_prose(f"Hence (argued, not machine-checked): {argument}", "    ", "    ")
+        print_prose(remark, "    ", "    ")
 
     def step(self, number: int | None = None) -> ProvedStep:
         """The step with that `number`, by default the last. It must have been proved for all parameters.
@@ -282,12 +285,14 @@ class Proof:
         if self._has_failed or not self._labels:
             raise ProofError(f"{self._title} is not proved: a step failed, or there is none")
         counts = Counter(self._labels)
-        tally = [f"{self._paragraphs} argued in unchecked prose"] if self._paragraphs else []
+        tally = [f"{len(self._remarks)} argued in unchecked prose"] if self._remarks else []
         tally += [f"{counts[label]} {label}" for label in (_PROVED, _CHECKED, _CITED)]
         print(f"\n{self._title}: {', '.join(tally)}.")
 
     def _repr_latex_(self) -> str:
-        return steps_latex(self._labels, self._statements)
+        status = "It is not proved: a step failed." if self._has_failed else _FOR_THE_READER
+        heading = self._heading, status if self._labels or self._has_failed else "There are no steps yet."
+        return proof_latex(heading, self._labels, self._statements, self._words, self._remarks)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Older pickles hold SymPy formulas and no certificates: their steps can be shown, but not used."""
@@ -295,14 +300,17 @@ class Proof:
         for number, (conclusion, hypotheses) in state.pop("_proved", {}).items():
             read = [StepReader().comparison(*sides) for sides in (conclusion, *hypotheses)]
             self._statements[number] = Assertion(read[0], tuple(read[1:]))
+        lost = len(state["_labels"]), f"{_HENCE}: a paragraph whose text and place were not stored."
+        self._remarks += [lost] * state.pop("_paragraphs", 0)
         vars(self).update(state)
 
     def _start(self, title: str) -> None:
-        self._title = title
+        self._title = self._heading = title
         self._labels: list[str] = []
         self._statements: dict[int, Assertion] = {}
         self._steps: dict[int, ProvedStep] = {}
-        self._paragraphs = 0
+        self._words: dict[int, list[str]] = {}
+        self._remarks: list[tuple[int, str]] = []
         self._has_failed = False
 
     def _prove(
@@ -330,21 +338,27 @@ class Proof:
         self._steps[number] = ProvedStep(self, self._title, f"step {number}", statement, argument.parts)
         show_statement(statement)
         if lemmas:
-            print_detail(f"by {'; '.join(name for name, _ in lemmas)}")
+            self._add_detail(f"by {'; '.join(name for name, _ in lemmas)}")
 
     def _fail(self, claim: str, reason: str, statement: Assertion | None = None) -> None:
         self._record("FAILED", claim)
         if statement:
+            self._statements[len(self._labels)] = statement
             show_statement(statement)  # SymPy may have made it differ from what was typed.
-        print_detail(reason)
+        self._add_detail(reason)
         raise ProofError(f"{self._title}, step {len(self._labels)} ({claim}): {reason}") from None
 
     def _record(self, label: str, claim: str, *details: str) -> None:
         self._labels.append(label)
+        self._words[len(self._labels)] = [f"{claim}"]
         print()
         print_prose(f"[{label}] {claim}", f"{len(self._labels):2}. ", "    ")
         for detail in details:
-            print_detail(detail)
+            self._add_detail(detail)
+
+    def _add_detail(self, text: str) -> None:
+        self._words[len(self._labels)].append(text)
+        print_detail(text)
 
 
 def _statement(

@@ -40,7 +40,8 @@ AS_LATEX = LATEX._replace(number=_number_latex)
 def headline(implication: Implication, verdict: str, notation: Notation, shorten: bool) -> Iterator[Sentence]:
     if notation is AS_TEXT:
         yield Sentence(f"{verdict}: {{}}", (shortened(claim_text(implication), 400),))
-        yield from [Sentence("{}", (scope(implication),), 1)] * bool(scope(implication))
+        if where := scope(implication, lambda text: shortened(text, 240)):
+            yield Sentence("{}", (where,), 1)
         return
     most = _TERMS_DISPLAYED if shorten else None
     rows = (

@@ -11,6 +11,7 @@ from exactbounds.algebra.measures import Jacobi
 from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import exact_text, shortened
 from exactbounds.checker.bounds.evidence import Evidence, JacksonEvidence, Subset
+from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.flaw import Flaw, require
 from exactbounds.domains.region import Region
 from exactbounds.problems.problem import Problem, objective
@@ -103,5 +104,7 @@ class BoundCertificate:
         claim = self.claim
         value = enclosure_text(claim.r, *map(exact_text, claim.enclosure))
         method = method_text(claim.method, claim.measure.name if claim.measure else None, claim.region)
-        centre = ", about the centre in the evidence" if isinstance(self.evidence, JacksonEvidence) else ""
-        return f"{claim.problem}\n{method}{centre}\n{value}"
+        if isinstance(self.evidence, JacksonEvidence):
+            centre = ", ".join(map(exact_text, self.evidence.centre))
+            method += f", about the centre ({centre}) of the box mapped onto [-1, 1]^n"
+        return f"{whole_text(claim.problem)}\n{method}\n{value}"
