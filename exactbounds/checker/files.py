@@ -47,11 +47,14 @@ Certified = str | os.PathLike[str] | Result
 class Format(NamedTuple):
     name: str
     version: int
+    """The newest."""
     write: Callable[[Any], dict[str, Any]]
     read: Callable[[Field], Certificate]
     check: Callable[[Any], None]
     """Raises `Flaw` unless the claim is proved."""
     claim: Callable[[Any], str] = str
+    least_version: Callable[[Any], int] = lambda _: 1
+    """The oldest that can express a certificate, in which it is written."""
 
 
 def _check_decomposition(certificate: IntervalCertificate) -> None:
@@ -87,10 +90,11 @@ FORMATS: dict[type, Format] = {
     ),
     InequalityCertificate: Format(
         "exactbounds-inequality",
-        1,
+        2,
         inequality_document.to_document,
         inequality_document.from_document,
         inequality.check,
+        least_version=inequality_document.least_version,
     ),
 }
 
@@ -101,20 +105,25 @@ def format_of(certificate: Certificate) -> Format:
 
 def to_json(certificate: Certificate) -> dict[str, Any]:
     kind = format_of(certificate)
-    return {"format": {"name": kind.name, "version": kind.version}} | kind.write(certificate)
+    return {"format": {"name": kind.name, "version": kind.least_version(certificate)}} | kind.write(
+        certificate
+    )
 
 
 def from_json(value: Any) -> Certificate:
     """The certificate as it is written, true or not."""
     top, by_name = Field(value), {kind.name: kind for kind in FORMATS.values()}
     kind, version = by_name[top["format"]["name"].choice(by_name)], top["format"]["version"].count()
-    if version != kind.version:
+    if not 1 <= version <= kind.version:
         raise InputError(
             f"its format version is {shortened(str(version), 20)}, and this release of exactbounds "
-            f"reads only version {kind.version}"
+            f"reads only version {' or '.join(map(str, range(1, kind.version + 1)))}"
         )
     top["format"].allow_only("name", "version")
-    return kind.read(top)
+    certificate = kind.read(top)
+    if version < kind.least_version(certificate):
+        raise InputError(f"its proof uses a rule that format version {version} lacks")
+    return certificate
 
 
 def certificate_in(source: Certified) -> Certificate:

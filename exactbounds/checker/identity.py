@@ -10,6 +10,7 @@ to 0. Each of its summands must then vanish, which is absurd if one of them is s
 their vanishing gives new equalities, with which the refutation goes on. It may also split into two cases.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -62,7 +63,31 @@ class Cases:
     negative: "Refutation"
 
 
-Refutation = Identity | Cases
+class Conclusion(ABC):
+    """A leaf of a refutation that follows other rules. `minimum.Subdivision` is the only kind."""
+
+    @property
+    @abstractmethod
+    def numbers(self) -> tuple[int, ...]:
+        """Those of the hypotheses that it uses."""
+
+    @abstractmethod
+    def check(self, hypotheses: Sequence[Constraint]) -> None:
+        """Returns only if no real point satisfies all the hypotheses."""
+
+
+Refutation = Identity | Cases | Conclusion
+
+
+def nodes_of(refutation: Refutation | None) -> Iterator[Refutation]:
+    """In the order of the argument."""
+    if refutation is not None:
+        yield refutation
+    if isinstance(refutation, Cases):
+        yield from nodes_of(refutation.nonnegative)
+        yield from nodes_of(refutation.negative)
+    elif isinstance(refutation, Identity):
+        yield from nodes_of(refutation.then)
 
 
 def check_sum(target: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> None:
@@ -100,6 +125,9 @@ def check_refutation(refutation: Refutation, hypotheses: Sequence[Constraint]) -
         check_refutation(refutation.negative, [*hypotheses, Constraint(-refutation.polynomial, ">")])
         return
     require(hypotheses, "there is nothing to refute")
+    if isinstance(refutation, Conclusion):
+        refutation.check(hypotheses)
+        return
     check_sum(hypotheses[0].polynomial * 0, refutation.sum, hypotheses)
     if refutation.then is None:
         require(is_strict(refutation.sum, hypotheses), "no summand of the last identity is strictly positive")

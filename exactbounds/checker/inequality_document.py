@@ -11,7 +11,12 @@ from exactbounds.checker.claimed import read_where
 from exactbounds.checker.counterexample import Coefficients, Counterexample, Root
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import require
-from exactbounds.checker.identity_document import read_polynomial, read_refutation, refutation_json
+from exactbounds.checker.identity_document import (
+    has_subdivision,
+    read_polynomial,
+    read_refutation,
+    refutation_json,
+)
 from exactbounds.checker.inequality import InequalityCertificate, chains_of
 from exactbounds.limits import require_within
 from exactbounds.problems.claims import Implication, implication_of
@@ -30,6 +35,11 @@ def head(implication: Implication) -> dict[str, Any]:
 def root_name(variables: Sequence[str]) -> str:
     """A name for an irrational number, which no variable has."""
     return next(name for k in count() if (name := "t" * (k + 1)) not in variables)
+
+
+def least_version(certificate: InequalityCertificate) -> int:
+    """Version 2 added subdivisions. A certificate without one is written so that older releases read it."""
+    return 2 if has_subdivision(certificate.refutations) else 1
 
 
 def to_document(certificate: InequalityCertificate) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from exactbounds.algebra.substitution import composed, occurring
 from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.flaw import Flaw, require
+from exactbounds.checker.identity import Conclusion
 from exactbounds.checker.subdivision import Goal, Step, check_steps
 from exactbounds.checker.witness import Curve, Witness, check_curve, value_bound
 from exactbounds.domains.domain import Constraint, Domain, Limits
@@ -79,18 +80,76 @@ def check_minimum(certificate: MinimumCertificate) -> None:
         raise Flaw("the witness does not fit the claim")
     if lo is None:
         return require(not certificate.summands, "there is a proof of a bound that is not claimed")
-    if not certificate.summands:
-        bound = termwise_bound(f, problem._domain.ranges)
-        return require(bound is not None and bound >= lo, "the terms alone do not give the bound")
+    short = "the bounds of the summands fall short of the enclosure"
+    reached = proved_bound(f, problem._domain, certificate.summands)
+    require(
+        reached is not None and reached >= lo,
+        short if certificate.summands else "the terms alone do not give the bound",
+    )
 
-    groups = [group for summand in certificate.summands for group in summand.groups]
-    total, goals = separate(f, problem._domain, groups)
+
+def proved_bound(f: Monomials, domain: Domain, summands: Sequence[SummandProof]) -> fmpq | None:
+    """Returns only if the steps are sound, with a lower bound for f. Without any, each term is bounded."""
+    if not summands:
+        return termwise_bound(f, domain.ranges)
+    total, goals = separate(f, domain, [group for summand in summands for group in summand.groups])
     remaining = iter(goals)
-    for summand in certificate.summands:
+    for summand in summands:
         for goal in dict.fromkeys(next(remaining) for _ in summand.groups):
             check_steps(replace(goal, p=goal.p - summand.level), summand.steps)
         total += len(summand.groups) * summand.level
-    require(total >= lo, "the bounds of the summands fall short of the enclosure")
+    return total
+
+
+@dataclass(frozen=True)
+class Subdivision(Conclusion):
+    """Refutes the hypothesis -f >= 0 or -f > 0 by a lower bound for f on a set that other hypotheses give."""
+
+    denied: int | None
+    """The number of that hypothesis. Without one it is 0 >= 0, and the set is shown to be empty."""
+    sides: tuple[int, ...]
+    """The numbers of the hypotheses that give the ranges. Each is linear in one variable."""
+    constraints: tuple[int, ...]
+    """The numbers of the set's other hypotheses. A strict one counts as a weak one."""
+    summands: tuple[SummandProof, ...] = ()
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        return *self.sides, *self.constraints, *([] if self.denied is None else [self.denied])
+
+    def problem(self, hypotheses: Sequence[Constraint]) -> tuple[Monomials, Domain]:
+        """f, and a set that holds every point at which the hypotheses are true."""
+        require(all(0 <= k < len(hypotheses) for k in self.numbers), "a subdivision names no hypothesis")
+        zero = hypotheses[0].polynomial * 0
+        ranges: list[list[fmpq | None]] = [[None, None] for _ in zero.variables]
+        for k in self.sides:
+            i, ends, value = side_of(hypotheses[k])
+            for end in ends:
+                ranges[i][end] = value
+        require(all(lo is None or hi is None or lo <= hi for lo, hi in ranges), "a range is empty")
+        stated = (hypotheses[k] for k in self.constraints)
+        closed = tuple(replace(g, relation=">=") if g.relation == ">" else g for g in stated)
+        f = zero if self.denied is None else -hypotheses[self.denied].polynomial
+        return f, Domain(zero.variables, tuple((lo, hi) for lo, hi in ranges), closed)
+
+    def is_reached_by(self, bound: fmpq | None, hypotheses: Sequence[Constraint]) -> bool:
+        """Whether f >= bound contradicts the hypothesis that is denied."""
+        is_strict = self.denied is not None and hypotheses[self.denied].relation == ">"
+        return bound is not None and (bound >= 0 if is_strict else bound > 0)
+
+    def check(self, hypotheses: Sequence[Constraint]) -> None:
+        bound = proved_bound(*self.problem(hypotheses), self.summands)
+        require(self.is_reached_by(bound, hypotheses), "the bound of a subdivision contradicts nothing")
+
+
+def side_of(hypothesis: Constraint) -> tuple[int, tuple[int, ...], fmpq]:
+    """The variable of a x + b >= 0, the ends of its range that this gives (0 is the lower), and -b/a."""
+    p = hypothesis.polynomial
+    require(p.degree == len(occurring(p)) == 1, "a side of a range is not linear in one variable")
+    [i] = occurring(p)
+    slope = p.terms[((i, 1),)]
+    ends = (0, 1) if hypothesis.relation == "=" else (int(slope < 0),)
+    return i, ends, -p.terms.get((), fmpq(0)) / slope
 
 
 def lower_claim(certificate: MinimumCertificate) -> tuple[Monomials, fmpq | None, fmpq | None]:

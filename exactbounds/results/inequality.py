@@ -83,7 +83,7 @@ class Inequality(Plottable):
         return dict(zip(self.variables, _coordinates(point), strict=True))
 
     def to_sympy(self) -> list["sympy.Eq"]:
-        """The identities of the proof in their order, with the squares unexpanded."""
+        """The identities of the proof in their order, with the squares unexpanded. A subdivision has none."""
         if not self._certificate or not self.holds:
             raise InputError(f"there is no identity, as the claim is {self._verdict}")
         hypotheses = [relation.constraint for relation in self._implication.hypotheses]

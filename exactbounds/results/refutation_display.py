@@ -5,10 +5,20 @@ so that the identity reads m * p = (terms that are at least 0).
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from exactbounds.algebra.names import aligned
-from exactbounds.checker.identity import Cases, Identity, Refutation, Sum, consequences, is_strict
+from exactbounds.checker.identity import (
+    Cases,
+    Conclusion,
+    Identity,
+    Refutation,
+    Sum,
+    consequences,
+    is_strict,
+    nodes_of,
+)
+from exactbounds.checker.minimum import Subdivision
 from exactbounds.domains.domain import Constraint
 from exactbounds.results.sum_display import LATEX, Notation, sum_sympy
 from exactbounds.sos.system import content
@@ -45,25 +55,21 @@ def identities(
     if isinstance(refutation, Cases):
         yield from identities(refutation.nonnegative, [*constraints, Constraint(refutation.polynomial)])
         yield from identities(refutation.negative, [*constraints, Constraint(-refutation.polynomial, ">")])
-        return
-    yield refutation.sum, constraints
-    if refutation.then is not None:
-        yield from identities(refutation.then, [*constraints, *consequences(refutation.sum, constraints)])
+    elif isinstance(refutation, Identity):
+        yield refutation.sum, constraints
+        if refutation.then is not None:
+            yield from identities(refutation.then, [*constraints, *consequences(refutation.sum, constraints)])
 
 
 def sums(refutation: Refutation | None) -> Iterator[Sum]:
-    if isinstance(refutation, Cases):
-        yield from sums(refutation.nonnegative)
-        yield from sums(refutation.negative)
-    elif refutation is not None:
-        yield refutation.sum
-        yield from sums(refutation.then)
+    return (node.sum for node in nodes_of(refutation) if isinstance(node, Identity))
 
 
 def numbers_used(refutation: Refutation) -> set[int]:
-    """Those of the hypotheses that some identity has."""
+    """Those of the hypotheses that some identity or subdivision has."""
     factors = {k for whole in sums(refutation) for term in whole.terms for k in term.factors}
-    return factors | {k for whole in sums(refutation) for k, _ in whole.multiples}
+    named = {k for node in nodes_of(refutation) if isinstance(node, Conclusion) for k in node.numbers}
+    return factors | named | {k for whole in sums(refutation) for k, _ in whole.multiples}
 
 
 def sides(whole: Sum, goal: int | None) -> tuple[Sum, Sum]:
@@ -107,7 +113,11 @@ class Narration(NamedTuple):
             elif rest.terms or rest.multiples:
                 yield Sentence(f"and {right}.")
             return
-        if self.goal is not None and self.goal in numbers_used(refutation):
+        if (
+            self.goal in numbers_used(refutation)
+            and self.goal is not None
+            and not isinstance(refutation, Conclusion)
+        ):
             sign = "<" if constraints[self.goal].relation == ">" else "<="
             yield Sentence("Suppose that {}.", (self.compared(self.name, sign),))
         yield from self._steps(refutation, constraints, 0)
@@ -143,6 +153,9 @@ class Narration(NamedTuple):
                 yield Sentence("Case {}.", (self.compared(self.notation.polynomial(p), sign),), depth)
                 yield from self._steps(case, [*known, assumed], depth + 1)
             return
+        if isinstance(refutation, Conclusion):
+            yield self._subdivision(cast(Subdivision, refutation), known, depth)
+            return
         yield Sentence("Expanding shows that", (), depth)
         yield from self._equation(refutation.sum, known, depth + 1)
         multiplier, rest = sides(refutation.sum, self.goal)
@@ -166,6 +179,17 @@ class Narration(NamedTuple):
             depth,
         )
         yield from self._steps(refutation.then, following, depth)
+
+    def _subdivision(self, leaf: Subdivision, known: Sequence[Constraint], depth: int) -> Sentence:
+        count = sum(len(summand.steps) for summand in leaf.summands)
+        means = f"A subdivision of the set in {count} step{'s' * (count > 1)}, which a certificate holds,"
+        means = means if count else "Bounding each term on the box"
+        if leaf.denied is None:
+            return Sentence(f"{means} shows that no point satisfies the hypotheses.", (), depth)
+        denied = known[leaf.denied]
+        f = self.name if leaf.denied == self.goal else self.notation.polynomial(-denied.polynomial)
+        shown = self.compared(f, ">=" if denied.relation == ">" else ">")
+        return Sentence(f"{means} shows that {{}}.", (shown,), depth)
 
     def _equation(self, whole: Sum, known: Sequence[Constraint], depth: int) -> Iterator[Sentence]:
         notation, (multiplier, rest) = self.notation, sides(whole, self.goal)

@@ -87,7 +87,7 @@ def test_no_field_of_a_proof_can_be_altered(name, sample, accepted):
         ("multiplier", {"witness": {"x": "1", "y": "1", "z": "1"}}),
         ("multiplier", {"variables": ["x", "y", "z", "z"]}),
         ("multiplier", {"box": {"x": ["0", "1"]}}),
-        ("multiplier", {"format": {"name": "exactbounds-inequality", "version": 2}}),
+        ("multiplier", {"format": {"name": "exactbounds-inequality", "version": 3}}),
         ("chain", {"claim": "0 < x*y < 1/4"}),
         ("chain", {"claim": "0 < x*y <= 0.2499999999999999999999"}),
         ("chain", {"where": ["x >= 0", "y > 0", "x + y = 1"]}),

@@ -20,7 +20,7 @@ from exactbounds.errors import InputError
 from exactbounds.exports.coq import formulas
 from exactbounds.exports.coq.evidence import Facts, product
 from exactbounds.exports.coq.formulas import IMPOSSIBLE, Formula, comparison, conjunction, number
-from exactbounds.exports.coq.subdivision import refute_failure
+from exactbounds.exports.coq.subdivision import refutation_term, refute_failure
 from exactbounds.exports.coq.theorems import Theorem
 from exactbounds.exports.coq.typed import as_typed, typed_sides
 from exactbounds.exports.coq.witnesses import far_along, true_at
@@ -38,7 +38,7 @@ def of_inequality(certificate: InequalityCertificate) -> str:
     denials = [negation(part) for part in parts(implication)]
     if (witness := certificate.counterexample) is None:
         proofs = [
-            theorem.definitions.refutation(refutation, Facts.of([*constraints, denial]))
+            refutation_term(refutation, [*constraints, denial], theorem.definitions)
             for refutation, denial in zip(certificate.refutations, denials, strict=True)
         ]
         return theorem.for_all(hypotheses, as_typed(implication.claims, theorem.variables), proofs)
@@ -95,7 +95,9 @@ def of_minimum(certificate: MinimumCertificate) -> str:
     conclusion = IMPOSSIBLE if certificate.outcome == "empty" else _safe_end(problem, end, theorem.variables)
     if not certificate.summands:
         return theorem.for_all(hypotheses, conclusion, None)
-    return theorem.for_all(hypotheses, conclusion, [refute_failure(certificate, facts, theorem.definitions)])
+    f, lo, _ = lower_claim(certificate)
+    proof = refute_failure(f - lo, problem._domain, certificate.summands, facts, theorem.definitions)
+    return theorem.for_all(hypotheses, conclusion, [proof])
 
 
 def _safe_end(problem: Problem, end: fmpq | None, variables: Sequence[Formula]) -> Formula:

@@ -10,8 +10,9 @@ from flint import fmpq, fmpz
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index
-from exactbounds.checker.identity import Cases, Multiple, Refutation, Sum, Term
+from exactbounds.checker.identity import Cases, Conclusion, Multiple, Refutation, Sum, Term
 from exactbounds.domains.domain import Constraint
+from exactbounds.errors import InputError
 from exactbounds.exports.coq.formulas import numeral
 
 _LONGEST_TERM = 2_000
@@ -77,6 +78,8 @@ class Definitions:
             return self.cases(
                 proof.polynomial, nonnegative, self.refutation(proof.negative, facts.extended(True))
             )
+        if isinstance(proof, Conclusion):
+            raise InputError("a subdivision cannot be exported from this place in a proof")
         summands = facts.renumbered(proof.sum)
         squares = [(factors, root) for factors, squares in summands.terms for _, root in squares]
         if proof.then is not None:

@@ -5,16 +5,26 @@ Wherever a goal is open, the facts are its hypotheses followed by -p > 0, in its
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count, islice
 
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.substitution import along, occurring
 from exactbounds.checker.coefficients import chebyshev_bound
-from exactbounds.checker.identity import Multiple, Sum
-from exactbounds.checker.minimum import Group, MinimumCertificate, lower_claim, separate, without_fixed
+from exactbounds.checker.identity import Cases, Multiple, Refutation, Sum
+from exactbounds.checker.identity_document import has_subdivision
+from exactbounds.checker.minimum import (
+    Group,
+    Subdivision,
+    SummandProof,
+    separate,
+    side_of,
+    without_fixed,
+)
 from exactbounds.checker.subdivision import Faces, Goal, Leaf, Lemma, Split, Step, face_identity, subgoals
 from exactbounds.domains.domain import Constraint, Domain, Limits
+from exactbounds.errors import InputError
 from exactbounds.exports.coq.evidence import NO_SUM, Definitions, Facts, coordinate, product
 from exactbounds.exports.coq.taylor import taylor_leaf
 
@@ -22,17 +32,21 @@ Source = tuple[int, Sum]
 """A new fact is the old fact with this number, plus this sum. A number past the last fact means 0 = 0."""
 
 
-def refute_failure(certificate: MinimumCertificate, facts: Facts, out: Definitions) -> str:
-    """Refutes the facts of the set followed by lo - f > 0, by way of a lemma for each summand of f."""
-    f, lo, _ = lower_claim(certificate)
-    domain, failure = certificate.problem._domain, len(facts.strict)
-    stated = _StatedSet(domain, facts)
-    summands = [(group, summand) for summand in certificate.summands for group in summand.groups]
+def refute_failure(
+    f: Monomials, domain: Domain, proofs: Sequence[SummandProof], facts: Facts, out: Definitions
+) -> str:
+    """Refutes the facts of the set followed by -f > 0, by way of a lemma for each summand of f.
+
+    If the bound on f is positive, the last fact may be -f >= 0.
+    """
+    failure, stated = len(facts.strict), _StatedSet(domain, facts)
+    summands = [(group, summand) for summand in proofs for group in summand.groups]
     constant, goals = separate(f, domain, [group for group, _ in summands])
     lemmas = [product(failure + 1 + k) for k in range(len(goals))]
-    slack = product(times=sum((summand.level for _, summand in summands), constant) - lo)
+    slack = product(times=sum((summand.level for _, summand in summands), constant))
     removed = tuple(Multiple(k, -q) for k, q in stated.fixing(f).multiples)
-    proof = out.absurdity(product(failure), Sum((*lemmas, slack), removed), failure + 1 + len(goals))
+    positive, other = (slack, product(failure)) if slack.squares else (product(failure), slack)
+    proof = out.absurdity(positive, Sum((*lemmas, other), removed), failure + 1 + len(goals))
 
     free, _ = without_fixed(f, domain)
     for k, (group, summand) in reversed(list(enumerate(summands))):
@@ -43,6 +57,49 @@ def refute_failure(certificate: MinimumCertificate, facts: Facts, out: Definitio
         lemma = _enter(goal, variables, [*sources, (failure + 1 + k, NO_SUM)], steps, out)
         proof = out.cases(Monomials.from_terms(f.variables, own) - summand.level, proof, lemma)
     return proof
+
+
+def refutation_term(proof: Refutation, hypotheses: Sequence[Constraint], out: Definitions) -> str:
+    """Any refutation. A subdivision may stand at its root or below a split into cases."""
+    if not has_subdivision([proof]):
+        return out.refutation(proof, Facts.of(hypotheses))
+    if isinstance(proof, Cases):
+        p = proof.polynomial
+        nonnegative = refutation_term(proof.nonnegative, [*hypotheses, Constraint(p)], out)
+        return out.cases(
+            p, nonnegative, refutation_term(proof.negative, [*hypotheses, Constraint(-p, ">")], out)
+        )
+    if not (isinstance(proof, Subdivision) and proof.summands):
+        raise InputError("a subdivision that follows an identity, or that has no steps, cannot be exported")
+    return _as_minimum(proof, hypotheses, out)
+
+
+def _as_minimum(leaf: Subdivision, hypotheses: Sequence[Constraint], out: Definitions) -> str:
+    """Restates the hypotheses as the facts of a minimum: the ranges, the constraints and the failure."""
+    (f, domain), known = leaf.problem(hypotheses), len(hypotheses)
+    same = [coordinate(domain.variables, i) for i in range(len(domain.variables))]
+
+    def weakly(new: Monomials, k: int) -> str:
+        """For a multiple of hypothesis k."""
+        index, c = next(iter(new.terms.items()), ((), fmpq(0)))
+        ratio = c and c / hypotheses[k].polynomial.terms[index]
+        return out.restated(new, known, Sum((product(k, times=ratio),)))
+
+    sources = {(i, end): k for k in leaf.sides for i, ends, _ in [side_of(hypotheses[k])] for end in ends}
+    groups: list[list[str]] = []
+    for i, (x, (lo, hi)) in enumerate(zip(same, domain.ranges, strict=True)):
+        if lo is not None and lo == hi:
+            raise InputError("a subdivision in which a range is a single point cannot be exported")
+        sides = ((0, None if lo is None else x - lo), (1, None if hi is None else hi - x))
+        groups.append([weakly(side, sources[i, end]) for end, side in sides if side is not None])
+    for k, g in zip(leaf.constraints, domain.constraints, strict=True):
+        groups.append([out.restated(g.polynomial, k) if g.relation == "=" else weakly(g.polynomial, k)])
+    numbers, restated = count(), [fact for group in groups for fact in group]
+    products = tuple(tuple(islice(numbers, len(group))) for group in groups if group)
+    rest = refute_failure(f, domain, leaf.summands, Facts(products, (False,) * len(restated)), out)
+    return out.change(
+        same, [*restated, out.restated(-f, known if leaf.denied is None else leaf.denied)], rest
+    )
 
 
 class _StatedSet:
