@@ -87,6 +87,7 @@ MEANINGS = [
         "var x{1..2}; minimize f: x[1]; fix x[1] := 1; fix x[2] := 2; fix x[1] := 3;",
         "x1+0*x2, x1 in [3,3], x2 in [2,2]",
     ),
+    ("var x; minimize obj: x^2; display x,\n obj;", SQUARE),
     (ampl("end: x >= 1;"), "x^2 over x in [1, inf)"),
     (ampl("data; var a := 3;"), "3*x^2 over x real"),
     (ampl("check: a > 0; printf {i in 1..2}: 'var y; %d', i; solve; display x, f; end;"), SQUARE),
@@ -137,12 +138,12 @@ REFUSALS = {
         ampl("display x\nsolve;\nc: x >= 1;"),
         *(
             gams(f"{before}\n{after}")
-            for before in ["display x.l", "x.l = 1", "m.limrow = 0", "e.scale = 2"]
+            for before in ["display x.l", "x.l = 1", "m.limrow = 0", "e.scale = 2", "Equation g; g.. x =n= 0"]
             for after in ["x.lo = 1;", "c = 2;", "e.. z =e= x;"]
         ),
         gams("display x.l Positive Variable x;"),
     ],
-    "never closed": [ampl("display (x;\nc: x >= 1;"), gams("x.l = (1;\nx.lo = 1;")],
+    "never closed": [minibex("x/-sqr(3;"), ampl("display (x;\nc: x >= 1;"), gams("x.l = (1;\nx.lo = 1;")],
     "phrase is not read": [ampl("c: x >= 1; var y := 1 coeff c 2;"), ampl("var y := 0, suffix sosno 1;")],
     "`let` changes": [ampl("fix x := 1; let x := 2;"), ampl("fix x := 1; data; var x := 2;")],
     "depends on a variable": [ampl("var y; fix x := y;"), gams("c = x;")],
@@ -167,6 +168,8 @@ REFUSALS = {
     ],
     "maxcol": [gams("$maxcol 255\nx.lo = 1" + " " * 255 + "+ 1;")],
     "twice": [
+        ampl("var x integer;"),
+        ampl("var x = 2*a;"),
         gams("e.. z =e= x;"),
         gams("Scalar x /1/;"),
         "constants c = 1; c = 2; variables x; minimize c*x;",
@@ -235,7 +238,11 @@ WARNINGS = {
     "only explains": [gams("Positive Variables z x;"), gams("Scalar d Positive Variable x;")],
     "over a line break": [lp("x + y\n x - y >= 1"), lp("x >= 1\nBonds\n y <= 1")],
     "two variables": [lp("c: x + y; >= 1")],
-    "lp_solve": [CASES["lpsolve_unlabelled.lp"]["text"], "/* Cost */\nMIN: 2*x + y;\nx + y >= 1;\n"],
+    "lp_solve": [
+        "max: 2x[1];\nx[1] <= 4;",
+        CASES["lpsolve_unlabelled.lp"]["text"],
+        "/* Cost */\nMIN: 2*x + y;\nx + y >= 1;\n",
+    ],
     "nothing uses": [minibex("x; constraints X = 1; end")],
     "not part of the POEMA": [poema(', "Constraints": []'), poema(inner=', "basis": "chebyshev"')],
     "option .* is passed over": ["x = symbols('x', nonzero=True)\nx**2", "syms x rational\nx^2"],

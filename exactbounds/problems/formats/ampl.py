@@ -36,9 +36,11 @@ _HARMLESS |= {"model", "data", "reset"}
 _LAST = {"solve", "end", "quit"}
 _EFFECTIVE = re.compile(
     "var|param|set|minimize|maximize|node|arc|let|fix|unfix|drop|restore|objective|problem|delete|purge"
-    "|redeclare|update|reset|read|solve|obj|coeff|cover|suffix"
+    "|redeclare|update|reset|read|solve"
 )
-"""The words that begin a statement, or a phrase of `var`, that can change the problem."""
+"""The words that begin a statement that can change the problem."""
+_PHRASES = {"obj", "coeff", "cover", "suffix"}
+"""In the declaration of a variable, these add it to formulas or to special sets."""
 _SOLVER_OVERRIDES = re.compile(r"\b(?:objno|m(?:in|ax)imize|feasopt|feasrelax)\b")
 _DECLARED = r'v"?(?:\{((?:[^{}]|\{[^{}]*+\})++)\})?(.*)'
 _DECLARATION = re.compile(
@@ -121,11 +123,11 @@ class _Ampl(Model):
     def _skip(self, part: range, marks: str) -> None:
         """As `pass_over`, where a keyword also shows another statement."""
         for at in part:
-            is_followed = self.kinds[at + 1] in "va{" or (self.kinds[at + 1] == ";" and self.begins_line(at))
-            is_effective = is_followed and _EFFECTIVE.fullmatch(self.values[at])
-            if is_effective and self.values[at] in ("obj", "coeff", "cover", "suffix"):
+            word, has_object = self.values[at], self.kinds[at + 1] in "va{"
+            if has_object and word in _PHRASES:
                 raise self.error(at, "this phrase is not read: write the variable into its formulas")
-            if is_effective or self.kinds[at] == "K":
+            is_command = _EFFECTIVE.fullmatch(word) if has_object else word in ("solve", "unfix", "reset")
+            if is_command or self.kinds[at] == "K":
                 raise self.error(at, SWALLOWED)
         self.pass_over(part, marks)
 
@@ -142,8 +144,9 @@ class _Ampl(Model):
             value = self.shaped(r"(?:\[[^D]*\])?[D=](.+)", rest)
             self._skip(range(*value.span(1)), ":D")
         else:
-            self._skip(rest, "<Ze")
-            self.shaped(r"=[^=va]*|[^=]*", rest)  # data hold no formula
+            self._skip(rest, ";")
+            if not re.compile("=[^<=Zeva]*|[^<=Ze]*").fullmatch(self.kinds, rest.start, rest.stop):
+                raise self.error(part.start, "this name is declared twice, or its data are not closed with ;")
         # With a head such as {i in I} or {if n > 1}, what is given is not a plain number.
         for target in [name] if name != ":" else [self.values[at] for at in rest if self.kinds[at] == "v"]:
             self.data[target].append(part if match[1] else rest)

@@ -112,6 +112,7 @@ class _Gams(Model):
         elif kind == "equation" and self.kinds[part.start + 1] == "d":
             if name in self.equations:
                 raise self.error(part.start, "this equation is defined twice")
+            self.pass_over(part[2:], _MARKS)  # the model may leave it out
             self.equations[name] = part[2:]
         elif kind in ("scalar", "parameter"):
             self.assign(name, range(*self.shaped("v=(.+)", part).span(1)))
@@ -168,7 +169,7 @@ class _Gams(Model):
     def _warn_if_code(self, explanation: range, kind: str) -> None:
         """In `Positive Variables x y`, GAMS takes y for a text that explains x."""
         shape = self.kinds[explanation.start : explanation.stop]
-        names = explanation[shape.rfind("K") + 1 :]
+        names = explanation[max(shape.rfind("K"), shape.rfind('"')) + 1 :]
         is_list = bool(names) and all(self.values[at] in self.types for at in names)
         if (is_list and ("K" in shape or _family(kind) == "variable")) or "v.v=" in shape:
             name = self.values[explanation.start - 1][:40]

@@ -35,7 +35,7 @@ _UNREAD = {
     ),
 }
 _NOT_LP_SOLVE = re.compile(
-    r"[^-+*\w\s.,:;<>=]|(?<![^\W\d])[^\W\d]++[0-9]*+\s*+\*|\b(?:over|where|subject|real)\b"
+    r"[^-+*\w\s.,:;<>=\[\]]|(?<!\w)\[|(?<![^\W\d])[^\W\d]++[0-9]*+\s*+\*|\b(?:over|where|subject|real|in)\b"
 )
 """lp_solve's format is linear, and has none of our words."""
 _BARE_FORMULA = re.compile(r"(?:[-+*/^(). 0-9_]++|[A-Za-z](?![A-Za-z]))*+\s*+")

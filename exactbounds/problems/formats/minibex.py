@@ -63,7 +63,7 @@ class _Minibex(Model):
         factor = next(split(self.kinds, range(sign.end(), len(self.kinds)), "+*/,;<=eK-"))
         kinds = self.kinds[factor.start : factor.stop]
         is_enclosed = sum(map(kinds.count, ")]")) > sum(map(kinds.count, "(["))
-        if self.kinds[factor.stop] in "*/" and not is_enclosed:
+        if self.kinds.startswith(("*", "/"), factor.stop) and not is_enclosed:
             raise self.error(sign.start(), "Ibex applies this sign to the whole product: write parentheses")
 
     def _count_from_one(self, part: range) -> None:
