@@ -179,12 +179,13 @@ def separate(f: Monomials, domain: Domain, groups: Sequence[Group]) -> tuple[fmp
 
     def goal(number: int, group: Group) -> Goal:
         names, ranges = local_names(len(group)), [domain.ranges[i] for i in group]
+        images, members = list(map(user_coordinate, ranges)), set(group)
 
         def local(terms: Terms) -> Monomials:
             renamed = {tuple(sorted((places[i][1], k) for i, k in index)): c for index, c in terms.items()}
-            return composed(Monomials.from_terms(names, renamed), list(map(user_coordinate, ranges)))
+            return composed(Monomials.from_terms(names, renamed), images)
 
-        own = (g for g, needed in zip(constraints, needs, strict=True) if needed.issubset(group))
+        own = (g for g, needed in zip(constraints, needs, strict=True) if members.issuperset(needed))
         return Goal(
             local(summands[number]),
             tuple(ends if None in ends else STANDARD_RANGE for ends in ranges),
