@@ -17,6 +17,7 @@ DEFAULT_LIMITS = {
     "input_bytes": 50_000_000,
     "certificate_bytes": 500_000_000,
     "nesting": 10_000,
+    "formula_depth": 50,
     "variables": 100_000,
     "degree": 2_000,
     "number_digits": 100_000,

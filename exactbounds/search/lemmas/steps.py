@@ -1,0 +1,83 @@
+"""Writing down single steps of a derivation. Nothing here is checked, and nothing here searches."""
+
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq
+
+from exactbounds.checker import derivation as rules
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.identity import Identity, Multiple, Sum, Term
+from exactbounds.checker.minimum import local_names
+from exactbounds.expressions.facts import ABSURD, Comparison, Fact, Universal, law, polynomials_in
+from exactbounds.expressions.polynomials import Operand, Polynomial, unknowns_of
+
+Product = tuple[Sequence[Derivation | None], fmpq | int, Operand]
+"""(factors, weight, root) stands for the product of those facts, times weight * root^2."""
+
+
+def assume(fact: Fact) -> Derivation:
+    return Derivation(fact, rules.Assumption())
+
+
+def by_contradiction(fact: Fact, absurdity: Derivation) -> Derivation:
+    """The absurdity may assume the facts of `negation(fact)`."""
+    return Derivation(fact, rules.Contradiction(), (absurdity,))
+
+
+def by_cases(split: Derivation, cases: Sequence[Derivation], fact: Fact = ABSURD) -> Derivation:
+    return Derivation(fact, rules.CaseAnalysis(), (split, *cases))
+
+
+def instances(general: Derivation, terms: Sequence[Operand], *conditions: Derivation) -> list[Derivation]:
+    """Each conclusion of a fact for all values, at these terms."""
+    rule = rules.Instance(tuple(map(Polynomial.of, terms)))
+    conclusions = general.fact.at(rule.terms)[1] if isinstance(general.fact, Universal) else ()
+    return [Derivation(fact, rule, (general, *conditions)) for fact in conclusions]
+
+
+def quoted(owner: str, name: str) -> Derivation:
+    return Derivation(law(owner, name), rules.Law(owner, name))
+
+
+def for_all(variables: Sequence[str], conditions: Sequence[Fact], *proofs: Derivation) -> Derivation:
+    general = Universal(tuple(variables), tuple(conditions), tuple(proof.fact for proof in proofs))
+    return Derivation(general, rules.Generalisation(), proofs)
+
+
+def by_identity(
+    fact: Fact, products: Iterable[Product] = (), multiples: Iterable[tuple[Derivation, Operand]] = ()
+) -> Derivation:
+    """An inequality or an absurdity, from products and multiples of equations that add up to 0.
+
+    The factor None is the negation of the fact. For an equation p = 0, give only multiples that add up to p.
+    """
+    products, multiples = list(products), list(multiples)
+    used = [
+        *(line for factors, _, _ in products for line in factors if line),
+        *(line for line, _ in multiples),
+    ]
+    premises = list({line.fact: line for line in used}.values())
+    number = {line.fact: k for k, line in enumerate(premises)}
+    free = [Polynomial.of(p) for p in (*(root for *_, root in products), *(q for _, q in multiples))]
+    unknowns = unknowns_of([*polynomials_in(fact, *number), *free])
+    names = local_names(len(unknowns))
+
+    def identity(products: Sequence[Product], sign: int) -> Identity:
+        terms = (
+            Term(
+                tuple(len(premises) if line is None else number[line.fact] for line in factors),
+                ((fmpq(weight), Polynomial.of(root).monomials(unknowns, names)),),
+            )
+            for factors, weight, root in products
+        )
+        rest = (
+            Multiple(number[e.fact], (Polynomial.of(q) * sign).monomials(unknowns, names))
+            for e, q in multiples
+        )
+        return Identity(Sum(tuple(terms), tuple(rest)))
+
+    is_equation = isinstance(fact, Comparison) and fact.relation == "="
+    refutations = (
+        [identity([([None], 1, 1)], sign) for sign in (1, -1)] if is_equation else [identity(products, 1)]
+    )
+    return Derivation(fact, rules.Algebra(unknowns, tuple(refutations)), tuple(premises))
