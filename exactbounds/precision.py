@@ -14,3 +14,14 @@ def working_precision(bits: int) -> Iterator[None]:
     """Never yield, or wait for another thread, inside this block."""
     with _turn, ctx.workprec(bits):
         yield
+
+
+@contextmanager
+def series_length(terms: int) -> Iterator[None]:
+    """Within this block, Arb cuts each power series off after this many terms."""
+    with _turn:
+        before, ctx.cap = ctx.cap, terms
+        try:
+            yield
+        finally:
+            ctx.cap = before

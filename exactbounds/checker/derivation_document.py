@@ -8,8 +8,10 @@ Facts and polynomials are text in the strict grammar.
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from exactbounds.algebra.rationals import exact_text
 from exactbounds.checker import derivation as rules
 from exactbounds.checker.derivation import Derivation, Rule, lines_of
+from exactbounds.checker.enclosure import Cut, Enclosure, Leaf
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw, require
 from exactbounds.checker.identity_document import read_refutation, refutation_json
@@ -63,6 +65,36 @@ def _read_monotone(function: Field, variable: Field, *rest: Field) -> Rule:
     return rules.Monotone(read_term(function), variable.text(), lower, upper, a, b, rest[4].flag())
 
 
+def _write_enclosure(rule: Enclosure) -> list[Any]:
+    def step_json(step: Cut | Leaf) -> dict[str, Any]:
+        if isinstance(step, Cut):
+            return {"cut": step.variable, "at": exact_text(step.at)}
+        return {
+            "weights": [[k, term_text(weight)] for k, weight in step.weights],
+            "bits": step.bits,
+            "order": step.order,
+            "centre": {name: exact_text(x) for name, x in step.centre},
+        }
+
+    return [list(map(step_json, rule.steps))]
+
+
+def _read_enclosure(steps: Field) -> Rule:
+    def read_weight(field: Field) -> tuple[int, Polynomial]:
+        require(len(pair := field.each(lambda each: each)) == 2, f"{field.place!r} is not a pair")
+        return pair[0].count(), read_term(pair[1])
+
+    def read_step(field: Field) -> Cut | Leaf:
+        if "cut" in field.names():
+            variable, at = field.members("cut", "at")
+            return Cut(variable.text(), at.number())
+        weights, bits, order, centre = field.members("weights", "bits", "order", "centre")
+        point = tuple((name, centre[name].number()) for name in centre.names())
+        return Leaf(weights.each(read_weight), bits.count(), order.count(), point)
+
+    return Enclosure(steps.each(read_step))
+
+
 class RuleForm(NamedTuple):
     """How a rule is written: `write` gives the values of its own keys, and `read` takes them."""
 
@@ -100,6 +132,7 @@ RULES = {
         _write_monotone,
         _read_monotone,
     ),
+    "enclosure": RuleForm(Enclosure, ("steps",), _write_enclosure, _read_enclosure),
 }
 
 

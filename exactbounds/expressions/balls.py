@@ -1,36 +1,68 @@
 """Values in ball arithmetic. A finite ball holds the true value. One with NaN or infinity proves nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
-from flint import arb
+from flint import arb, arb_series, fmpq
 
 from exactbounds.expressions.functions import function
-from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
+from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.limits import check_time
-from exactbounds.precision import working_precision
+from exactbounds.precision import series_length, working_precision
 
 _PRECISIONS = 64, 256, 1024, 4096, 16384, 65536
+_Terms = list[tuple[fmpq, list[tuple[int, int]]]]
+"""Each coefficient with its factors: the place of an unknown in a list of values, and a degree."""
 
 
 def ball(p: Polynomial, point: Mapping[str, Any]) -> Any:
     """At the working precision, with a ball or a power series of Arb's for each variable."""
-    values: dict[Unknown, Any] = {Variable(name): point[name] for name in p.variables}
+    names, calls, terms = _program(p)
+    values = [point[name] for name in names]
     try:
-        for u in p.named_values():
+        for call, arguments in calls:
             check_time()
-            values[u] = function(u.function).ball(*(_evaluated(q, values) for q in u.arguments))  # type: ignore[misc]
-        return _evaluated(p, values)
+            values.append(call(*(_evaluated(argument, values) for argument in arguments)))
+        return _evaluated(terms, values)
     except (ValueError, ZeroDivisionError):
         return arb.nan()
 
 
-def _evaluated(p: Polynomial, values: Mapping[Unknown, Any]) -> Any:
-    total = arb(0)
-    for c, factors in p.terms():
+def series(p: Polynomial, point: Mapping[str, arb], moving: Collection[str], length: int) -> list[arb]:
+    """The first Taylor coefficients of p, as a function of one step t that is added to each moving variable.
+
+    They hold those at each point of the balls. They are all NaN unless p is smooth in t at all these points.
+    """
+    with series_length(length):
+        value = ball(p, {**point, **{name: arb_series([point[name], 1]) for name in moving}})
+    found = value.coeffs() if isinstance(value, arb_series) else [value]
+    if not all(c.is_finite() for c in found) or (isinstance(value, arb_series) and value.prec < length):
+        return [arb.nan()] * length
+    return found + [arb(0)] * (length - len(found))
+
+
+@lru_cache(maxsize=256)
+def _program(p: Polynomial) -> tuple[list[str], list[tuple[Any, list[_Terms]]], _Terms]:
+    """The variables, how to get each named value from what stands before it, and the terms of p."""
+    names, named = sorted(p.variables), p.named_values()
+    places = {unknown: k for k, unknown in enumerate([*map(Variable, names), *named])}
+
+    def terms(q: Polynomial) -> _Terms:
+        return [(c, [(places[u], degree) for u, degree in factors]) for c, factors in q.terms()]
+
+    return names, [(function(u.function).ball, list(map(terms, u.arguments))) for u in named], terms(p)
+
+
+def _evaluated(terms: _Terms, values: Sequence[Any]) -> Any:
+    total, powers = arb(0), dict[tuple[int, int], Any]()
+    for c, factors in reversed(terms):
         term = arb(c)
-        for unknown, degree in factors:
-            term = power(values[unknown], degree) * term
+        for place, degree in factors:
+            if (place, degree) not in powers:
+                x, below = values[place], powers.get((place, degree - 1))
+                powers[place, degree] = power(x, degree) if below is None else below * x
+            term = powers[place, degree] * term
         total = term + total
     return total
 

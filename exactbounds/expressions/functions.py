@@ -3,8 +3,9 @@
 Formulas in a row are text in the strict grammar, about the arguments a and b. A *primitive* function has a
 derivative, a ball value and laws. Any other one *means* a formula in the primitives.
 
-In a proof, a primitive is 0 outside its domain, as 1/0 is in Coq. So every formula has a value everywhere,
-and each law is true as it stands. A statement keeps to the points at which its formulas are really defined.
+In a proof, a primitive is 0 outside its domain, as 1/0 is in Coq, except that asin stays at -pi/2 and pi/2.
+So every formula has a value everywhere, and each law is true as it stands. A statement keeps to the points
+at which its formulas are really defined.
 """
 
 import re
@@ -28,7 +29,8 @@ class Function:
     derivatives: tuple[str, ...] = ()
     """By each argument."""
     ball: Callable[..., Any] | None = None
-    """Of Arb's balls or power series. Outside the domain it gives NaN, or raises ValueError."""
+    """Of Arb's balls or power series. It may give NaN, or raise ValueError, and must do so for a series at a
+    point where the function is not smooth."""
     parity: int = 0
     """1 if f(-a) = f(a), and -1 if f(-a) = -f(a)."""
     exact: Mapping[str, str] = field(default_factory=dict)
@@ -55,13 +57,22 @@ def _max(a: Any, b: Any) -> Any:
 def _root(a: Any, n: int) -> Any:
     if n == 3 and isinstance(a, arb_series) and a[0] < 0:
         return -_root(-a, n)
-    if isinstance(a, arb) and a.is_zero():
-        return a
-    if n == 3 and isinstance(a, arb) and a.is_finite() and not a > 0:
-        return arb.union(*(end.sgn() * _root(abs(end), 3) for end in (a.lower(), a.upper())))
-    if n == 2:
-        return a.sqrt()
-    return a.root(n) if isinstance(a, arb) else (a.log() / n).exp()
+    if isinstance(a, arb_series):
+        return a.sqrt() if n == 2 else (a.log() / n).exp()
+    if a > 0:
+        return a.root(n)
+    return _between_ends(a, lambda x: x.root(n) if x > 0 else -(-x).root(3) if n == 3 and x < 0 else arb(0))
+
+
+def _asin(a: Any) -> Any:
+    if isinstance(a, arb_series) or abs(a) < 1:
+        return a.asin()
+    return _between_ends(a, lambda x: (x if -1 < x < 1 else x.sgn()).asin())
+
+
+def _between_ends(a: arb, monotone: Callable[[arb], arb]) -> arb:
+    """For a ball that may reach past the edge of a domain."""
+    return monotone(a.lower()).union(monotone(a.upper())) if a.is_finite() else arb.nan()
 
 
 @cache
@@ -193,7 +204,7 @@ _PRIMITIVES = [
         domain="-1 <= a <= 1",
         smooth="-1 < a < 1",
         derivatives=("1/sqrt(1 - a^2)",),
-        ball=lambda a: a.asin(),
+        ball=_asin,
         parity=-1,
         exact={"0": "0", "1/2": "pi/6", "sqrt(2)/2": "pi/4", "sqrt(3)/2": "pi/3", "1": "pi/2"},
         laws={

@@ -10,7 +10,7 @@ import pytest
 from flint import arb, arb_series, fmpq
 
 from exactbounds.expressions import tree
-from exactbounds.expressions.balls import ball
+from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.functions import CALLABLE, FUNCTIONS, LAWS_OF_NUMBERS, root
 from exactbounds.expressions.meaning import applied, conditions_of, derivative, polynomial_of
 from exactbounds.expressions.polynomials import Variable
@@ -113,8 +113,13 @@ def test_exact_values():
 
 
 @pytest.mark.parametrize("name", ["reciprocal", "sqrt", "log", "asin", "root4"])
-def test_a_ball_across_the_edge_of_a_domain_is_not_finite(name):
-    assert not ball(applied(name, Variable("a")), {"a": arb(0.5, 1)}).is_finite()
+def test_across_the_edge_of_a_domain(name):
+    f, across = applied(name, Variable("a")), {"a": arb(0.5, 1)}
+    assert not any(c.is_finite() for c in series(f, across, ["a"], 3))
+    if name in ("reciprocal", "log"):
+        assert not ball(f, across).is_finite()
+    else:
+        assert all(ball(f, across).overlaps(ball(f, {"a": arb(x)})) for x in (-0.5, 0, 0.3, 1, 1.5))
 
 
 def test_the_cube_root_of_a_ball_around_zero():
