@@ -5,6 +5,8 @@ from math import isqrt
 import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
+from exactbounds.limits import check_time
+
 
 def fixed_point_cholesky(matrix: fmpz_mat) -> fmpz_mat | None:
     """A lower triangular integer L with L L' close to the matrix, or None. This only proposes."""
@@ -12,6 +14,7 @@ def fixed_point_cholesky(matrix: fmpz_mat) -> fmpz_mat | None:
     rest = np.array(matrix.entries(), dtype=object).reshape(size, size)
     factor = np.zeros((size, size), dtype=object)
     for j in range(size):
+        check_time()
         column = rest[j:, j] - factor[j:, :j] @ factor[j, :j]
         if column[0] <= 0:
             return None

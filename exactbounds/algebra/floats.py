@@ -1,11 +1,17 @@
-"""Polynomials in float64, for searches that only propose."""
+"""Polynomials and linear algebra in float64, for searches that only propose.
+
+SciPy takes longer to import than a small claim takes to prove, so each function imports it for itself.
+"""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly
 
 from exactbounds.limits import check_time
+
+_FEW_ROWS = 12  # Up to this, `nonnegative_fit` does without SciPy.
 
 
 class Floats:
@@ -55,3 +61,50 @@ class Floats:
         """Of the first polynomial by each variable, then of the second, and so on."""
         polynomials = [p.derivative(k) for p in self.polynomials for k in self.positions]
         return Floats(polynomials, self.positions, [s for s in self.scales for _ in self.positions])
+
+
+def pivot_order(matrix: np.ndarray) -> np.ndarray:
+    """The numbers of the columns, each as independent of those before it as can be."""
+    return _pivoted(matrix)[0]
+
+
+def independent(matrix: np.ndarray) -> list[int]:
+    """The positions of some well-conditioned columns that span the rest."""
+    if not matrix.size or not np.isfinite(matrix).all():
+        return []
+    order, pivots = _pivoted(matrix)
+    return sorted(order[: np.count_nonzero(pivots > 1e-10 * pivots[0])].tolist())
+
+
+def _pivoted(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    from scipy.linalg import lapack
+
+    triangle, order, *_ = lapack.dgeqp3(matrix, lwork=34 * (matrix.shape[1] + 1))
+    return order - 1, abs(triangle.diagonal())
+
+
+def nonnegative_fit(matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """The x >= 0 that brings matrix @ x nearest to the target, by Lawson and Hanson. 0 if that fails."""
+    x = np.zeros(matrix.shape[1])
+    if not np.isfinite(matrix).all():
+        return x
+    if len(matrix) > _FEW_ROWS:
+        from scipy.optimize import nnls
+
+        with suppress(RuntimeError):
+            return nnls(matrix, target)[0]
+        return x
+    used: list[int] = []
+    for _ in range(3 * len(matrix)):
+        slopes = (target - matrix @ x) @ matrix
+        slopes[used] = 0
+        if slopes[best := int(slopes.argmax())] < 1e-14:
+            break
+        used.append(best)
+        while (fit := np.linalg.lstsq(matrix[:, used], target)[0]).min(initial=1) <= 0:
+            # Go towards the fit until a weight reaches 0, and do without its column.
+            reach = np.where(fit > 0, np.inf, x[used] / (x[used] - fit + 1e-300))
+            x[used] += reach.min() * (fit - x[used])
+            x[used.pop(reach.argmin())] = 0
+        x[used] = fit
+    return x

@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from operator import ge
 from typing import NamedTuple
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactbounds.limits import check_time
 
@@ -95,6 +95,7 @@ class Ideal:
     def _divide(self, p: fmpq_mpoly, parts: _Parts | None) -> fmpq_mpoly:
         for position, k in self._solved.items():
             if p.degrees()[position] > 0:
+                check_time()
                 images, rule = list(self.ring.gens()), self._members[k].polynomial
                 images[position] = images[position] - rule
                 before, p = p, p.compose(*images)
@@ -104,6 +105,7 @@ class Ideal:
         while changed and p:
             changed = False
             for k in self._basis:
+                check_time()
                 quotient, p = divmod(p, self._members[k].polynomial)
                 if quotient:
                     changed = len(self._basis) > 1
@@ -113,7 +115,7 @@ class Ideal:
 
     def _complete(self, new: Iterable[int]) -> None:
         waiting: list[tuple[int, int, int]] = []
-        pairs = 0
+        pairs: set[int] = set()
 
         def wait(k: int) -> None:
             p = self._members[k].polynomial
@@ -129,6 +131,8 @@ class Ideal:
                 continue
             position = self._variable_given_by(p)
             scale = 1 / (p if position is None else p.derivative(position)).leading_coefficient()
+            if k in pairs and not _is_small(p * scale):
+                continue  # Dividing by it could take minutes, in which FLINT cannot be interrupted.
             parts = [(self.ring.constant(scale), k), *((-scale * q, j) for q, j in parts)]
             k, p, lead = len(self._members), p * scale, exponents_of(p)[0]
             self._members.append(_Member(p, parts))
@@ -136,9 +140,9 @@ class Ideal:
                 if position is not None or all(map(ge, other, lead)):
                     del self._basis[j]
                     wait(j)
-                elif any(map(min, lead, other)) and pairs < _MOST_PAIRS and _is_small(p):
-                    pairs += 1
-                    wait(self._cancel_leads(k, lead, j, other))
+                elif any(map(min, lead, other)) and len(pairs) < _MOST_PAIRS and _is_small(p):
+                    pairs.add(pair := self._cancel_leads(k, lead, j, other))
+                    wait(pair)
             if position is None:
                 self._basis[k] = lead
             else:
@@ -172,3 +176,21 @@ def exponents_of(p: fmpq_mpoly) -> list[Exponents]:
 def positions_of(p: fmpq_mpoly) -> list[int]:
     """Those of the variables that occur."""
     return [position for position, degree in enumerate(p.degrees()) if degree > 0]
+
+
+def coefficient_matrix(polynomials: Sequence[fmpq_mpoly]) -> fmpq_mat:
+    """A column for each polynomial, and a row for each monomial."""
+    row_of: dict[object, int] = {}
+    places = [[row_of.setdefault(exponents, len(row_of)) for exponents in p.monoms()] for p in polynomials]
+    matrix = fmpq_mat(len(row_of), len(polynomials))
+    for column, (rows, p) in enumerate(zip(places, polynomials, strict=True)):
+        for row, c in zip(rows, p.coeffs(), strict=True):
+            matrix[row, column] = c
+    return matrix
+
+
+def first_relation(polynomials: Sequence[fmpq_mpoly]) -> list[fmpq] | None:
+    """The first polynomial that depends on those before it: the weights, ending in 1, that make them 0."""
+    echelon, rank = coefficient_matrix(polynomials).rref()
+    last = next((k for k in range(rank) if not echelon[k, k]), rank)
+    return None if last == len(polynomials) else [*(-echelon[k, last] for k in range(last)), fmpq(1)]

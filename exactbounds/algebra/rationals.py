@@ -12,7 +12,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
-from flint import fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
@@ -191,3 +191,22 @@ def shortened(text: str, width: int) -> str:
             *_, last = re.finditer(boundary, head)
             return f"{head[: last.start()]} ... {tail[max(first.start() - 1, 0) :].lstrip(', ')}"
     return f"{head} ... {tail}"
+
+
+def power_of_two(exponent: int) -> fmpq:
+    return fmpq(1 << exponent) if exponent >= 0 else fmpq(1, 1 << -exponent)
+
+
+def exponent_of(value: fmpq) -> int:
+    """Within 1 of the binary logarithm of |value|."""
+    return value.p.bit_length() - value.q.bit_length()
+
+
+def exactly(number: float | fmpq | arb) -> fmpq:
+    """A float, or the midpoint of a ball. One that is not finite gives 0."""
+    if isinstance(number, int | fmpq):
+        return fmpq(number)
+    if not (ball := arb(number).mid()).is_finite():
+        return fmpq()
+    mantissa, exponent = ball.man_exp()
+    return mantissa * power_of_two(int(exponent))

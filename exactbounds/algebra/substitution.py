@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from flint import fmpq, fmpq_poly
@@ -28,7 +28,7 @@ def require_room_for_powers(images: Iterable[fmpq_poly], degree: int, what: str)
         require_memory(largest, what)
 
 
-def composed(p: Monomials, images: Sequence[fmpq_poly]) -> Monomials:
+def composed(p: Monomials, images: Sequence[fmpq_poly] | Mapping[int, fmpq_poly]) -> Monomials:
     """p with images[i](x_i) in place of each x_i."""
     moved = [i for i in occurring(p) if images[i] != fmpq_poly([0, 1])]
     require_room_for_powers((images[i] for i in moved), degree := p.degree, "a change of variables")

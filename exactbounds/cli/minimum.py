@@ -87,15 +87,15 @@ def _save(result: "Minimum", path: str) -> None:
 
 
 def _shortfall(result: "Minimum") -> str:
-    advice = "raise --max-seconds or --max-nodes."
+    if result._ran_out:
+        cause, advice = "the budget ran out", "To search for longer, raise --max-seconds or --max-nodes."
+    else:
+        cause, advice = "the search ended", "It has nothing more to try, so a larger budget would not help."
     if result.value is None:
-        return f"no point of the set was found, and the set may be empty. To search for longer, {advice}"
+        return f"no point of the set was found, and the set may be empty. {advice}"
     if None in result.enclosure:
         return (
-            "no bound was proved. If the set is unbounded, the polynomial may be unbounded on it. "
-            f"Give each variable a finite range with --box, or {advice}"
+            "no bound was proved. If the set is unbounded, the polynomial may be unbounded on it, "
+            f"so give each variable a finite range with --box. {advice}"
         )
-    return (
-        "the budget ran out before the tolerance was met. The wider enclosure that was printed is "
-        f"proved. For a narrower one, {advice}"
-    )
+    return f"{cause} before the tolerance was met. The wider enclosure that was printed is proved. {advice}"

@@ -87,3 +87,8 @@ def written(p: Monomials) -> str:
 def affine(variables: Sequence[str], slopes: Mapping[int, fmpq], constant: fmpq | int = 0) -> Monomials:
     """The slopes are keyed by the variable's position."""
     return Monomials.from_terms(variables, {((i, 1),): c for i, c in slopes.items()} | {(): fmpq(constant)})
+
+
+def clipped(x: fmpq, ends: Limits) -> fmpq:
+    lo, hi = ends
+    return lo if lo is not None and x < lo else hi if hi is not None and x > hi else x

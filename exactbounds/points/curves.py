@@ -8,15 +8,15 @@ from itertools import chain, combinations, islice, product
 import numpy as np
 from flint import fmpq, fmpq_poly
 
+from exactbounds.algebra.frames import Point
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import exactly
 from exactbounds.checker.flaw import Flaw
-from exactbounds.checker.witness import Curve, check_curve, on_curve
-from exactbounds.domains.domain import Domain
+from exactbounds.checker.witness import Curve, Witness, check_curve, on_curve
+from exactbounds.domains.domain import Domain, clipped
 from exactbounds.limits import check_time
-from exactbounds.points.exact import simplified
-from exactbounds.points.incumbent import BestOnSet
-from exactbounds.points.rounding import clipped
-from exactbounds.sdp.integers import exactly
-from exactbounds.upper.points import Point
+from exactbounds.points.local import LocalProblem
+from exactbounds.points.rounding import simplified
 
 Laurent = dict[int, fmpq]
 """The coefficient of each power of s, which may be negative."""
@@ -24,21 +24,22 @@ Laurent = dict[int, fmpq]
 _CURVES_TRIED = 300
 
 
-def falling_curve(best: BestOnSet, seed: int) -> Curve | None:
-    """Seed 0 tries simple curves. The others follow a local search outward."""
-    origin = tuple(clipped(fmpq(0), ends) for ends in best.domain.ranges)
-    base = best.witness.point if best.witness else origin
-    curve = _first_falling(best, _followed(best, base, seed) if seed else _simple(best.domain, base))
-    # The best point may lie far out, and a curve from the origin is easier to read.
-    return curve and (_first_falling(best, _simple(best.domain, origin)) or curve)
+def falling_curve(f: Monomials, local: LocalProblem, known: Witness | None, seed: int) -> Curve | None:
+    """Seed 0 tries simple curves from the known point. The others follow a local search outward."""
+    domain = local.domain
+    origin = tuple(clipped(fmpq(0), ends) for ends in domain.ranges)
+    base = known.point if known else origin
+    curve = _first_falling(f, domain, _followed(local, base, seed) if seed else _simple(domain, base))
+    # The known point may lie far out, and a curve from the origin is easier to read.
+    return curve and (_first_falling(f, domain, _simple(domain, origin)) or curve)
 
 
-def _first_falling(best: BestOnSet, candidates: Iterator[list[Laurent]]) -> Curve | None:
+def _first_falling(f: Monomials, domain: Domain, candidates: Iterator[list[Laurent]]) -> Curve | None:
     for coordinates in islice(candidates, _CURVES_TRIED):
-        for curve in _adjusted(best.domain, coordinates):
+        for curve in _adjusted(domain, coordinates):
             check_time()
             with suppress(Flaw):
-                check_curve(best.f, best.domain, curve)
+                check_curve(f, domain, curve)
                 return curve
     return None
 
@@ -58,18 +59,18 @@ def _simple(domain: Domain, base: Point) -> Iterator[list[Laurent]]:
             ]
 
 
-def _followed(best: BestOnSet, base: Point, seed: int) -> Iterator[list[Laurent]]:
+def _followed(local: LocalProblem, base: Point, seed: int) -> Iterator[list[Laurent]]:
     """The line, and the powers of s, that fit the local minimisers within two large radii."""
-    terrain, found = best.terrain, []
-    x: np.ndarray | None = np.random.default_rng(seed).uniform(*terrain.limits(3))
+    found = []
+    x: np.ndarray | None = np.random.default_rng(seed).uniform(*local.limits(3))
     for radius in (4.0, 64.0, 4096.0, 4096.0 * 64):
         if (
             x is None
-            or (x := terrain.descend(x, radius)) is None
+            or (x := local.descend(x, radius)) is None
             or (radius > 64 and abs(x).max() < radius / 2)
         ):
             break
-        found.append(terrain.outward(list(map(exactly, x.tolist()))))
+        found.append(local.frame.point_outward(list(map(exactly, x.tolist()))))
     if len(found) < 3:
         return
     near, far = found[-2:]

@@ -1,21 +1,25 @@
-"""The search for an exact point that satisfies a system: among simple points, and near a numerical guess."""
+"""Exact points that satisfy a system: among simple points, near a guess, or on a curve."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cache
-from itertools import combinations, islice, product
+from itertools import chain, combinations, islice, product
+from math import prod
+from random import Random
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from exactbounds.algebra.floats import Floats
-from exactbounds.algebra.ideals import positions_of
-from exactbounds.algebra.rationals import fraction, rational
+from exactbounds.algebra.frames import Point
+from exactbounds.algebra.ideals import exponents_of, positions_of
+from exactbounds.algebra.real_roots import Zero, points_between, real_zeros
 from exactbounds.checker.counterexample import Counterexample
+from exactbounds.points.rounding import decimal_points, simple_points
 from exactbounds.sos.line import as_line
 from exactbounds.sos.system import System
 
-Point = dict[int, fmpq]
+Assignment = dict[int, fmpq]
 """Values for the variables at some positions."""
 
 _SIMPLE = [
@@ -23,6 +27,9 @@ _SIMPLE = [
 ]
 _GRID_POINTS = 400
 _MOST_SOLUTIONS = 18
+_MOST_DEGREE_ON_A_CURVE = 120
+_BITS_OF_A_ROOT = 270
+_SLICED_ROUNDINGS = 0, 2, 4, 12, 22  # The places on the ladder at which equalities are solved afresh.
 
 
 def simple_witness(system: System) -> Counterexample | None:
@@ -54,7 +61,7 @@ def _grid(n: int) -> np.ndarray:
     return np.array(rows, dtype=int).reshape(len(rows), n)
 
 
-def witness_at(system: System, point: Point) -> Counterexample | None:
+def witness_at(system: System, point: Assignment) -> Counterexample | None:
     """The point, if it satisfies the system. The equalities give the variables that they eliminate."""
     free = [point.get(k, fmpq()) for k in range(system.ring.nvars())]
     if any(p(*free) for p in system.ideal.basis):
@@ -69,7 +76,7 @@ def witness_at(system: System, point: Point) -> Counterexample | None:
     )
 
 
-def witness_near(system: System, guess: Point, turn: int = 0) -> Counterexample | None:
+def witness_near(system: System, guess: Assignment, turn: int = 0) -> Counterexample | None:
     """Fix one variable after another at its guess, until what is left can be decided."""
     if found := witness_at(system, guess):
         return found
@@ -77,7 +84,7 @@ def witness_near(system: System, guess: Point, turn: int = 0) -> Counterexample 
     order = list(guess)[turn % len(guess) :] + list(guess)[: turn % len(guess)]
     # A variable in which the equalities are linear comes out rational, so it is left for last.
     order.sort(key=lambda k: max((p.degrees()[k] for p in basis), default=0) == 1)
-    on_quadrics: Point = {}
+    on_quadrics: Assignment = {}
     for p in basis:
         if p.total_degree() == 2 and not on_quadrics.keys() & positions_of(p):
             on_quadrics |= on_quadric(p, guess)
@@ -93,13 +100,75 @@ def witness_near(system: System, guess: Point, turn: int = 0) -> Counterexample 
     return line.witness() if line else None
 
 
-def on_quadric(p: fmpq_mpoly, guess: Point) -> Point:
+def on_monomial_curve(system: System, random: Random) -> Counterexample | None:
+    """x_k = c_k t^(w_k) runs to infinity or to 0 in any direction of the Newton polytope."""
+    weights = {k: random.choice((0, 1, 1, 1, 2, 2, 3, -1, -1, -2)) for k in system.positions}
+    scales = {k: fmpq(random.choice((1, 1, 1, 1, 1, -1, -1, 2, 3, 0))) for k in system.positions}
+    polynomials = []
+    for p in system.inequalities.values():
+        along: dict[int, fmpq] = defaultdict(fmpq)
+        for exponents, c in zip(exponents_of(p), p.coeffs(), strict=True):
+            power = sum(w * exponents[k] for k, w in weights.items())
+            along[power] += prod((s ** exponents[k] for k, s in scales.items()), start=c)
+        if max(along) - min(along) > _MOST_DEGREE_ON_A_CURVE:
+            return None
+        polynomials.append(fmpq_poly([along[k] for k in range(min(along), max(along) + 1)]))
+    for t in points_between(real_zeros([*polynomials, fmpq_poly([0, 1])])):
+        if found := witness_at(system, {k: scales[k] * t**w for k, w in weights.items()}):
+            return found
+    return None
+
+
+def on_slice(system: System, random: Random) -> Counterexample | None:
+    """Through a random point, and often on the boundary of a hypothesis or along a valley of the claim."""
+    spread = random.choice((0, 0, 1, 3, 10, 40))
+    guess = {
+        k: random.choice((1, 1, -1))
+        * fmpq(random.randint(1, 9), random.randint(1, 4))
+        * fmpq(10) ** random.randint(-spread, spread)
+        for k in system.positions
+    }
+    edges = [p for k, p in system.inequalities.items() if not system.is_strict(k)]
+    if system.denial is not None and not system.ideal.basis:
+        edges += [system.denial.derivative(k) for k in system.positions]
+    if edges and (not system.ideal.basis or random.random() < 0.3):
+        system = system.assuming((random.choice(edges), "="))
+    return witness_near(system, guess, random.randrange(len(guess)))
+
+
+def simpler_nearby(system: System, witness: Counterexample) -> Counterexample:
+    """A point with shorter or at least rational coordinates, if rounding gives one that does as well."""
+    point = approximation(witness)
+    point = tuple(point[k] for k in system.positions)
+    length = sum(x.height_bits() for x in point)
+    for turn, near in enumerate(chain(simple_points(point), decimal_points(point))):
+        if sum(x.height_bits() for x in near) >= length:
+            continue
+        guess = dict(zip(system.positions, near, strict=True))
+        may_slice = witness.root and turn in _SLICED_ROUNDINGS
+        if (found := (witness_near if may_slice else witness_at)(system, guess)) and not found.root:
+            return found
+    return witness
+
+
+def approximation(witness: Counterexample) -> Point:
+    """The point itself, if it is rational."""
+    t = fmpq()
+    if witness.root:
+        zero = Zero(fmpq_poly(list(witness.root.polynomial)), witness.root.lo, witness.root.hi)
+        while (zero.hi - zero.lo) * 2**_BITS_OF_A_ROOT > 1:
+            zero.halve()
+        t = zero.lo
+    return tuple(fmpq_poly(list(row))(t) for row in witness.coordinates)
+
+
+def on_quadric(p: fmpq_mpoly, guess: Assignment) -> Assignment:
     """Where the line from a simple point of the quadric through the guess meets it again, or nothing."""
     positions, n = positions_of(p), p.context().nvars()
     target = [guess.get(k, fmpq()) for k in range(n)]
     if p(*target) == 0:
         return {k: target[k] for k in positions}
-    best: tuple[fmpq, Point] | None = None
+    best: tuple[fmpq, Assignment] | None = None
     for base in islice(_rational_points(p, positions), 6):
         step = [target[k] - base[k] if k in positions else fmpq() for k in range(n)]
         ahead, behind = (p(*(b + sign * d for b, d in zip(base, step, strict=True))) for sign in (1, -1))
@@ -134,9 +203,3 @@ def _small_rows(n: int, choices: int) -> Iterator[Sequence[int]]:
         for places in islice(combinations(range(n), size), 3):
             for chosen in islice(product(range(1, choices), repeat=size), 150):
                 yield [dict(zip(places, chosen, strict=True)).get(k, 0) for k in range(n)]
-
-
-def simplified(x: fmpq | float, denominator: int) -> fmpq:
-    """The nearest fraction with at most this denominator."""
-    exact = fraction(x) if isinstance(x, fmpq) else Fraction(x)
-    return rational(exact.limit_denominator(denominator))

@@ -1,24 +1,23 @@
-"""Local search under constraints, in float64 and then to any precision. It only proposes points."""
+"""Local search under constraints, in float64. It only proposes points."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq
 
-from exactbounds.algebra.floats import Floats
-from exactbounds.algebra.frames import Frame
+from exactbounds.algebra.floats import Floats, independent
+from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import exactly
+from exactbounds.blas import one_blas_thread
 from exactbounds.domains.domain import Domain, Limits
 from exactbounds.limits import check_time
-from exactbounds.sdp.integers import exactly, exponent_of, power_of_two
-from exactbounds.sos.scaling import frame_of, normalised
-from exactbounds.upper.points import Point
+from exactbounds.points.newton import lagrange_point
+from exactbounds.sos.scaling import ScaledProblem, frame_of
 
 Function = Callable[[np.ndarray], np.ndarray]
-
-_FARTHEST = 10**12
 
 
 def local_minimiser(
@@ -42,7 +41,7 @@ def local_minimiser(
         for kind, rows in (("eq", equalities), ("ineq", 1 + np.flatnonzero(~is_equality)))
         if len(rows)
     ]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), one_blas_thread():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SciPy 1.13 says it of rounding
         return minimize(
             objective,
@@ -55,63 +54,6 @@ def local_minimiser(
         ).x.clip(*bounds)
 
 
-def lagrange_point(
-    f: fmpq_mpoly, tight: Sequence[fmpq_mpoly], start: Point, moving: Sequence[int], bits: int
-) -> tuple[Point, Point] | None:
-    """A point near the start at which the tight polynomials vanish, and multipliers m_k for which
-    f - sum of m_k * tight_k is stationary there. The residuals are below 2^-bits."""
-    n, ring = len(start), f.context().append_gens(*(f"multiplier{k}" for k in range(len(tight))))
-    slopes = Floats([f, *tight], range(n), [fmpq(1)] * (1 + len(tight))).derivatives()
-    gradients = slopes(np.array(start, dtype=float)).reshape(-1, n)[:, list(moving)]
-    if not np.isfinite(gradients).all():
-        return None
-    guess = map(exactly, np.linalg.lstsq(gradients[1:].T, gradients[0])[0].tolist())
-    lagrangian = f.project_to_context(ring)
-    for m, g in zip(ring.gens()[n:], tight, strict=True):
-        lagrangian -= m * g.project_to_context(ring)
-    unknowns = [*moving, *range(n, ring.nvars())]
-    solved = solve_near([lagrangian.derivative(i) for i in unknowns], (*start, *guess), unknowns, bits)
-    return None if solved is None else (solved[:n], solved[n:])
-
-
-def solve_near(
-    equations: Sequence[fmpq_mpoly], start: Point, moving: Sequence[int], bits: int
-) -> Point | None:
-    """A point at which the equations are below 2^-bits, by least-squares steps with exact residuals."""
-    point, n, last = list(start), len(start), None
-    slopes = Floats(equations, range(n), [fmpq(1)] * len(equations)).derivatives() if equations else None
-    for turn in range(20 + bits // 8):
-        check_time()
-        residuals = [p(*point) for p in equations]
-        size = max(map(abs, residuals), default=fmpq(0))
-        if slopes is None or size < power_of_two(-bits):
-            return tuple(point)
-        if max(map(abs, point)) > _FARTHEST or (turn > 4 and last and size > last / 2):
-            break
-        jacobian = slopes(np.array(point, dtype=float)).reshape(-1, n)[:, moving]
-        if not np.isfinite(jacobian).all():
-            break
-        rows = 1 / np.maximum(np.linalg.norm(jacobian, axis=1), 1e-6)
-        change = np.linalg.lstsq(
-            jacobian * rows[:, None], rows * [float(r / size) for r in residuals], 1e-13
-        )[0]
-        unit, last = power_of_two(exponent_of(size) - 80), size
-        for i, step in zip(moving, change.tolist(), strict=True):
-            point[i] -= (exactly(step) * size / unit).round() * unit
-    return None
-
-
-def independent(matrix: np.ndarray) -> list[int]:
-    """The positions of some well-conditioned columns that span the rest."""
-    from scipy.linalg import qr
-
-    if not matrix.size or not np.isfinite(matrix).all():
-        return []
-    triangle, order = qr(matrix, mode="r", pivoting=True)
-    pivots = abs(triangle.diagonal())
-    return sorted(order[: np.count_nonzero(pivots > 1e-10 * pivots[0])].tolist())
-
-
 class Stationary(NamedTuple):
     """A point in the frame, the variables that are not at an end, and the constraints that are tight."""
 
@@ -122,38 +64,31 @@ class Stationary(NamedTuple):
     """One for each tight constraint, if Newton's method has solved Lagrange's conditions."""
 
 
-def frame_within(f: Monomials, domain: Domain, box: tuple[Limits, ...]) -> Frame:
-    """For a problem whose minimisers are known to lie in the box."""
-    return frame_of(f, Domain(domain.variables, box, domain.constraints))
+class LocalProblem(ScaledProblem):
+    """A problem in the frame of a box that holds its minimisers, in float64."""
 
-
-class Terrain:
-    """A problem in a frame, each polynomial scaled to size 1. f = offset + size * objective."""
-
-    def __init__(self, f: Monomials, domain: Domain, frame: Frame) -> None:
-        self.frame, framed = frame, frame.inward(f)
-        self.offset = framed.terms.get((), fmpq(0))
-        self.size, objective = normalised(framed - self.offset)
-        scaled = [normalised(frame.inward(g.polynomial)) for g in domain.constraints]
-        self.objective, self.constraints = objective.to_flint(), [g.to_flint() for _, g in scaled]
-        self.sizes = [size for size, _ in scaled]
+    def __init__(self, f: Monomials, domain: Domain, box: tuple[Limits, ...]) -> None:
+        super().__init__(
+            f, domain.constraints, frame_of(f, Domain(domain.variables, box, domain.constraints))
+        )
+        self.domain, self.n = domain, len(box)
+        self.objective, self.constraints = (
+            self.target.to_flint(),
+            [g.polynomial.to_flint() for g in self.hypotheses],
+        )
         self.is_equality = np.array([g.relation == "=" for g in domain.constraints], dtype=bool)
         self.ends = [
             [None if end is None else (end - centre) / scale for end in ends]
-            for ends, centre, scale in zip(domain.ranges, frame.centre, frame.scale, strict=True)
+            for ends, centre, scale in zip(domain.ranges, self.frame.centre, self.frame.scale, strict=True)
         ]
-        self.n = len(self.ends)
         self._values = Floats([self.objective, *self.constraints], range(self.n))
         self._slopes = self._values.derivatives()
 
-    def inward(self, point: Point) -> np.ndarray:
-        triples = zip(point, self.frame.centre, self.frame.scale, strict=True)
-        return np.array([_float((x - centre) / scale) for x, centre, scale in triples])
+    def in_floats(self, point: Point) -> np.ndarray:
+        """From the user's coordinates to those of the frame."""
+        return np.array(list(map(_float, self.frame.point_inward(point))))
 
-    def outward(self, point: Sequence[fmpq]) -> Point:
-        return tuple(c + s * u for u, c, s in zip(point, self.frame.centre, self.frame.scale, strict=True))
-
-    def value(self, point: Sequence[fmpq]) -> fmpq:
+    def value_at(self, point: Point) -> fmpq:
         return self.offset + self.size * self.objective(*point)
 
     def limits(self, radius: float) -> np.ndarray:

@@ -5,69 +5,68 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
+from exactbounds.algebra.floats import independent
+from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
-from exactbounds.algebra.rationals import decimal_exponent
+from exactbounds.algebra.rationals import decimal_exponent, exponent_of
 from exactbounds.checker.witness import Witness
-from exactbounds.domains.domain import Domain
 from exactbounds.points.exact import on_quadric
-from exactbounds.points.local import Stationary, Terrain, independent, solve_near
+from exactbounds.points.local import LocalProblem, Stationary
+from exactbounds.points.newton import solve_near
 from exactbounds.points.rounding import decimal_points
-from exactbounds.sdp.integers import exponent_of
-from exactbounds.upper.points import Point
 
 Repair = Callable[[Point], Point]
 """Changes a few coordinates so that some equations hold exactly."""
 
 
-def witnesses(terrain: Terrain, domain: Domain, found: Stationary, depth: fmpq) -> Iterator[Witness]:
+def witnesses(local: LocalProblem, found: Stationary, depth: fmpq) -> Iterator[Witness]:
     """Proposals near the point, short rational ones first. Tight inequalities get a margin of this depth."""
-    equalities = np.flatnonzero(terrain.is_equality).tolist()
-    inside = _inside(terrain, found, depth, is_free=False)
+    domain, equalities = local.domain, np.flatnonzero(local.is_equality).tolist()
+    inside = _inside(local, found, depth, is_free=False)
     exact = [g.polynomial.to_flint() for g in domain.constraints]
     for near, tight in ((inside, equalities), (found, found.active)):
         if near and (
-            repairs := _repairs([exact[k] for k in tight], _jacobian(terrain, near, tight), near.free)
+            repairs := _repairs([exact[k] for k in tight], _jacobian(local, near, tight), near.free)
         ):
-            for point in decimal_points(terrain.outward(near.point), domain.ranges):
+            for point in decimal_points(local.frame.point_outward(near.point), domain.ranges):
                 for repair in repairs:
                     point = repair(point)
                 yield Witness(point)
     if inside:
-        yield from _boxes(terrain, inside, equalities, depth)
-    if len(found.free) < terrain.n and (inside := _inside(terrain, found, depth, is_free=True)):
-        yield from map(Witness, decimal_points(terrain.outward(inside.point), domain.ranges))
-        yield from _boxes(terrain, inside, equalities, depth)
+        yield from _boxes(local, inside, equalities, depth)
+    if len(found.free) < local.n and (inside := _inside(local, found, depth, is_free=True)):
+        yield from map(Witness, decimal_points(local.frame.point_outward(inside.point), domain.ranges))
+        yield from _boxes(local, inside, equalities, depth)
 
 
-def _inside(terrain: Terrain, found: Stationary, depth: fmpq, is_free: bool) -> Stationary | None:
+def _inside(local: LocalProblem, found: Stationary, depth: fmpq, is_free: bool) -> Stationary | None:
     """A point on the equalities with a margin in the tight inequalities, and if `is_free`, in the ranges."""
-    equations = [terrain.constraints[k] - (0 if terrain.is_equality[k] else depth) for k in found.active]
+    equations = [local.constraints[k] - (0 if local.is_equality[k] else depth) for k in found.active]
     start, free = list(found.point), found.free
-    for i, (lo, _) in enumerate(terrain.ends if is_free else ()):
+    for i, (lo, _) in enumerate(local.ends if is_free else ()):
         start[i] += 0 if i in found.free else 1000 * depth * (1 if start[i] == lo else -1)
-    free = list(range(terrain.n)) if is_free else free
+    free = list(range(local.n)) if is_free else free
     point = solve_near(equations, tuple(start), free, 100 - exponent_of(depth))
-    if point is None and len(equations) > len(
-        free
-    ):  # At a degenerate vertex the margins cannot all be equal.
-        jacobian = _jacobian(terrain, found, found.active)[:, free]
-        kept = {*independent(jacobian.T), *np.flatnonzero(terrain.is_equality[found.active])}
+    # At a degenerate vertex the margins cannot all be equal.
+    if point is None and len(equations) > len(free):
+        jacobian = _jacobian(local, found, found.active)[:, free]
+        kept = {*independent(jacobian.T), *np.flatnonzero(local.is_equality[found.active])}
         point = solve_near([equations[k] for k in sorted(kept)], tuple(start), free, 100 - exponent_of(depth))
     return None if point is None else Stationary(point, free, found.active)
 
 
-def _boxes(terrain: Terrain, near: Stationary, equalities: list[int], depth: fmpq) -> Iterator[Witness]:
+def _boxes(local: LocalProblem, near: Stationary, equalities: list[int], depth: fmpq) -> Iterator[Witness]:
     """Tiny boxes in which as many coordinates move as there are independent equalities."""
-    moving = tuple(near.free[k] for k in independent(_jacobian(terrain, near, equalities)[:, near.free]))
+    moving = tuple(near.free[k] for k in independent(_jacobian(local, near, equalities)[:, near.free]))
     for spare in (3, 9) if moving else ():
-        radius = fmpq(10) ** (decimal_exponent(depth * min(terrain.frame.scale)) - spare)
-        unit, point = radius / 10**spare, terrain.outward(near.point)
+        radius = fmpq(10) ** (decimal_exponent(depth * min(local.frame.scale)) - spare)
+        unit, point = radius / 10**spare, local.frame.point_outward(near.point)
         rounded = ((x / unit).round() * unit if i in near.free else x for i, x in enumerate(point))
-        yield Witness(tuple(rounded), tuple(radius * (i in moving) for i in range(terrain.n)))
+        yield Witness(tuple(rounded), tuple(radius * (i in moving) for i in range(local.n)))
 
 
-def _jacobian(terrain: Terrain, near: Stationary, numbers: list[int]) -> np.ndarray:
-    rows = terrain.gradients(np.array(near.point, dtype=float))[1:][numbers]
+def _jacobian(local: LocalProblem, near: Stationary, numbers: list[int]) -> np.ndarray:
+    rows = local.gradients(np.array(near.point, dtype=float))[1:][numbers]
     return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-9)
 
 

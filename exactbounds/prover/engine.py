@@ -9,9 +9,10 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import sparse_index
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.identity import Refutation
+from exactbounds.checker.inequality import negation
 from exactbounds.domains.domain import Constraint
 from exactbounds.prover.quotients import positions
-from exactbounds.search.prove import NotFound, negation, settle
+from exactbounds.search.prove import NotFound, settle
 
 Sign = Literal[">=", ">", "="]
 _EFFORT_FOR_OPEN_QUESTIONS = 2500.0

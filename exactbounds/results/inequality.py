@@ -15,7 +15,6 @@ from exactbounds.algebra.monomials import Monomials, univariate
 from exactbounds.algebra.rationals import fraction, rational, shortened
 from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.files import write_certificate
 from exactbounds.checker.identity import Refutation
 from exactbounds.checker.inequality import InequalityCertificate, claim_text, negation, parts
 from exactbounds.checker.inequality_document import head
@@ -107,6 +106,8 @@ class Inequality(Plottable):
         """Write a certificate, which `check` verifies and `load` reads back."""
         if self._certificate is None:
             raise ProofError(f"there is no certificate to save: {self._reason}")
+        from exactbounds.checker.files import write_certificate  # It brings the checkers of every kind.
+
         write_certificate(path, self._certificate)
 
     def __bool__(self) -> bool:

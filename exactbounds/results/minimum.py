@@ -60,6 +60,7 @@ class Minimum(Plottable):
     """If it is not 0, the point is off an equality, and one of the set is proved to lie this close to it."""
     _curve: Curve | None = field(default=None, compare=False)
     _certify: Callable[[], MinimumCertificate] | None = field(default=None, compare=False)
+    _ran_out: bool = field(default=True, compare=False)
 
     @property
     def sense(self) -> str:
@@ -202,7 +203,8 @@ def search_minimum(
     search = minimiser.tolerance, budget.nodes_used
     claim = MinimumCertificate(problem, found.outcome, ends, found.witness, (), search)
     has_claim = found.outcome != "enclosed" or ends != (None, None)
-    return _result(claim, (lambda: replace(claim, summands=found.summands())) if has_claim else None)
+    result = _result(claim, (lambda: replace(claim, summands=found.summands())) if has_claim else None)
+    return replace(result, _ran_out=minimiser.ran_out)
 
 
 def minimum_of(certificate: MinimumCertificate) -> Minimum:

@@ -11,11 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
+from exactbounds.algebra.rationals import power_of_two
 from exactbounds.limits import current_limits, require_within
 from exactbounds.sdp.faces import Face
-from exactbounds.sdp.integers import IntegerProgram, fixed_point, power_of_two
+from exactbounds.sdp.integers import IntegerProgram, fixed_point
 from exactbounds.sdp.lattice import orthogonal_to, range_of
-from exactbounds.sdp.program import COST, FREE, Program, Solution, table_of
+from exactbounds.sdp.program import COST, FREE, Program, Solution, balancing_shifts, table_of
 from exactbounds.sdp.rounding import (
     ExactDual,
     InnerPoint,
@@ -99,14 +100,6 @@ class Centre:
     def _grams(self, bits: int, margin: np.ndarray) -> list[np.ndarray]:
         step = fixed_point(margin, bits)[0]
         return [fixed_point(y, bits) + step * np.eye(len(y), dtype=object) for y in self.solution.blocks]
-
-
-def balancing_shifts(program: Program) -> np.ndarray:
-    """For each row of each block, the k for which scaling it and its column by 2^k gives data of size 1."""
-    diagonal = program.only((program.places[2] == program.places[3]) & (program.places[1] != FREE))
-    sizes = np.zeros(sum(program.sizes) + program.free)
-    np.maximum.at(sizes, diagonal.lines[0], abs(diagonal.floats))
-    return -(np.frexp(sizes)[1] // 2)
 
 
 def _with_margin(program: Program) -> Program:

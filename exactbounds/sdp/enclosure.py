@@ -13,21 +13,13 @@ import numpy as np
 from flint import fmpq
 from scipy.linalg import lapack
 
-from exactbounds.algebra.rationals import fraction
+from exactbounds.algebra.rationals import exactly, exponent_of, fraction, power_of_two
 from exactbounds.blas import one_blas_thread
 from exactbounds.limits import current_limits, deadline
 from exactbounds.sdp.centre import FEW_EQUATIONS, Interior, faces_of, idle_cone, primal_cone
 from exactbounds.sdp.faces import Face, Pruning, lifted, restricted, with_kernel
 from exactbounds.sdp.floating import FloatSpace
-from exactbounds.sdp.integers import (
-    Factored,
-    IntegerProgram,
-    exactly,
-    exponent_of,
-    fixed_point,
-    power_of_two,
-    times,
-)
+from exactbounds.sdp.integers import Factored, IntegerProgram, fixed_point, times
 from exactbounds.sdp.lattice import orthogonal_to, range_of
 from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.newton import refine
@@ -276,8 +268,15 @@ class Ends:
     """The best exact points of a program. The primal one bounds its value above, and the dual one below."""
 
     def __init__(
-        self, program: Program, width: Width, zero: fmpq, progress: Progress = lambda _: None, depth: int = 0
+        self,
+        program: Program,
+        width: Width,
+        zero: fmpq,
+        progress: Progress = lambda _: None,
+        depth: int = 0,
+        with_dual: bool = True,
     ) -> None:
+        self.with_dual = with_dual
         self.program, self.width, self.depth, self.pruning = program, width, depth, Pruning(program)
         self.primal: ExactPrimal | None = None
         self.dual: ExactDual | None = None
@@ -318,14 +317,14 @@ class Ends:
             self._collect()
 
     def _deeper(self, program: Program, primal: bool) -> "Ends":
-        ends = Ends(program, self.width, self.enclosure.zero, depth=self.depth + 1)
+        ends = Ends(program, self.width, self.enclosure.zero, depth=self.depth + 1, with_dual=self.with_dual)
         ends.work_harder(primal, dual=not primal)
         return ends
 
     def _collect(self) -> None:
         primal, dual = self.enclosure.primal, self.enclosure.dual
         self._keep(primal and self.pruning.primal(primal), None)
-        if dual:
+        if dual and self.with_dual:
             # Only definite slacks can always take more rows.
             dual = self.enclosure.definite_dual() if self.pruning.stages else dual
             self._keep(None, dual and self.pruning.dual(dual))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from exactbounds.sdp.floating import pivot_order
+from exactbounds.algebra.floats import pivot_order
 from exactbounds.sdp.integers import IntegerProgram, over_one_denominator, sums_at
 from exactbounds.sdp.program import FREE, Exact, Program
 from exactbounds.sdp.rounding import ExactDual, ExactPrimal, is_definite

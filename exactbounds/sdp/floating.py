@@ -75,11 +75,6 @@ def flattened(stacks: list[np.ndarray]) -> np.ndarray:
     return stacks[0].ravel() if len(stacks) == 1 else np.concatenate([np.zeros(0), *stacks], axis=None)
 
 
-def pivot_order(matrix: np.ndarray) -> np.ndarray:
-    """The numbers of the columns, each as independent of those before it as can be."""
-    return lapack.dgeqp3(matrix, lwork=34 * (matrix.shape[1] + 1))[1] - 1
-
-
 def _inverse_root(matrices: np.ndarray) -> np.ndarray:
     if matrices.shape[1] == 1:
         return matrices**-0.5

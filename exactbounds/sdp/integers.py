@@ -6,8 +6,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, fmpq, fmpz_mat
+from flint import fmpz_mat
 
+from exactbounds.algebra.rationals import exactly, power_of_two
 from exactbounds.sdp.program import Exact, Program, flat_places
 
 _to_int = np.frompyfunc(int, 1, 1)
@@ -91,22 +92,3 @@ def times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
         return left @ right
     a, b = (fmpz_mat(*matrix.shape, matrix.ravel().tolist()) for matrix in (left, right))
     return np.array([int(entry) for entry in (a * b).entries()], dtype=object).reshape(len(left), -1)
-
-
-def power_of_two(exponent: int) -> fmpq:
-    return fmpq(1 << exponent) if exponent >= 0 else fmpq(1, 1 << -exponent)
-
-
-def exponent_of(value: fmpq) -> int:
-    """Within 1 of the binary logarithm of |value|."""
-    return value.p.bit_length() - value.q.bit_length()
-
-
-def exactly(number: float | fmpq | arb) -> fmpq:
-    """A float, or the midpoint of a ball. One that is not finite gives 0."""
-    if isinstance(number, int | fmpq):
-        return fmpq(number)
-    if not (ball := arb(number).mid()).is_finite():
-        return fmpq()
-    mantissa, exponent = ball.man_exp()
-    return mantissa * power_of_two(int(exponent))

@@ -12,7 +12,8 @@ import numpy as np
 from flint import arb, arb_mat
 from scipy.linalg import qr, solve_triangular
 
-from exactbounds.sdp.floating import FloatSpace, pivot_order
+from exactbounds.algebra.floats import pivot_order
+from exactbounds.sdp.floating import FloatSpace
 from exactbounds.sdp.integers import IntegerProgram
 from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.path import FIRST_LENGTHS, Iterate, residuals_at, step

@@ -97,3 +97,11 @@ class Solution:
     inner_blocks: list[np.ndarray]
     inner_free: np.ndarray
     inner_dual: np.ndarray
+
+
+def balancing_shifts(program: Program) -> np.ndarray:
+    """For each row of each block, the k for which scaling it and its column by 2^k gives data of size 1."""
+    diagonal = program.only((program.places[2] == program.places[3]) & (program.places[1] != FREE))
+    sizes = np.zeros(sum(program.sizes) + program.free)
+    np.maximum.at(sizes, diagonal.lines[0], abs(diagonal.floats))
+    return -(np.frexp(sizes)[1] // 2)

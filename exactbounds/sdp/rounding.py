@@ -11,17 +11,9 @@ import numpy as np
 from flint import fmpq, fmpz_mat
 
 from exactbounds.algebra.definite import fixed_point_cholesky, proves_positive_definite
-from exactbounds.sdp.floating import pivot_order
-from exactbounds.sdp.integers import (
-    Factored,
-    IntegerProgram,
-    exactly,
-    exponent_of,
-    fixed_point,
-    over_one_denominator,
-    power_of_two,
-    times,
-)
+from exactbounds.algebra.floats import pivot_order
+from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two
+from exactbounds.sdp.integers import Factored, IntegerProgram, fixed_point, over_one_denominator, times
 from exactbounds.sdp.program import Exact, Solution
 
 _INNER_BITS = 32  # Kept beyond the least eigenvalue.

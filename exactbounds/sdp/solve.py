@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 from flint import arb, fmpq
 
+from exactbounds.algebra.rationals import exactly
 from exactbounds.blas import one_blas_thread
 from exactbounds.limits import deadline
 from exactbounds.precision import working_precision
 from exactbounds.sdp.floating import FloatSpace
-from exactbounds.sdp.integers import exactly
 from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.path import Enough, Iterate, Run, follow_path
 from exactbounds.sdp.precise import Magnifier, midpoints

@@ -1,19 +1,22 @@
 """The search for a sum that is 0 and tells something: a contradiction, or new equalities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import prod
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactbounds.errors import LimitError
-from exactbounds.sdp.centre import Centre
 from exactbounds.search.schedule import Entrant, Steps, race
-from exactbounds.sos.dictionary import length, simple_identity
+from exactbounds.sos.cone import on_face
+from exactbounds.sos.dictionary import Table, length, simple_identity
 from exactbounds.sos.shapes import Shape, Shapes
 from exactbounds.sos.system import Summand, System
-from exactbounds.sos.table import Table
+
+if TYPE_CHECKING:
+    from exactbounds.sdp.centre import Centre
 
 _DIGITS = (40, 80, 160, 280)
 _BREAKDOWNS = OverflowError, np.linalg.LinAlgError
@@ -26,22 +29,12 @@ class Log:
     degrees: dict[bool, int] = field(default_factory=dict)
     """The greatest degree of an identity, without a multiplier and with one."""
     refusal: LimitError | None = None
-    has_split: bool = False
+    others: list[str] = field(default_factory=list)
 
     def entries(self) -> tuple[str, ...]:
         kinds = {False: "identities", True: "identities with a multiplier"}
         identities = [f"{kinds[kind]} up to degree {degree}" for kind, degree in sorted(self.degrees.items())]
-        return (*identities, *["splits into cases"] * self.has_split)
-
-
-def evident_identity(shapes: Shapes) -> Steps[list[Summand]]:
-    """One of the first shape, if that is small, and without a semidefinite program."""
-    with suppress(LimitError, *_BREAKDOWNS):
-        if (shape := next(iter(shapes), None)) and shape.cost < 60:
-            yield shape.cost / 4
-            table = Table(shapes.system, shapes.squares(shape))
-            return simple_identity(table, _strict_columns(table), (0, 1)) if table.blocks else None
-    return None
+        return (*identities, *dict.fromkeys(self.others))
 
 
 def find_identity(shapes: Shapes, log: Log) -> Steps[list[Summand]]:
@@ -50,7 +43,7 @@ def find_identity(shapes: Shapes, log: Log) -> Steps[list[Summand]]:
             yield shape.cost / 4
             doubtful: list[Table] = []
             try:
-                if found := (yield from _solve(Table(shapes.system, shapes.squares(shape)), doubtful)):
+                if found := (yield from _solve(Table(shapes.system, shapes.cone(shape)), doubtful)):
                     return found
                 log.degrees[shape.multiplied] = max(shape.degree, log.degrees.get(shape.multiplied, 0))
             except LimitError as refusal:
@@ -67,13 +60,14 @@ def find_identity(shapes: Shapes, log: Log) -> Steps[list[Summand]]:
 
 def _solve(table: Table, doubtful: list[Table]) -> Steps[list[Summand]]:
     """In float64. A table on which that neither succeeds nor clearly fails is added to the doubtful ones."""
-    if not _may_tell(table):
+    squares = (table.summand(k, 1, [(i, 1)]) for k, b in enumerate(table.blocks) for i in range(len(b.basis)))
+    if not _tells(table.system, squares):
         return None
     strict, wanted = _strict_columns(table), _goal_columns(table)
     if found := simple_identity(table, strict, (0, 1)):
         return found
     yield _solving_cost(table)
-    if (centre := Centre(table.program)).has_no_solution:
+    if (centre := _centre(table)).has_no_solution:
         return None
     if centre.is_definite:
         found = _rounded(table, centre)
@@ -89,7 +83,7 @@ def _solve(table: Table, doubtful: list[Table]) -> Steps[list[Summand]]:
     doubtful.append(table)
     for face in centre.faces():
         yield _solving_cost(table) / 4
-        if found := (yield from _solve(table.on_face(face), doubtful)):
+        if found := (yield from _solve(Table(table.system, on_face(table.cone, face)), doubtful)):
             return found
     return None
 
@@ -99,7 +93,7 @@ def _solve_precisely(table: Table) -> Steps[list[Summand]]:
     with suppress(LimitError, *_BREAKDOWNS):
         for digits in _DIGITS:
             yield (_solving_cost(table) + table.width / 4) * digits / 3
-            if (centre := Centre(table.program, digits)).has_no_solution:
+            if (centre := _centre(table, digits)).has_no_solution:
                 return None
             if centre.is_definite:
                 found = _rounded(table, centre)
@@ -109,7 +103,7 @@ def _solve_precisely(table: Table) -> Steps[list[Summand]]:
                 continue
             faces.append(sizes)
             doubtful: list[Table] = []
-            found = yield from _solve(table.on_face(face), doubtful)
+            found = yield from _solve(Table(table.system, on_face(table.cone, face)), doubtful)
             if doubtful and not found:
                 found = yield from _solve_precisely(doubtful[0])
             if found:
@@ -117,10 +111,20 @@ def _solve_precisely(table: Table) -> Steps[list[Summand]]:
     return None
 
 
-def _rounded(table: Table, centre: Centre) -> list[Summand] | None:
+def _centre(table: Table, digits: int | None = None) -> "Centre":
+    from exactbounds.sdp.centre import Centre  # It brings SciPy, which a small claim does not wait for.
+
+    return Centre(table.program, digits)
+
+
+def _rounded(table: Table, centre: "Centre") -> list[Summand] | None:
     anchor = np.argmax(_goal_columns(table))
     squares = centre.squares(table.block[anchor], table.i[anchor])
-    return table.summands(squares) if squares else None
+    if not squares:
+        return None
+    return [
+        table.summand(k, weight, root.items()) for k, block in enumerate(squares) for weight, root in block
+    ]
 
 
 def _solving_cost(table: Table) -> float:
@@ -130,7 +134,7 @@ def _solving_cost(table: Table) -> float:
 def _strict_columns(table: Table) -> np.ndarray:
     """Those that stand for a positive number times strict hypotheses."""
     system = table.system
-    marks = [system.is_strict(*b.factors) and p.is_constant() for b in table.blocks for p in b.basis]
+    marks = [system.is_strict(*b.factors) and p.degree == 0 for b in table.blocks for p in b.basis]
     columns = table.i == table.j
     columns[columns] = marks
     return columns
@@ -141,15 +145,10 @@ def _goal_columns(table: Table) -> np.ndarray:
     return (table.i == table.j) & (marks[table.block] | ~marks.any())
 
 
-def _may_tell(table: Table) -> bool:
-    return _tells(table.system, [Summand(b.factors, 1, p) for b in table.blocks for p in b.basis])
-
-
-def _tells(system: System, summands: list[Summand]) -> bool:
+def _tells(system: System, summands: Iterable[Summand]) -> bool:
     """Whether it is absurd that these all vanish, or at least news."""
-    return system.is_absurd(summands) or any(
-        system.ideal.remainder(
-            prod((system.inequalities[k] for k in factors if not system.is_strict(k)), start=root)
-        )
-        for factors, _, root in summands
-    )
+    for summand in summands:
+        weak = (system.inequalities[k] for k in summand.factors if not system.is_strict(k))
+        if system.is_absurd([summand]) or system.ideal.remainder(prod(weak, start=summand.root)):
+            return True
+    return False

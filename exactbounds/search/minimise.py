@@ -6,26 +6,23 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 from flint import fmpq
 
 from exactbounds.algebra.components import linked
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import decimal_exponent, rational
+from exactbounds.algebra.rationals import decimal_exponent, exponent_of, rational
 from exactbounds.algebra.substitution import occurring
-from exactbounds.blas import one_blas_thread
 from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.minimum import Group, Outcome, SummandProof, separate, without_fixed
 from exactbounds.checker.subdivision import Goal
 from exactbounds.checker.witness import Curve, Witness, check_curve, value_bound
-from exactbounds.domains.domain import Domain, Limits
+from exactbounds.domains.domain import Domain, Limits, clipped
 from exactbounds.errors import OutOfTimeError
-from exactbounds.limits import time_budget
-from exactbounds.points.rounding import clipped
-from exactbounds.sdp.integers import exponent_of
+from exactbounds.limits import check_time, time_budget
 from exactbounds.search.branching.cells import Cell, excluders
 from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetError, best_floor
+from exactbounds.search.schedule import Steps, run
 from exactbounds.search.summand import SummandSearch
 
 _WIDEST_DEFAULT = fmpq(1, 10**6)
@@ -58,6 +55,8 @@ class Minimiser:
     ) -> None:
         """A tolerance of None follows the scale of f."""
         self._report = report
+        self.ran_out = False
+        """Whether more time or more nodes would have let the search go on."""
         self._f, self._domain, self._budget = f, domain, budget
         self._is_scaled, self.tolerance = tolerance is None, tolerance or _WIDEST_DEFAULT
         self._constant: fmpq | None = None
@@ -69,14 +68,56 @@ class Minimiser:
     def run(self, seconds: float) -> None:
         with suppress(OutOfTimeError), time_budget(max(seconds, _SECONDS_OF_GRACE)):
             self._separate()
-        with (
-            suppress(OutOfTimeError, OutOfBudgetError),
-            time_budget(seconds),
-            one_blas_thread(),
-            np.errstate(all="ignore"),
-        ):
-            if self._contradiction is None:
-                self._search()
+        try:
+            with time_budget(seconds):
+                check_time()
+                run(self.steps())
+                check_time()
+        except (OutOfTimeError, OutOfBudgetError):
+            self.ran_out = self._budget.proof_bytes_left >= 0
+
+    def steps(self) -> Steps[None]:
+        """The search as a strategy. The summands take turns."""
+        if self._constant is None:
+            self._separate()
+        if self._contradiction:
+            return
+        tasks = [job.task for job in self._jobs]
+        if self._is_scaled and (scale := sum(len(job.groups) * job.task.scale for job in self._jobs)):
+            self.tolerance *= fmpq(10) ** min(decimal_exponent(scale) + 1, 0)
+        turns, widest = deque((task, task.steps(self._share)) for task in tasks), 1
+        while turns:
+            task, steps = turns.popleft()
+            if (cost := next(steps, None)) is not None:
+                turns.append((task, steps))
+                if (
+                    self._report
+                    and len(turns) == 1
+                    and None not in (ends := (task.lower, task.incumbent.upper))
+                ):
+                    widest = max(widest, left := max(exponent_of((ends[1] - ends[0]) / self._share), 0))
+                    self._report(1 - left / widest)
+                yield cost
+            elif (floor := task.floor()) and floor.bound is None:
+                return
+            elif len(tasks) > 1 and not task.incumbent.is_sharp:
+                task.release()
+        if all(task.has_rational_point() for task in tasks):
+            for task in tasks:
+                yield from task.sharpen()
+                task.release()
+
+    def estimate(self) -> Limits:
+        """About the enclosure that `found` would give, at far less cost."""
+
+        def total(ends: list[fmpq | None]) -> fmpq | None:
+            pairs = zip(self._jobs, ends, strict=True)
+            return (
+                None if None in ends else sum((len(job.groups) * end for job, end in pairs), self._constant)
+            )
+
+        tasks = [job.task for job in self._jobs]
+        return total([task.lower for task in tasks]), total([task.incumbent.upper for task in tasks])
 
     def found(self) -> Found:
         floors = [job.task.floor() for job in self._jobs]
@@ -90,7 +131,7 @@ class Minimiser:
             check_curve(self._f, self._domain, curve)
             return Found("unbounded", (None, None), curve)
         proofs = [
-            (job.groups, self._level(floor.bound, job.task.upper), floor)
+            (job.groups, self._level(floor.bound, job.task.incumbent.upper), floor)
             for job, floor in zip(self._jobs, floors, strict=True)
             if floor and floor.bound is not None
         ]
@@ -145,29 +186,6 @@ class Minimiser:
             box = tuple(self._domain.ranges[i] for i in same[0])
             self._jobs.append(_Job(tuple(same), SummandSearch(Cell(Node(), goal, box), self._budget)))
         self._constant = constant
-
-    def _search(self) -> None:
-        tasks = [job.task for job in self._jobs]
-        if self._is_scaled and (
-            scale := sum((len(job.groups) * job.task.scale for job in self._jobs), fmpq(0))
-        ):
-            self.tolerance *= fmpq(10) ** min(decimal_exponent(scale) + 1, 0)
-        turns, widest = deque((task, task.run(self._share)) for task in tasks), 1
-        while turns:
-            task, steps = turns.popleft()
-            if next(steps, True) is None:
-                turns.append((task, steps))
-                if self._report and len(turns) == 1 and (gap := task.gap):
-                    widest = max(widest, left := max(exponent_of(gap / self._share), 0))
-                    self._report(1 - left / widest)
-            elif (floor := task.floor()) and floor.bound is None:
-                return
-            elif len(tasks) > 1 and not task.is_sharp:
-                task.release()
-        if all(task.has_rational_point() for task in tasks):
-            for task in tasks:
-                task.sharpen()
-                task.release()
 
     def _joined_witness(self, witnesses: Sequence[Witness | None]) -> Witness | None:
         """A variable that occurs nowhere is as near to 0 as it may be."""

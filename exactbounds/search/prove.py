@@ -1,51 +1,28 @@
 """Settling a claim: refute its negation among the hypotheses, or find a point that satisfies them all.
 
-The constraints form a `System`, and `_Search.decide` is the plan:
-
-1. Look for a reason that needs no search, and for a point with small coordinates.
-2. If one parameter describes the system, the signs along the line decide it.
-3. Otherwise the searches for an identity and for a point take turns, and the first answer wins.
-
-An identity that is no contradiction yet gives new equalities, and a split gives new inequalities. The larger
-system is then decided by the same plan. All of this only proposes, and the checker has the last word.
+The plan of `strategies.py` takes turns with the search of `minimum`, which bounds the claim from below.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.blas import one_blas_thread
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
 from exactbounds.checker.flaw import Flaw
-from exactbounds.checker.identity import Cases, Identity, Refutation, check_refutation
+from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.checker.inequality import negation
 from exactbounds.domains.domain import Constraint
 from exactbounds.errors import LimitError, OutOfTimeError, ProofError
 from exactbounds.limits import require_within, time_budget
-from exactbounds.points.exact import simple_witness
-from exactbounds.search.charts import LinearChart, chart_of
-from exactbounds.search.counterexamples import find_on_curves, find_witness, simpler_nearby
-from exactbounds.search.identities import Log, evident_identity, find_identity
-from exactbounds.search.rescaling import Zoom, zooms
 from exactbounds.search.schedule import Entrant, Steps, race, run, within
-from exactbounds.search.splits import polynomial_to_split
-from exactbounds.sos.factors import (
-    Cofactor,
-    cofactor,
-    evident_sum,
-    sum_of_pieces,
-    with_strict_factors,
-)
-from exactbounds.sos.line import as_line
-from exactbounds.sos.shapes import Shapes
-from exactbounds.sos.system import Summand, System
+from exactbounds.search.strategies import BRIEFLY, Answer, Prover
+from exactbounds.sos.factors import sum_of_pieces
+from exactbounds.sos.system import System
 
-Answer = Refutation | Counterexample
-_BRIEFLY = 60  # The effort in which most easy claims are settled.
 _EFFORT_WHEN_TOO_LARGE = 1_000
+# An identity reads better than a subdivision, so it has a head start.
+_SHARE_OF_SUBDIVISION, _START_OF_SUBDIVISION = 0.3, 5 * BRIEFLY
 
 
 @dataclass(frozen=True)
@@ -78,159 +55,67 @@ def settle(
     add up to that of the claim, and may each be seen to be nonnegative.
     """
     constraints = [*hypotheses, negation(claim)] if claim else list(hypotheses)
-    variables = constraints[0].polynomial.variables if constraints else ()
-    search = _Search()
+    prover = Prover()
     try:
-        with time_budget(seconds), one_blas_thread(), np.errstate(all="ignore"):
-            if refusal := _refusal(constraints):
-                return NotFound((), refusal=refusal)
-            system = System(variables, constraints, len(hypotheses) if claim else None)
-            answer = run(within(effort, search.unless_too_large(search.begin(system, pieces))))
+        with time_budget(seconds):
+            answer = run(within(effort, steps_to_settle(claim, hypotheses, pieces, prover)))
         if answer is None:
-            return NotFound(search.log.entries(), refusal=search.log.refusal)
+            return NotFound(prover.log.entries(), refusal=prover.log.refusal)
         if isinstance(answer, Counterexample):
             check_counterexample(answer, constraints)
         else:
             check_refutation(answer, constraints)
     except OutOfTimeError:
-        return NotFound(search.log.entries(), out_of_time=True)
+        return NotFound(prover.log.entries(), out_of_time=True)
     except RecursionError:  # Cases within cases, hundreds deep.
-        return NotFound(search.log.entries())
+        return NotFound(prover.log.entries())
     except Flaw as flaw:
         raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return answer
 
 
-def _refusal(constraints: Sequence[Constraint]) -> LimitError | None:
-    """FLINT keeps an exponent of every variable in each term, and its steps cannot be interrupted."""
+def steps_to_settle(
+    claim: Constraint | None,
+    hypotheses: Sequence[Constraint],
+    pieces: Iterable[Monomials] = (),
+    prover: Prover | None = None,
+) -> Steps[Answer]:
+    """The search of `settle` as a strategy, to be raced against others. Its answer is not yet checked."""
+    constraints, prover = [*hypotheses, negation(claim)] if claim else list(hypotheses), prover or Prover()
+    # FLINT keeps an exponent of every variable in each term, and its steps cannot be interrupted.
     exponents = sum(len(c.polynomial.terms) * len(c.polynomial.variables) for c in constraints)
     try:
         require_within("terms", exponents // 10, "a tenth of the terms times the variables")
     except LimitError as refusal:
-        return refusal
+        prover.log.refusal = refusal
+        return (yield from _by_subdivision(prover, constraints, claim is not None))
+    variables = constraints[0].polynomial.variables if constraints else ()
+    system = System(variables, constraints, len(hypotheses) if claim else None)
+    summands = sum_of_pieces(system, pieces)
+    if summands and (answer := (yield from prover.conclude(system, summands))):
+        return answer
+    plan, subdivision = (
+        _unless_too_large(prover, system),
+        _by_subdivision(prover, constraints, claim is not None),
+    )
+    return (
+        yield from race(Entrant(plan), Entrant(subdivision, _SHARE_OF_SUBDIVISION, _START_OF_SUBDIVISION))
+    )
+
+
+def _unless_too_large(prover: Prover, system: System) -> Steps[Answer]:
+    """A system that is too large for any identity gets only a short search."""
+    spent, log, strategy = 0.0, prover.log, prover.decide(system)
+    try:
+        while spent < _EFFORT_WHEN_TOO_LARGE or log.degrees or not log.refusal:
+            spent += (cost := next(strategy))
+            yield cost
+    except StopIteration as finished:
+        return finished.value
     return None
 
 
-def steps_to_settle(claim: Constraint, hypotheses: Sequence[Constraint]) -> Steps[Answer]:
-    """The search of `settle` as a strategy, to be raced against others. Its answer is not yet checked."""
-    system = System(claim.polynomial.variables, [*hypotheses, negation(claim)], len(hypotheses))
-    return _Search().decide(system)
+def _by_subdivision(prover: Prover, constraints: list[Constraint], has_claim: bool) -> Steps[Answer]:
+    from exactbounds.search.subdivision import by_subdivision  # A small claim does not wait for this import.
 
-
-class _Search:
-    def __init__(self) -> None:
-        self.log = Log()
-
-    def begin(self, system: System, pieces: Iterable[Monomials]) -> Steps[Answer]:
-        summands = sum_of_pieces(system, pieces)
-        answer = (yield from self._conclude(system, summands)) if summands else None
-        return answer or (yield from self.decide(system))
-
-    def decide(self, system: System, among_cases: bool = False) -> Steps[Answer]:
-        yield 0.2
-        if summands := evident_sum(system):
-            return (yield from self._conclude(system, summands, among_cases))
-        if witness := simple_witness(system):
-            return witness
-        if line := as_line(system):
-            # The line's own refutation never fails, but an identity is most often shorter.
-            return (
-                line.without_zeros()
-                or line.witness()
-                or (yield from within(_BRIEFLY, self._by_identity(system)))
-                or line.refutation()
-            )
-        if among_cases and polynomial_to_split(system):
-            return (yield from self._by_cases(system))
-        answer = yield from race(
-            Entrant(self._by_identity(system)),
-            Entrant[Answer](find_witness(system), 0.3),
-            Entrant[Answer](find_on_curves(system), 0.1, start=20),
-            Entrant(self._at_other_scales(system), 0.7, start=_BRIEFLY),
-            Entrant(self._by_cases(system), 0.5, start=3 * _BRIEFLY),
-        )
-        return (yield from _simplest(system, answer)) if isinstance(answer, Counterexample) else answer
-
-    def _by_identity(self, system: System) -> Steps[Answer]:
-        """Of the claim, or sooner of what is left of it without the factors whose sign is known."""
-
-        def search(smaller: Cofactor | None) -> Steps[Answer]:
-            if not (summands := (yield from self._summands(smaller.system if smaller else system))):
-                return None
-            return (yield from self._conclude(system, smaller.back(summands) if smaller else summands))
-
-        if smaller := cofactor(system):
-            return race(Entrant(search(smaller)), Entrant(search(None), 0.3, start=_BRIEFLY))
-        return search(None)
-
-    def _summands(self, system: System) -> Steps[list[Summand]]:
-        """Summands that add up to 0, sought in the variables as they are and in a chart."""
-
-        def in_chart(chart: LinearChart) -> Steps[list[Summand]]:
-            summands = yield from find_identity(Shapes(chart.system, chart.unit), self.log)
-            return summands and chart.back(summands)
-
-        yield 0.5
-        if summands := evident_sum(system):
-            return summands
-        plain = find_identity(shapes := Shapes(system), self.log)
-        if (chart := chart_of(system)) is None:
-            return (yield from plain)
-        if summands := evident_sum(chart.system):
-            return chart.back(summands)
-        both = race(Entrant(in_chart(chart)), Entrant(plain, 0.3, start=3 * _BRIEFLY))
-        return (yield from evident_identity(shapes)) or (yield from both)
-
-    def _at_other_scales(self, system: System) -> Steps[Answer]:
-        def prove(zoom: Zoom) -> Steps[Answer]:
-            summands = yield from self._summands(zoom.system)
-            return (yield from self._conclude(system, zoom.back(summands))) if summands else None
-
-        def disprove(zoom: Zoom) -> Steps[Answer]:
-            witness = simple_witness(zoom.system) or (yield from find_witness(zoom.system))
-            return witness and zoom.point(witness)
-
-        return (yield from race(*(Entrant(go(zoom)) for zoom in zooms(system) for go in (disprove, prove))))
-
-    def _by_cases(self, system: System) -> Steps[Answer]:
-        if (p := polynomial_to_split(system)) is None:
-            return None
-        self.log.has_split, refutations = True, []
-        for case in ((p, ">="), (-p, ">")):
-            answer = yield from self.decide(system.assuming(case), among_cases=True)
-            if not isinstance(answer, Identity | Cases):
-                return answer
-            refutations.append(answer)
-        return Cases(system.monomials(p), *refutations)
-
-    def _conclude(self, system: System, summands: list[Summand], among_cases: bool = False) -> Steps[Answer]:
-        """The refutation that begins with these summands, which add up to 0 modulo the equalities."""
-        if not system.is_absurd(summands):
-            summands = [with_strict_factors(system, summand) for summand in summands]
-        if (total := system.vanishing_sum(summands)) is None:
-            return None
-        if system.is_absurd(summands):
-            return Identity(total)
-        if (following := system.after(total)).ideal.has_rules_of(system.ideal):
-            return None
-        rest = yield from self.decide(following, among_cases)
-        return Identity(total, rest) if isinstance(rest, Identity | Cases) else rest
-
-    def unless_too_large(self, strategy: Steps[Answer]) -> Steps[Answer]:
-        """A system that is too large for any identity gets only a short search."""
-        spent = 0.0
-        try:
-            while spent < _EFFORT_WHEN_TOO_LARGE or self.log.degrees or not self.log.refusal:
-                spent += (cost := next(strategy))
-                yield cost
-        except StopIteration as finished:
-            return finished.value
-        return None
-
-
-def _simplest(system: System, witness: Counterexample) -> Steps[Counterexample]:
-    """A short point nearby, or else a rational one anywhere, if there is one at hand."""
-    if not (witness := simpler_nearby(system, witness)).root:
-        return witness
-    rational = race(Entrant(find_witness(system, True)), Entrant(find_on_curves(system, True)))
-    return (yield from within(_BRIEFLY, rational)) or witness
+    return (yield from by_subdivision(prover, constraints, len(constraints) - 1 if has_claim else None))

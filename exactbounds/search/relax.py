@@ -11,7 +11,7 @@ from exactbounds.algebra.monomials import Monomials, flint_terms
 from exactbounds.algebra.rationals import rational
 from exactbounds.algebra.sparse import Terms, reindexed
 from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.identity import Cases, Identity, Multiple, Refutation, Sum, Term, expansion
+from exactbounds.checker.identity import Multiple, Refutation, Sum, Term, expansion
 from exactbounds.checker.relaxation import METHODS, Functional, PseudoMoments
 from exactbounds.checker.witness import Curve
 from exactbounds.domains.domain import Constraint
@@ -19,12 +19,12 @@ from exactbounds.domains.region import Region
 from exactbounds.errors import InputError
 from exactbounds.limits import whole_number
 from exactbounds.points.curves import falling_curve
-from exactbounds.points.incumbent import BestOnSet
+from exactbounds.points.local import LocalProblem
 from exactbounds.problems.problem import Problem
 from exactbounds.sdp.enclosure import Ends, Progress
 from exactbounds.sdp.rounding import ExactDual, ExactPrimal
 from exactbounds.search.prove import settle
-from exactbounds.sos.cone import CHEBYSHEV_DEGREE, monomial_indices, truncated_cone
+from exactbounds.sos.cone import CHEBYSHEV_DEGREE, Span, truncated_cone
 from exactbounds.sos.scaling import ScaledProblem, frame_of
 
 SHORT_BITS = 64
@@ -107,7 +107,7 @@ class RelaxationProgram(ScaledProblem):
         ends = Ends(self.posed.program, width, self.offset / self.size, progress)
         if self.domain.constraints and not isinstance(self.domain, Region):
             effort = _BRIEF_EFFORT if ends.primal and ends.dual else _FULL_EFFORT
-            if isinstance(answer := settle(None, self.domain.generators, effort=effort), Identity | Cases):
+            if isinstance(answer := settle(None, self.domain.generators, effort=effort), Refutation):
                 return answer
         if found := self._attained(first := ends.primal, ends.dual):
             return found
@@ -125,8 +125,8 @@ class RelaxationProgram(ScaledProblem):
             return None
         # The search needs a frame in which every variable moves.
         box = tuple((None, None) if lo == hi else (lo, hi) for lo, hi in self.domain.ranges)
-        best = BestOnSet(self.f, self.domain, box, self.size)
-        return next(filter(None, (falling_curve(best, seed) for seed in range(4))), None)
+        local = LocalProblem(self.f, self.domain, box)
+        return next(filter(None, (falling_curve(self.f, local, None, seed) for seed in range(4))), None)
 
     def _attained(self, primal: ExactPrimal | None, dual: ExactDual | None) -> ProvedEnds | None:
         """A safe end that is a short fraction is often the value of f at a simple point."""
@@ -156,7 +156,7 @@ class RelaxationProgram(ScaledProblem):
         if self.posed.cone.chebyshev:
             powers = {
                 i: from_monomials(Monomials.from_terms(names, {i: fmpq(1)}))
-                for i in monomial_indices(len(names), self.r)
+                for i in Span.up_to(len(names), self.r).indices()
             }
             values = {
                 i: sum((c * values.get(k, 0) for k, c in p.terms.items()), fmpq()) for i, p in powers.items()

@@ -1,13 +1,17 @@
 """Sharing the work among strategies, in an order that does not depend on the clock.
 
 A strategy is a generator. Before each step it yields what the step will cost, in nominal milliseconds. It
-returns its answer, or None once it has nothing left to try.
+returns its answer, or None once it has nothing left to try. Costs are estimated from sizes, so they are the
+same on every machine, and a search that the clock does not stop is reproducible.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from exactbounds.blas import one_blas_thread
 from exactbounds.limits import check_time
 
 Answer = TypeVar("Answer")
@@ -40,6 +44,19 @@ def race(*entrants: Entrant[Answer]) -> Steps[Answer]:
     return None
 
 
+class Strategy(NamedTuple):
+    """A row of a table: the function that starts a strategy, and its `share` and `start` as an entrant."""
+
+    steps: Callable[..., Steps[Any]]
+    share: float = 1
+    start: float = 0
+
+
+def race_of(table: Iterable[Strategy], *arguments: object) -> Steps[Any]:
+    """The first answer of these strategies, each started with the same arguments."""
+    return race(*(Entrant(steps(*arguments), share, start) for steps, share, start in table))
+
+
 def within(effort: float, strategy: Steps[Answer]) -> Steps[Answer]:
     """The strategy, given up before the step that would take it past this effort."""
     try:
@@ -51,9 +68,11 @@ def within(effort: float, strategy: Steps[Answer]) -> Steps[Answer]:
 
 
 def run(strategy: Steps[Answer]) -> Answer | None:
+    """Takes all the steps, within the time budget."""
     try:
-        while True:
-            next(strategy)
-            check_time()
+        with one_blas_thread(), np.errstate(all="ignore"):
+            while True:
+                next(strategy)
+                check_time()
     except StopIteration as finished:
         return finished.value

@@ -1,46 +1,44 @@
 """The plan for the minimum of one polynomial on one set.
 
-Local search gives the upper end. For the lower end, these methods take turns until one of them closes:
-
-1. Lagrange's multipliers and Taylor's expansion at the best point, which settle a convex problem.
-2. The prover of inequalities, asked for p >= the best value. It is exact, and needs no bounded set.
-3. On an unbounded set: a curve along which p falls, one relaxation, or a box that holds the minimum.
-4. In a box: relaxations on a few parts, of rising degree.
-5. In a box without constraints: cheap tests on many parts, with and without the evident squares of p.
-
-Each method is a generator that yields the cost of its next step in nominal milliseconds. These are the same
-on every machine, so a search that the clock does not stop is reproducible.
+Local search gives the upper end. For the lower end, Lagrange's multipliers and Taylor's expansion at the
+incumbent come first, and settle a convex problem. Then the strategies in the tables at the end of this page
+take turns, until one of them closes the gap.
 """
 
 import math
 from collections.abc import Generator, Iterator
 from functools import cached_property
 from itertools import count
+from typing import cast
 
 from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, from_monomials
-from exactbounds.checker.witness import Curve, Witness
+from exactbounds.algebra.frames import Point
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.checker.witness import Curve, Witness, value_bound
+from exactbounds.domains.domain import Domain, clipped
 from exactbounds.points.curves import falling_curve
-from exactbounds.points.incumbent import BestOnSet
-from exactbounds.points.local import frame_within
-from exactbounds.points.rounding import clipped, to_user
+from exactbounds.points.incumbent import Descent, Incumbent, SetDescent
+from exactbounds.points.local import LocalProblem
 from exactbounds.search.branching.cells import Cell, tightened
-from exactbounds.search.branching.cube import Search
-from exactbounds.search.branching.descent import BestOnCube
-from exactbounds.search.branching.floors import confined, exact_floor, frames, lagrange_floor, proving
+from exactbounds.search.branching.cube import CubeSearch
+from exactbounds.search.branching.descent import CubeDescent, incumbent_on_box
+from exactbounds.search.branching.floors import exact_floor, frames, lagrange_floor, proving
 from exactbounds.search.branching.relaxations import RelaxedSearch
 from exactbounds.search.branching.squares import without_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, best_floor
-from exactbounds.search.schedule import Entrant, race, within
+from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of, within
 from exactbounds.sos.plans import DEAREST, dense_plan, least_degree
-from exactbounds.upper.points import Point
 
-Method = Generator[float, None, None]
+Work = Generator[float, None, None]
 
 _TURNS_ON_UNBOUNDED_SETS = ((0, 400), (0, 1000), (2, 4000), (4, 20_000))  # a rise in degree, and an effort
-_HEAD_START_OF_SUBDIVISION = 60
-_EXACTNESS_IN_A_BOX, _EXACTNESS_ON_A_SET = 120, 2000
+_EXACTNESS_IN_A_BOX, _EXACTNESS_ON_A_SET = 120, 1000  # The least effort in `sharpen`.
+_MOST_FIRST_DESCENTS, _COST_OF_A_DESCENT = 16, 5
+_CURVES_IN_A_TURN = 4
+# By how much sums of squares are favoured if their gap is far narrower than that of cheap tests, or wider.
+_FAR_AHEAD, _BEHIND = 16, 0.3
 
 
 class SummandSearch:
@@ -54,55 +52,61 @@ class SummandSearch:
         """What is left to examine."""
         self._is_constrained = any(g.polynomial.degree for g in whole.goal.constraints)
         self._is_box = whole.is_bounded and not self._is_constrained
-        self._on_set: BestOnSet | None = None
-        self._bests: list[BestOnSet | BestOnCube] = []
-        self._subdivision: Search | None = None
+        self._on_set: SetDescent | None = None
+        self._subdivision: CubeSearch | None = None
         self._relaxations: RelaxedSearch | None = None
-        self._prover, self._work = self._by_identity(), 0.0
-        self._haste = 1.0
-        """By how much sums of squares are favoured over subdivision."""
+        self._prover, self._work, self._haste = self._by_identity(), 0.0, 1.0
         self.curve: Curve | None = None
 
-    def run(self, tolerance: fmpq) -> Iterator[None]:
-        """Yields after each step, so that several tasks can take turns."""
+    @cached_property
+    def incumbent(self) -> Incumbent:
+        if self._is_box:
+            return incumbent_on_box(self._whole.goal.p, self._whole.box)
+        return Incumbent(lambda witness: value_bound(*self._problem, witness), self._whole.box)
+
+    def steps(self, tolerance: fmpq) -> Iterator[float]:
         self._tolerance = tolerance
         if not self._is_box:
-            self._begin_on_set()
-        share, start = (0.2, _HEAD_START_OF_SUBDIVISION) if self._is_box else (0.5, 30)
-        for cost in race(Entrant(self._by_parts()), Entrant(self._prover, share, start)):
+            yield from self._begin_on_set()
+        for cost in race_of(ON_A_BOX if self._is_box else ON_A_SET, self):
             if self._is_closed(tolerance):
                 break
             self._work += cost
-            yield
+            yield cost
 
-    def sharpen(self) -> None:
-        """Spend a little more on proving that the best value is the minimum exactly."""
+    def sharpen(self) -> Iterator[float]:
+        """Spend a little more on proving that the incumbent's value is the minimum exactly."""
         effort = self._work / 3 + (_EXACTNESS_IN_A_BOX if self._is_box else _EXACTNESS_ON_A_SET)
-        entrants: list[Entrant[bool]] = [Entrant(self._prover, 0.5)]
+        entrants: list[Entrant[bool]] = [Entrant(self._prover, 0.25)]
         self._haste = 1
         if search := self._subdivision:
             share, search.slack = 2 if search.is_finished else 0.3, fmpq(0)
             entrants += [Entrant(without_squares(search)), Entrant(search.steps(0), share)]
         self._whole.node.improve(self._by_lagrange(self._whole))
-        for _ in within(effort, race(*entrants)):
-            if self._is_closed(fmpq(0)) or not self.best.is_sharp:
+        for cost in within(effort, race(*entrants)):
+            if self._is_closed(fmpq(0)) or not self.incumbent.is_sharp:
                 break
+            yield cost
 
-    def _begin_on_set(self) -> None:
-        box = self._tight.box
+    def _begin_on_set(self) -> Work:
+        local = self._local
         if not self._is_closed(self._tolerance):
-            self._on_set = best = BestOnSet(*self._whole.problem(), box, self._tolerance)
-            self._bests.append(best)
+            self._on_set = SetDescent(self.incumbent, local, self._tolerance)
             self._budget.spend_node()
-            for _ in range(min(4 + len(self._cell.box), 16)):
-                best.descend()
+            for _ in range(min(4 + len(self._cell.box), _MOST_FIRST_DESCENTS)):
+                yield _COST_OF_A_DESCENT
+                self._on_set.descend()
             self._whole.node.improve(self._by_lagrange(self._whole))
 
     def _by_lagrange(self, cell: Cell) -> Floor | None:
         stationary = self._on_set and self._on_set.stationary
         return lagrange_floor(cell, *stationary, self._tolerance / 16) if stationary else None
 
-    def _by_identity(self) -> Method:
+    def by_prover(self) -> Work:
+        """The prover of inequalities, asked for p >= the incumbent. It is exact, and needs no bounded set."""
+        return self._prover
+
+    def _by_identity(self) -> Work:
         """The prover starts afresh whenever the question changes, and idles while there is none.
 
         It pays for a step in instalments, so that it owes nothing when it moves to another race.
@@ -112,77 +116,70 @@ class SummandSearch:
         while True:
             if (question := self._question()) != asked:
                 asked, attempt, owed = question, self._prove(*question) if question else iter(()), 0
-            instalment = 10 + self._work / 50
+            instalment = 5 + self._work / 100
             owed = owed or next(attempt, instalment) / max(self._haste / 2, 1)
             yield (paid := min(owed, instalment))
             owed -= paid
 
     def _question(self) -> tuple[Cell, fmpq | None] | None:
         """A cell, and the level to prove on it. Without a point of the set, the claim is that it is empty."""
-        best, cell = self.best, self._cell
+        incumbent, cell = self.incumbent, self._cell
         is_promising = not cell.is_bounded or (self._relaxations and self._relaxations.is_tight)
-        if isinstance(best, BestOnCube) and best.is_strict_vertex and not is_promising:
+        if self._subdivision and self._subdivision.descent.is_at_strict_vertex and not is_promising:
             return None  # Subdivision is exact near such a point.
-        if best.upper is None or best.is_sharp:
-            return cell, best.upper
-        return (cell, best.upper - self._tolerance / 2) if is_promising else None
+        if incumbent.upper is None or incumbent.is_sharp:
+            return cell, incumbent.upper
+        return (cell, incumbent.upper - self._tolerance / 2) if is_promising else None
 
-    def _prove(self, cell: Cell, level: fmpq | None) -> Method:
-        centre = self._anchor if self.best.is_sharp else ()
+    def _prove(self, cell: Cell, level: fmpq | None) -> Work:
+        centre = self._anchor if self.incumbent.is_sharp else ()
         if counterexample := (yield from proving(self._whole, cell, level, centre)):
-            self.best.offer(counterexample)
+            self._descent.offer(counterexample)
 
-    def _by_parts(self) -> Generator[float, None, bool]:
-        """Its end is the end of the race."""
-        if not self._is_box:
-            self._cut_around_best()
-        if self._on_set and not self._cell.is_bounded:
-            yield from self._without_bounds(self._on_set)
-        if self._cell.is_bounded:
-            yield from self._by_relaxations() if self._is_constrained else self._in_box()
+    def by_parts(self) -> Steps[bool]:
+        """Cuts the set down to a bounded cell, and examines its parts. Its end is that of the race."""
+        if self._on_set:
+            self._cell = tightened(self._cell, self.incumbent.upper, self._anchor)
+            if not self._cell.is_bounded:
+                yield from self._without_bounds(self._on_set)
+        if self._cell.is_bounded and self._is_constrained:
+            yield from self.by_relaxations()
+        elif self._cell.is_bounded:
+            cell, known = self._cell, self.incumbent.witness
+            descent = CubeDescent(self.incumbent, cell.goal.p, self._chebyshev, cell.box, self._tolerance)
+            if known:
+                descent.offer(known.point)
+            self._subdivision = CubeSearch(descent, self._tolerance, self._budget)
+            yield from race_of(IN_A_CELL, self, self._subdivision)
         return True
 
-    def _in_box(self) -> Method:
-        best = BestOnCube(self._cell.goal.p, self._chebyshev, self._cell.box, self._tolerance)
-        if self._bests:
-            best.offer(self._anchor)
-        self._bests.append(best)
-        self._subdivision = search = Search(best, self._tolerance, self._budget)
-        yield from race(
-            Entrant(search.steps()),
-            Entrant(without_squares(search), 4, start=_HEAD_START_OF_SUBDIVISION / 3),
-            Entrant(self._by_relaxations(), 0.3, start=_HEAD_START_OF_SUBDIVISION),
-        )
-
-    def _without_bounds(self, best: BestOnSet) -> Method:
+    def _without_bounds(self, descent: SetDescent) -> Work:
         """Look for a curve, an identity, or a bounded cell that holds the minimum, each ever harder."""
-        goal = self._whole.goal
+        goal, incumbent, seeds = self._whole.goal, self.incumbent, count()
         for turn, (rise, effort) in enumerate(_TURNS_ON_UNBOUNDED_SETS):
             self._budget.spend_node()
-            for seed in range(4 * turn, 4 * turn + 4):
-                self.curve = self.curve or falling_curve(best, seed)
+            for _ in range(_CURVES_IN_A_TURN):
+                self.curve = self.curve or falling_curve(
+                    self._problem[0], descent.local, incumbent.witness, next(seeds)
+                )
             plan = dense_plan(goal, least_degree(goal) + rise)
-            is_affordable = best.upper is not None and plan.cost <= (effort if rise else DEAREST)
+            is_affordable = incumbent.upper is not None and plan.cost <= (effort if rise else DEAREST)
             for frame in frames(self._whole, self._anchor) if is_affordable else ():
                 yield plan.cost
                 self._whole.node.improve(exact_floor(goal, plan.degree, self._tolerance / 8, frame, turn > 0))
             for _ in range(8 << turn):
-                yield 5
-                best.descend()
-            self._cut_around_best()
-            for frame in frames(self._cell, self._anchor) if is_affordable else ():
-                if not self._cell.is_bounded:
-                    yield 2 * plan.cost
-                    self._cell = confined(self._cell, best.upper, self._anchor, plan.degree, frame)
+                yield _COST_OF_A_DESCENT
+                descent.descend()
+            self._cell = tightened(self._cell, incumbent.upper, self._anchor)
             if self._cell.is_bounded:
                 return
             yield effort
 
-    def _by_relaxations(self) -> Method:
-        rival = self._subdivision
+    def by_relaxations(self, rival: CubeSearch | None = None) -> Work:
+        """Relaxations on a few parts of a bounded cell, of rising degree."""
         if rival and self._cell.goal.p.degree <= 2:
             return  # The subdivision has a relaxation of its own for quadratics, which is far quicker.
-        search = RelaxedSearch(self._cell, self.best, self._tolerance, self._budget, self._by_lagrange)
+        search = RelaxedSearch(self._cell, self._descent, self._tolerance, self._budget, self._by_lagrange)
         self._relaxations, is_rescaled = search, False
         for turn in count(1):
             if search.is_finished or (rival and search.is_truncated):
@@ -190,62 +187,43 @@ class SummandSearch:
             yield search.cost / self._haste
             search.step()
             if rival:  # Whichever has the better bound gets more of the work.
-                gap, other = rival.best.upper - search.lower, rival.best.upper - rival.lower
-                self._haste = 16 if search.is_tight or 8 * gap < other else 1 if gap < other else 0.3
+                gap, other = rival.descent.upper - search.lower, rival.descent.upper - rival.lower
+                self._haste = (
+                    _FAR_AHEAD if search.is_tight or 8 * gap < other else 1 if gap < other else _BEHIND
+                )
             elif not search.is_finished and math.isqrt(turn) ** 2 == turn:
-                self.best.descend()
+                self._descent.descend()
             if search.is_tight and not is_rescaled:
                 # In a box that is far wider than the minimiser's own size, float64 sees too few digits.
                 is_rescaled, goal = True, self._whole.goal
                 for frame in frames(self._whole, self._anchor)[:-1]:
                     self._whole.node.improve(exact_floor(goal, search.degree, self._tolerance / 8, frame))
 
-    def _cut_around_best(self) -> None:
-        self._cell = tightened(self._cell, self.best.upper, self._anchor)
-
     def _is_closed(self, slack: fmpq) -> bool:
         floors = [self._whole.node.floor, self._cell.node.floor]
         if self.curve or any(floor and floor.bound is None for floor in floors):
             return True
-        if not self._bests or (upper := self.best.upper) is None:
-            return False
-        bounds = [floor.bound for floor in floors if floor]
+        lower, upper = self.lower, self.incumbent.upper
+        return lower is not None and upper is not None and lower >= upper - slack
+
+    @property
+    def lower(self) -> fmpq | None:
+        """About the bound that `floor` would give, at far less cost."""
+        bounds = [floor.bound for floor in (self._whole.node.floor, self._cell.node.floor) if floor]
         bounds += [search.lower for search in (self._subdivision, self._relaxations) if search]
-        return any(bound is not None and bound >= upper - slack for bound in bounds)
-
-    @property
-    def best(self) -> BestOnSet | BestOnCube:
-        return min(self._bests, key=lambda best: (best.upper, not best.is_sharp))
-
-    @property
-    def upper(self) -> fmpq | None:
-        return self.best.upper if self._bests else None
-
-    @property
-    def is_sharp(self) -> bool:
-        return bool(self._bests) and self.best.is_sharp
-
-    @property
-    def gap(self) -> fmpq | None:
-        """About how wide the enclosure is, once a box is being examined."""
-        bounds = [search.lower for search in (self._subdivision, self._relaxations) if search]
-        return self.upper - max(bounds) if bounds and self.upper is not None else None
+        return max((bound for bound in bounds if bound is not None), default=None)
 
     @property
     def scale(self) -> fmpq:
         """About how much the polynomial varies where its minimisers are likely to be."""
-        if self._is_box:
-            terms = self._chebyshev.terms
-        else:
-            f, domain = self._whole.problem()
-            terms = frame_within(f, domain, self._tight.box).inward(f).terms
+        terms = self._chebyshev.terms if self._is_box else (self._local.target * self._local.size).terms
         return sum((abs(c) for index, c in terms.items() if index), fmpq(0))
 
     def has_rational_point(self) -> bool:
         """Whether the best value seems to be taken exactly at a short point, after a search for one."""
-        if self._subdivision and not self.best.is_sharp:
-            self._subdivision.best.seek_rational()
-        return self.is_sharp and not self.curve
+        if self._subdivision:
+            self._subdivision.descent.seek_rational()
+        return self.incumbent.is_sharp and not self.curve
 
     def floor(self) -> Floor | None:
         if self._subdivision:
@@ -253,13 +231,10 @@ class SummandSearch:
         return best_floor([self._whole.node.lower_bound(), self._tree.lower_bound()])
 
     def witness(self, allowance: fmpq) -> Witness | None:
-        """The best point, shortened if that costs no more than the allowance."""
-        if not self._bests:
-            return Witness(to_user([fmpq(0)] * len(self._cell.box), self._cell.box)) if self._is_box else None
-        # The ends of a small cell are long numbers, so the search on the whole set has shorter points.
-        best, first = self.best, self._bests[0]
-        is_as_good = first is best or (not best.is_sharp and first.upper <= best.upper + allowance)
-        return (first if is_as_good else best).shortened(allowance)
+        """The incumbent, shortened if that costs no more than the allowance."""
+        return self.incumbent.shortened(allowance) or (
+            Witness(self._whole.frame.centre) if self._is_box else None
+        )
 
     def release(self) -> None:
         """Give back the memory of the parts that wait."""
@@ -267,18 +242,38 @@ class SummandSearch:
             self._subdivision.release()
 
     @property
+    def _descent(self) -> Descent:
+        return self._subdivision.descent if self._subdivision else cast(SetDescent, self._on_set)
+
+    @property
     def _anchor(self) -> Point:
-        """The point of the cell that is nearest to the best one."""
-        witness = self.witness(fmpq(0)) if self._bests else None
-        point = witness.point if witness else [fmpq(0)] * len(self._cell.box)
-        return tuple(map(clipped, point, self._cell.box))
+        """The point of the cell that is nearest to the incumbent."""
+        witness = self.incumbent.witness
+        return tuple(
+            map(clipped, witness.point if witness else [fmpq(0)] * len(self._cell.box), self._cell.box)
+        )
 
     @cached_property
-    def _tight(self) -> Cell:
-        """The cell that the constraints alone leave."""
+    def _problem(self) -> tuple[Monomials, Domain]:
+        return self._whole.problem()
+
+    @cached_property
+    def _local(self) -> LocalProblem:
+        """In the cell that the constraints alone leave."""
         self._cell = tightened(self._cell, None, self._anchor)
-        return self._cell
+        return LocalProblem(*self._problem, self._cell.box)
 
     @cached_property
     def _chebyshev(self) -> ChebyshevPolynomial:
         return from_monomials(self._cell.goal.p)
+
+
+ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60)
+ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30)
+IN_A_CELL = (
+    Strategy(lambda _, cube: cube.steps()),
+    Strategy(lambda _, cube: without_squares(cube), share=4, start=20),
+    Strategy(SummandSearch.by_relaxations, share=0.3, start=60),
+)
+"""For a bounded cell without constraints: cheap tests on many parts, the same without the evident squares of
+the polynomial, and relaxations on a few parts."""

@@ -1,20 +1,27 @@
-"""Which sums a certificate may use: the products of hypotheses, and a basis for each one's squares."""
+"""Cones of sums of squares: the products of hypotheses that a proof may use, and the squares beside each.
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from itertools import combinations_with_replacement
+A cone is chosen by `products` and a `Span` of monomials for each. A reduction is a function from cones to
+smaller cones that hold the same target. `posing.py` turns any cone into a semidefinite program.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache, reduce
+from itertools import accumulate, combinations_with_replacement
 from math import comb
+from operator import mul
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq, nmod_mat
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
 from exactbounds.algebra.monomials import Monomials, product
-from exactbounds.algebra.sparse import Index, total_degree
+from exactbounds.algebra.sparse import Index, Terms, total_degree
 from exactbounds.domains.domain import Constraint
-from exactbounds.limits import require_within
+from exactbounds.limits import check_time, require_within
 from exactbounds.sdp.integers import over_one_denominator
+from exactbounds.sdp.program import Exact
 
 CHEBYSHEV_DEGREE = 10  # From here on, the monomials are too badly conditioned on a box.
 _PRIME = 2**61 - 1
@@ -24,32 +31,117 @@ class SquaresPart(NamedTuple):
     """The product of the hypotheses with these numbers, times squares of combinations of the basis."""
 
     factors: tuple[int, ...]
+    product: Monomials
     basis: Sequence[Monomials]
+
+    @classmethod
+    def of(
+        cls, hypotheses: Sequence[Constraint], factors: tuple[int, ...], basis: Sequence[Monomials]
+    ) -> "SquaresPart":
+        polynomials = [hypotheses[k].polynomial for k in factors] or [basis[0] ** 0]
+        return cls(factors, reduce(mul, polynomials), basis)
 
 
 class IdealPart(NamedTuple):
     """The equality with this number, times any combination of the basis."""
 
     equality: int
+    polynomial: Monomials
     basis: Sequence[Monomials]
 
 
 class Cone(NamedTuple):
-    """All its polynomials are in one list of variables.
+    """All its polynomials are in one list of variables."""
 
-    With `chebyshev`, identities are compared coefficient by coefficient in the Chebyshev basis, which is
-    far better conditioned on [-1, 1]^n than the monomials are.
-    """
-
-    hypotheses: Sequence[Constraint]
     squares: Sequence[SquaresPart]
     ideal: Sequence[IdealPart] = ()
     chebyshev: bool = False
+    """Whether identities are compared in the Chebyshev basis, which is better conditioned on [-1, 1]^n."""
+    remainder: Callable[[Index], Terms] | None = None
+    """If identities need only hold modulo an ideal, this gives the remainder of a monomial."""
 
-    def bases(self) -> list[Sequence[Monomials]]:
-        """Each basis once, however many parts share it."""
-        every = [part.basis for part in self.squares] + [part.basis for part in self.ideal]
-        return list({id(basis): basis for basis in every}.values())
+    def elements(self) -> list[Monomials]:
+        """Those of all the bases, each once."""
+        bases = [part.basis for part in self.squares] + [part.basis for part in self.ideal]
+        return list({id(element): element for basis in bases for element in basis}.values())
+
+
+class Span(NamedTuple):
+    """The monomials of these total degrees in the variables at these positions."""
+
+    positions: tuple[int, ...]
+    degrees: range
+    caps: tuple[int, ...] | None = None
+    """The greatest degree in each of the variables."""
+
+    @classmethod
+    def up_to(cls, variable_count: int, degree: int) -> "Span":
+        return cls(tuple(range(variable_count)), range(degree + 1))
+
+    def size(self) -> int:
+        if self.caps is not None:
+            return sum(_counts(tuple(sorted(self.caps)))[self.degrees.start : self.degrees.stop])
+        n = len(self.positions)
+        return sum(comb(n + degree - 1, degree) if n else degree == 0 for degree in self.degrees)
+
+    def indices(self) -> Iterator[Index]:
+        for degree in self.degrees:
+            for chosen in self._choices(degree):
+                check_time()
+                yield tuple(Counter(chosen).items())
+
+    def _choices(self, degree: int) -> Iterator[tuple[int, ...]]:
+        if self.caps is None or degree <= min(self.caps, default=0):
+            yield from combinations_with_replacement(self.positions, degree)
+            return
+        for k, (position, cap) in enumerate(zip(self.positions, self.caps, strict=True)):
+            later = Span(self.positions[k + 1 :], self.degrees, self.caps[k + 1 :])
+            least = max(degree - sum(self.caps[k + 1 :]), 1)
+            for power in reversed(range(least, min(cap, degree) + 1)):
+                yield from ((position,) * power + rest for rest in later._choices(degree - power))
+
+
+@lru_cache(maxsize=1024)
+def _counts(caps: tuple[int, ...]) -> list[int]:
+    """How many monomials there are of each total degree."""
+    counts = [1]
+    for cap in caps:
+        totals = list(accumulate(counts + [0] * cap))
+        counts = [total - (totals[k - cap - 1] if k > cap else 0) for k, total in enumerate(totals)]
+    return counts
+
+
+def products(degrees: Mapping[int, int], room: int, most_factors: int) -> Iterator[tuple[int, ...]]:
+    """The sets of hypotheses whose degrees add up to at most `room`, those with fewest factors first."""
+    numbers = sorted(degrees, key=degrees.__getitem__)
+
+    def of_size(size: int, start: int, room: int) -> Iterator[tuple[int, ...]]:
+        for place in range(start, len(numbers) - size + 1):
+            if size * (degree := degrees[first := numbers[place]]) > room:
+                return
+            yield from (
+                (first, *rest) for rest in (of_size(size - 1, place + 1, room - degree) if size > 1 else [()])
+            )
+
+    yield ()
+    for size in range(1, min(most_factors, len(numbers)) + 1):
+        yield from (tuple(sorted(factors)) for factors in of_size(size, 0, room))
+
+
+def basis_of(variables: Sequence[str], indices: Iterable[Index], chebyshev: bool = False) -> list[Monomials]:
+    """The monomials with these exponents, or the products of Chebyshev polynomials of these degrees."""
+    if chebyshev:
+        return [to_monomials(ChebyshevPolynomial.from_terms(variables, {i: fmpq(1)})) for i in indices]
+    return [Monomials.from_terms(variables, {i: fmpq(1)}) for i in indices]
+
+
+def combination(basis: Sequence[Monomials], weights: Iterable[tuple[int, Exact]]) -> Monomials:
+    """The weights are given with their places in the basis."""
+    terms: dict[Index, fmpq] = defaultdict(fmpq)
+    for place, weight in weights:
+        for index, c in basis[place].terms.items() if weight else ():
+            terms[index] += c * weight
+    return Monomials.from_terms(basis[0].variables if basis else (), terms)
 
 
 def truncated_cone(
@@ -70,50 +162,31 @@ def truncated_cone(
     require_within("degree", degree, "the degree of the relaxation")
     counted_as = counted_as or [h.polynomial.degree for h in hypotheses]
     degrees = {k: counted_as[k] for k, h in enumerate(hypotheses) if h.polynomial.terms}
-    equalities = [k for k in degrees if hypotheses[k].relation == "=" and degrees[k] <= degree]
-    inequalities = sorted((k for k in degrees if hypotheses[k].relation != "="), key=degrees.__getitem__)
+    inequalities = {k: d for k, d in degrees.items() if hypotheses[k].relation != "="}
+    equalities = {
+        k: hypotheses[k].polynomial for k in degrees if k not in inequalities and degrees[k] <= degree
+    }
     size = sum(comb(n + degree - degrees[k], n) for k in equalities)
     halves = {}
-    for factors in _subsets(inequalities, degrees, degree, most_factors):
-        half = halves[tuple(sorted(factors))] = (degree - sum(degrees[k] for k in factors)) // 2
+    for factors in products(inequalities, degree, most_factors):
+        half = halves[factors] = (degree - sum(degrees[k] for k in factors)) // 2
         rows = comb(n + half, n)
         size += max(rows, rows**2 >> n + 1)  # Changes of sign split a block into at most 2^n.
         require_within("unknowns", size, "a lower estimate of the unknowns of the semidefinite program")
 
     @cache
     def reduced(half: int) -> list[Monomials]:
-        redundant = _leading_monomials([(hypotheses[k].polynomial, half - degrees[k]) for k in equalities])
-        return basis_of(variables, (i for i in monomial_indices(n, half) if i not in redundant), chebyshev)
+        redundant = _leading_monomials([(h, half - degrees[k]) for k, h in equalities.items()])
+        return basis_of(
+            variables, (i for i in Span.up_to(n, half).indices() if i not in redundant), chebyshev
+        )
 
-    squares = [SquaresPart(factors, reduced(half)) for factors, half in halves.items()]
+    squares = [SquaresPart.of(hypotheses, f, reduced(half)) for f, half in halves.items() if reduced(half)]
     ideal = [
-        IdealPart(k, basis_of(variables, monomial_indices(n, degree - degrees[k]), chebyshev))
-        for k in equalities
+        IdealPart(k, h, basis_of(variables, Span.up_to(n, degree - degrees[k]).indices(), chebyshev))
+        for k, h in equalities.items()
     ]
-    return Cone(hypotheses, squares, ideal, chebyshev)
-
-
-def basis_of(variables: Sequence[str], indices: Iterable[Index], chebyshev: bool) -> list[Monomials]:
-    """The monomials with these exponents, or the products of Chebyshev polynomials of these degrees."""
-    if chebyshev:
-        return [to_monomials(ChebyshevPolynomial.from_terms(variables, {i: fmpq(1)})) for i in indices]
-    return [Monomials.from_terms(variables, {i: fmpq(1)}) for i in indices]
-
-
-def monomial_indices(count: int, degree: int) -> list[Index]:
-    """The monomials in so many variables up to this degree, lowest degree first."""
-    choices = (combinations_with_replacement(range(count), total) for total in range(degree + 1))
-    return [tuple(Counter(positions).items()) for choice in choices for positions in choice]
-
-
-def _subsets(numbers: list[int], degrees: dict[int, int], room: int, most: int) -> Iterator[tuple[int, ...]]:
-    """Those whose degrees add up to at most `room`. The numbers come in the order of their degrees."""
-    yield ()
-    for place, first in enumerate(numbers if most else []):
-        if degrees[first] > room:
-            return
-        for rest in _subsets(numbers[place + 1 :], degrees, room - degrees[first], most - 1):
-            yield (first, *rest)
+    return Cone(squares, ideal, chebyshev)
 
 
 def _leading_monomials(equalities: list[tuple[Monomials, int]]) -> set[Index]:
@@ -124,7 +197,7 @@ def _leading_monomials(equalities: list[tuple[Monomials, int]]) -> set[Index]:
     multiples = [
         product(h.terms, {index: fmpq(1)})
         for h, degree in equalities
-        for index in monomial_indices(len(h.variables), degree)
+        for index in Span.up_to(len(h.variables), degree).indices()
     ]
     if not multiples:
         return set()
@@ -143,22 +216,67 @@ def _leading_monomials(equalities: list[tuple[Monomials, int]]) -> set[Index]:
     return set(leading)
 
 
-class SignSymmetry:
-    """The changes that fix some polynomials, and others up to their sign.
+def split_by_signs(cone: Cone, fixed: Sequence[Monomials], up_to_sign: Sequence[Monomials] = ()) -> Cone:
+    """The reduction by the changes of sign that keep the cone and the given polynomials.
 
-    A polynomial is given by the parities of its terms. A parity has a bit for each variable, which is set if
-    its exponent is odd. The parities that must count as even span a space over the field of two elements.
+    The average of a solution over these changes is a solution. So monomials that they tell apart never need
+    to share a square, and the blocks split with nothing lost.
+    """
+    elements = cone.elements()
+    symmetry = SignSymmetry(
+        [*fixed, *(part.product for part in cone.squares)],
+        [*up_to_sign, *(part.polynomial for part in cone.ideal), *(b for b in elements if len(b.terms) > 1)],
+    )
+    kinds = {id(element): symmetry.kind(element) for element in elements}
+    squares = []
+    for part in cone.squares:
+        classes = defaultdict(list)
+        for element in part.basis:
+            classes[kinds[id(element)]].append(element)
+        squares += [SquaresPart(part.factors, part.product, members) for members in classes.values()]
+    ideal = [
+        IdealPart(k, h, [b for b in basis if kinds[id(b)] == kind])
+        for k, h, basis in cone.ideal
+        for kind in [symmetry.kind(h)]
+    ]
+    return cone._replace(squares=squares, ideal=ideal)
+
+
+def on_face(cone: Cone, face: Sequence[np.ndarray]) -> Cone:
+    """The reduction to the combinations of each basis that the columns of a matrix give."""
+    squares = []
+    for part, vectors in zip(cone.squares, face, strict=True):
+        basis = (combination(part.basis, enumerate(vector)) for vector in vectors.T)
+        squares.append(part._replace(basis=sorted(basis, key=lambda p: (-p.degree, -len(p.terms)))))
+    return cone._replace(squares=squares)
+
+
+class SignSymmetry:
+    """The changes of sign of variables that fix some polynomials, and others up to their sign.
+
+    The parity of a term has a bit for each variable, which is set if its exponent is odd. The parities that
+    must count as even span a space over the field of two elements.
     """
 
-    def __init__(self, fixed: Iterable[Sequence[int]], up_to_sign: Iterable[Sequence[int]]) -> None:
+    def __init__(self, fixed: Iterable[Monomials], up_to_sign: Iterable[Monomials]) -> None:
         self.span: list[int] = []
-        even = {parity for terms in fixed for parity in terms}
-        for parity in even | {parity ^ terms[0] for terms in up_to_sign for parity in terms}:
-            if rest := self.kind(parity):
+        even = set(map(_parity, {index for p in fixed for index in p.terms}))
+        for p in up_to_sign:
+            parities = list(map(_parity, p.terms))
+            even.update(parity ^ parities[0] for parity in parities)
+        for parity in even:
+            if rest := self._reduced(parity):
                 self.span.append(rest)
 
-    def kind(self, parity: int) -> int:
-        """The same for two monomials exactly if every change acts alike on them."""
+    def kind(self, p: Monomials) -> int:
+        """The same for two polynomials exactly if every change acts alike on their first terms."""
+        return self._reduced(_parity(next(iter(p.terms), ())))
+
+    def _reduced(self, parity: int) -> int:
         for vector in self.span:
             parity = min(parity, parity ^ vector)
         return parity
+
+
+def _parity(index: Index) -> int:
+    return sum((k & 1) << position for position, k in index)

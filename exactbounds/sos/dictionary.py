@@ -1,22 +1,28 @@
-"""Identities that a reader can check by hand: few squares, each of a small combination of the basis.
+"""The linear equations of an identity, and those of its solutions that a reader can check by hand.
 
+These have few squares, each from a dictionary of small combinations of the basis.
 Finding weights for given squares is a linear problem, and a vertex of it uses few of them.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import combinations, combinations_with_replacement, product
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import combinations, combinations_with_replacement, compress, product
 from math import comb
 from operator import mul
+from typing import Any
 
 import numpy as np
 from flint import fmpq
-from scipy.optimize import nnls
-from scipy.sparse import csc_array
 
-from exactbounds.limits import check_time
-from exactbounds.sos.system import Summand, content
-from exactbounds.sos.table import Table, first_relation
+from exactbounds.algebra.floats import nonnegative_fit
+from exactbounds.algebra.ideals import first_relation
+from exactbounds.limits import check_time, require_memory
+from exactbounds.sdp.faces import Pruning
+from exactbounds.sdp.program import Exact, balancing_shifts
+from exactbounds.sos.cone import Cone, combination
+from exactbounds.sos.posing import compare_coefficients
+from exactbounds.sos.system import Summand, System, content
 
 # The coefficients of a square's root, up to order and sign. Each level adds to the one before.
 _LEVELS = (
@@ -28,6 +34,44 @@ _LEVELS = (
 # A solution takes about rows^2 * columns operations.
 _MOST_OPERATIONS = (3e8, 4e7, 1.5e7, 5e6)
 _OPERATIONS_OF_RETRIES = 10**7
+_LEAST_SPARSE_SIZE = 10
+
+
+class Table:
+    """The equations which say that a member of a cone is 0. `cone` lacks what no square can use.
+
+    Each monomial is a row, and each entry (i, j), i <= j, of the Gram matrix of a block is a column.
+    """
+
+    def __init__(self, system: System, cone: Cone) -> None:
+        entries = sum(len(part.basis) ** 2 * len(part.product.terms) for part in cone.squares)
+        require_memory(200 * entries, "the Gram matrices")
+        pruning = Pruning(compare_coefficients(cone, system.monomials(system.one * 0)).program)
+        pairs = zip(cone.squares, pruning.kept, strict=True)
+        self.blocks = [b._replace(basis=list(compress(b.basis, kept))) for b, kept in pairs if kept.any()]
+        self.system, self.cone = system, cone._replace(squares=self.blocks)
+        places, sizes = pruning.program.places.copy(), [len(block.basis) for block in self.blocks]
+        places[1] = (np.cumsum(np.array(pruning.program.sizes) > 0) - 1)[places[1]]
+        self.program = replace(pruning.program, sizes=sizes, places=places)
+        columns = [(k, i, j) for k, size in enumerate(sizes) for i in range(size) for j in range(i, size)]
+        self.block, self.i, self.j = np.array(columns, dtype=np.intp).reshape(-1, 3).T
+        self.height, self.width = len(self.program.rhs), len(columns)
+
+    @cached_property
+    def dense(self) -> np.ndarray:
+        """Each row is divided by its largest entry in a balanced basis."""
+        require_memory(32 * self.height * self.width, "the Gram matrices")
+        program, matrix, sizes = self.program, np.zeros((self.height, self.width)), np.zeros(self.height)
+        row, _, i, j = program.places
+        matrix[row, np.flatnonzero(self.i == self.j)[program.lines[0]] + j - i] = program.floats
+        shifts = balancing_shifts(program)[program.lines].sum(axis=0)
+        np.maximum.at(sizes, row, np.ldexp(abs(program.floats), shifts))
+        return matrix / sizes.clip(1e-300)[:, None]
+
+    def summand(self, block: int, weight: fmpq, root: Iterable[tuple[int, Exact]]) -> Summand:
+        """The root is given by places in the block's basis, each with its coefficient."""
+        factors, _, basis = self.blocks[block]
+        return Summand(factors, weight, self.system.polynomial(combination(basis, root)))
 
 
 def simple_identity(table: Table, wanted: np.ndarray, levels: Sequence[int]) -> list[Summand] | None:
@@ -99,21 +143,17 @@ class _Dictionary:
         check_time()
         if not self.counted[allowed].any():
             return None
-        try:
-            weights, miss = nnls(self.matrix[:, allowed], np.append(np.zeros(self.table.height), 1))
-        except (RuntimeError, ValueError):
+        matrix, target = self.matrix[:, allowed], np.append(np.zeros(self.table.height), 1)
+        weights = nonnegative_fit(matrix, target)
+        if np.linalg.norm(matrix @ weights - target) >= 1e-9:
             return None
-        return (
-            tuple(np.flatnonzero(allowed)[weights > 1e-11 * weights.max()].tolist()) if miss < 1e-9 else None
-        )
+        return tuple(np.flatnonzero(allowed)[weights > 1e-11 * weights.max()].tolist())
 
     def exact(self, support: tuple[int, ...]) -> list[Summand] | None:
-        summands, polynomials = [], []
-        for k in sorted(support, key=lambda k: self.counted[k]):
-            factors, times, basis = self.table.blocks[self.roots[k][0]]
-            root = sum(c * basis[place] for place, c in self.roots[k][1])
-            summands.append(Summand(factors, fmpq(1), root))
-            polynomials.append(self.table.system.ideal.remainder(times * root**2))
+        table, system = self.table, self.table.system
+        roots = [self.roots[k] for k in sorted(support, key=lambda k: self.counted[k])]
+        summands = [table.summand(block, fmpq(1), root) for block, root in roots]
+        polynomials = [system.ideal.remainder(system.product(s.factors) * s.root**2) for s in summands]
         weights = first_relation(polynomials)
         if weights is None or len(weights) < len(summands) or min(weights) < 0:
             return None
@@ -121,7 +161,7 @@ class _Dictionary:
 
 
 @lru_cache(maxsize=64)
-def _roots(size: int, level: int) -> tuple[list[tuple[tuple[int, int], ...]], np.ndarray | csc_array]:
+def _roots(size: int, level: int) -> tuple[list[tuple[tuple[int, int], ...]], Any]:
     """Vectors, as places and coefficients, and the weights of the table's columns in their squares."""
     vectors = []
     for pattern in (pattern for patterns in _LEVELS[: level + 1] for pattern in patterns):
@@ -134,5 +174,11 @@ def _roots(size: int, level: int) -> tuple[list[tuple[tuple[int, int], ...]], np
         for (i, a), (j, b) in combinations_with_replacement(vector, 2)
     ]
     values, rows, columns = np.array(entries).T
-    squares = csc_array((values.astype(float), (rows, columns)), (size * (size + 1) // 2, len(vectors)))
-    return vectors, squares.toarray() if size < 10 else squares
+    shape = size * (size + 1) // 2, len(vectors)
+    if size < _LEAST_SPARSE_SIZE:
+        squares = np.zeros(shape)
+        squares[rows, columns] = values
+        return vectors, squares
+    from scipy.sparse import csc_array
+
+    return vectors, csc_array((values.astype(float), (rows, columns)), shape)

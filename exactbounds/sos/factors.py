@@ -1,19 +1,20 @@
 """What factoring shows: contradictions and equalities at a glance, and the doubtful part of a claim."""
 
 from collections.abc import Iterable
-from math import prod
+from math import comb, prod
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from exactbounds.algebra.ideals import exponents_of, positions_of
+from exactbounds.algebra.ideals import coefficient_matrix, exponents_of, positions_of
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.limits import check_time
-from exactbounds.sos.system import Summand, System, content
+from exactbounds.sos.system import Summand, System, content, needed_inequalities
 
 _ONE = fmpq(1)
 _MOST_TERMS = 2_000
 _FEW_VARIABLES = 20
+_MOST_EXPANDED_TERMS = 20_000
 
 
 def evident_sum(system: System) -> list[Summand] | None:
@@ -67,21 +68,60 @@ def _completed_squares(system: System) -> list[Summand] | None:
 
 def _term_by_term(system: System) -> list[Summand] | None:
     """For a claim with no negative coefficient, whose odd powers are of variables that are not negative."""
-    if system.goal is None or (denial := system.denial) is None or max(denial.coeffs()) > 0:
+    if system.goal is None or (denial := system.denial) is None:
         return None
     signed = {
         positions_of(p)[0]: k
         for k, p in system.inequalities.items()
         if k != system.goal and len(p) == p.total_degree() == 1 and p.leading_coefficient() > 0
     }
-    summands = [Summand((system.goal,), _ONE, system.one)]
+    return _expanded(system, denial, signed)
+
+
+def in_linear_hypotheses(system: System) -> list[Summand] | None:
+    """The same, with the linear hypotheses as the variables. After a >= b >= c, this proves Schur's claim."""
+    if system.goal is None or (denial := system.denial) is None or len(system.positions) > _FEW_VARIABLES:
+        return None
+    linear = {
+        k: p for k, p in needed_inequalities(system).items() if p.total_degree() == 1 and k != system.goal
+    }
+    gens, positions = system.ring.gens(), system.positions
+    terms = comb(len(positions) + int(denial.total_degree()), len(positions))
+    if len(linear) != len(positions) or terms > _MOST_EXPANDED_TERMS:
+        return None
+    # The last columns of the echelon form give each variable in terms of the hypotheses and 1.
+    echelon, _ = coefficient_matrix([*linear.values(), system.one, *(gens[k] for k in positions)]).rref()
+    rows, new, images = echelon.tolist(), [*(gens[k] for k in positions), system.one], list(gens)
+    if len(rows) != len(new) or not rows[-1][len(linear)]:
+        return None
+    for column, k in enumerate(positions, len(new)):
+        images[k] = sum(row[column] * u for row, u in zip(rows, new, strict=True))
+    return _expanded(
+        system, denial.compose(*images), dict(zip(positions, linear, strict=True)), is_scaled=True
+    )
+
+
+def _expanded(
+    system: System, denial: fmpq_mpoly, signed: dict[int, int], is_scaled: bool = False
+) -> list[Summand] | None:
+    """The variable at each position of `signed` is the hypothesis with that number, or its monic multiple."""
+    if max(denial.coeffs()) > 0:
+        return None
+    summands, forms = [Summand((system.goal or 0,), _ONE, system.one)], list(system.ring.gens())
+    for position, k in signed.items() if is_scaled else ():
+        forms[position] = system.inequalities[k]
     for exponents, c in zip(exponents_of(denial), denial.coeffs(), strict=True):
+        check_time()
         odd = [position for position, power in enumerate(exponents) if power % 2]
         if not signed.keys() >= set(odd):
             return None
-        factors, root = tuple(signed[k] for k in odd), system.ring.term(1, [k // 2 for k in exponents])
-        scale = prod(system.inequalities[k].leading_coefficient() for k in factors)
-        summands.append(Summand(factors, -c / scale, root))
+        root = prod(
+            (forms[position] ** (k // 2) for position, k in enumerate(exponents) if k > 1), start=system.one
+        )
+        scale = prod(
+            system.inequalities[signed[k]].leading_coefficient() / forms[k].leading_coefficient() for k in odd
+        )
+        summands.append(Summand(tuple(signed[k] for k in odd), -c / scale, root))
     return summands
 
 

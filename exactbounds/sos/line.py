@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from exactbounds.algebra.ideals import positions_of
+from exactbounds.algebra.ideals import first_relation, positions_of
 from exactbounds.algebra.real_roots import Zero, points_between, real_zeros
 from exactbounds.checker.counterexample import Counterexample, Root, sign_at, sign_between
 from exactbounds.checker.identity import Cases, Identity, Refutation
@@ -19,7 +19,6 @@ from exactbounds.errors import ProofError
 from exactbounds.limits import check_time
 from exactbounds.sos.fekete_lukacs import EndSquare, squares_between
 from exactbounds.sos.system import Relation, Summand, System
-from exactbounds.sos.table import first_relation
 
 _HIGH_DEGREE = 24
 _MOST_ZEROS_AT_EASE = 100

@@ -72,32 +72,34 @@ def cone_for(
     as 1 + t is half of (1 + t)^2 + (1 - t^2).
     """
     variables, first = target.variables, 2 * len(target.variables)
+    part = partial(SquaresPart.of, hypotheses)
     present = {k: h for k, h in enumerate(hypotheses) if h.polynomial.terms}
     ranges = [(k, k + 1) for k in range(0, first, 2) if k in present and k + 1 in present]
     chebyshev = plan.degree >= CHEBYSHEV_DEGREE and 2 * len(ranges) == first
     if plan.is_sparse and (cover := _cover([target, *(h.polynomial for h in hypotheses[first:])])):
         elements = partial(basis_of, variables, chebyshev=chebyshev)
         others = {k: h.relation for k, h in present.items() if k >= first}
-        squares = [SquaresPart((), elements(cover))]
-        squares += [SquaresPart((k,), elements([()])) for k in others if others[k] != "="]
+        squares = [part((), elements(cover))]
+        squares += [part((k,), elements([()])) for k in others if others[k] != "="]
         for i in sorted({i for index in cover for i, _ in index}):
             lowered = (_lowered(index, i) for index in cover if i in dict(index))
-            squares.append(SquaresPart((2 * i, 2 * i + 1), elements(lowered)))
-        ideal = [IdealPart(k, elements([()])) for k in others if others[k] == "="]
-        return Cone(hypotheses, squares, ideal, chebyshev)
+            squares.append(part((2 * i, 2 * i + 1), elements(lowered)))
+        ideal = [IdealPart(k, hypotheses[k].polynomial, elements([()])) for k in others if others[k] == "="]
+        return Cone(squares, ideal, chebyshev)
 
     paired = set(chain(*ranges))
     single = [Constraint(target * 0) if k in paired else h for k, h in enumerate(hypotheses)]
     cone = truncated_cone(variables, single, plan.degree, chebyshev=chebyshev)
-    basis = [element for element in cone.squares[0].basis if 2 * element.degree + 2 <= plan.degree]
+    plain = cone.squares[0].basis if cone.squares else ()
+    basis = [element for element in plain if 2 * element.degree + 2 <= plan.degree]
     linear = [
         k for k, h in present.items() if (h.polynomial.degree, h.relation) == (1, ">=") and k not in alone
     ]
     are_few = comb(len(linear), 2) * comb(len(basis) + 1, 2) <= _UNKNOWNS_FOR_PRODUCTS / (
         4 if basis[1:] else 1
     )
-    products = [SquaresPart(pair, basis) for pair in (combinations(linear, 2) if are_few else ranges)]
-    return cone._replace(hypotheses=hypotheses, squares=[*cone.squares, *products])
+    products = [part(pair, basis) for pair in (combinations(linear, 2) if are_few else ranges) if basis]
+    return cone._replace(squares=[*cone.squares, *products])
 
 
 def _cover(polynomials: list[Monomials]) -> list[Index] | None:

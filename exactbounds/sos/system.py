@@ -6,16 +6,19 @@ from functools import cached_property
 from math import prod
 from typing import Literal, NamedTuple
 
+import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
+from exactbounds.algebra.floats import Floats, nonnegative_fit
 from exactbounds.algebra.ideals import Ideal, positions_of
 from exactbounds.algebra.monomials import Monomials, flint_terms
-from exactbounds.algebra.sparse import dense_index
+from exactbounds.algebra.sparse import Index, Terms, dense_index
 from exactbounds.checker.identity import Multiple, Sum, Term, consequences
 from exactbounds.domains.domain import Constraint
 from exactbounds.limits import check_time
 
 Relation = Literal[">=", ">", "="]
+_MOST_COMPARED = 200  # Linear hypotheses, each with all the others.
 
 
 class Summand(NamedTuple):
@@ -54,9 +57,8 @@ class System:
 
     def after(self, vanishing: Sum) -> "System":
         """With the consequences of a sum that is 0."""
-        hypotheses = [Constraint(self.monomials(p), relation) for p, relation in self.stated]
         return self.assuming(
-            *((self.polynomial(c.polynomial), "=") for c in consequences(vanishing, hypotheses))
+            *((self.polynomial(c.polynomial), "=") for c in consequences(vanishing, self.constraints()))
         )
 
     def _add(self, constraints: Sequence[tuple[fmpq_mpoly, Relation]]) -> None:
@@ -94,6 +96,13 @@ class System:
 
     def product(self, factors: Iterable[int]) -> fmpq_mpoly:
         return self.ideal.remainder(prod((self.inequalities[k] for k in factors), start=self.one))
+
+    def remainder(self, index: Index) -> Terms:
+        """Of a monomial, modulo the equalities."""
+        return flint_terms(self.ideal.remainder(self.ring.term(1, dense_index(index, self.ring.nvars()))))
+
+    def constraints(self) -> list[Constraint]:
+        return [Constraint(self.monomials(p), relation) for p, relation in self.stated]
 
     def polynomial(self, p: Monomials) -> fmpq_mpoly:
         return self.ring.from_dict({dense_index(index, self.ring.nvars()): c for index, c in p.terms.items()})
@@ -146,3 +155,30 @@ def _content(numbers: Iterable[fmpq]) -> fmpq:
     for c in numbers:
         numerator, denominator = numerator.gcd(c.p), denominator.lcm(c.q)
     return fmpq(numerator, denominator)
+
+
+def follows_linearly(p: fmpq_mpoly, known: Sequence[fmpq_mpoly]) -> bool:
+    columns = Floats([p, p.context().constant(1), *known], []).coefficients
+    return _is_combination(columns[:, 1:], columns[:, 0])
+
+
+def needed_inequalities(system: System) -> dict[int, fmpq_mpoly]:
+    """Without the linear hypotheses that follow from the other linear ones."""
+    linear = [k for k, p in system.inequalities.items() if p.total_degree() == 1 and k != system.goal]
+    needed = dict(system.inequalities)
+    if 2 <= len(linear) <= _MOST_COMPARED:
+        columns = Floats([*(needed[k] for k in linear), system.one], []).coefficients
+        kept = np.ones(len(linear) + 1, dtype=bool)
+        for column, k in enumerate(linear):
+            kept[column] = False
+            if _is_combination(columns[:, kept], columns[:, column]):
+                del needed[k]
+            else:
+                kept[column] = True
+    return needed
+
+
+def _is_combination(columns: np.ndarray, target: np.ndarray) -> bool:
+    weights = nonnegative_fit(columns, target)
+    weights[weights < 1e-13] = 0
+    return bool((abs(columns @ weights - target) <= 1e-14 * (abs(columns) @ weights + abs(target))).all())

@@ -5,16 +5,15 @@ from fractions import Fraction
 from itertools import count, islice
 
 import numpy as np
-from flint import fmpq
 from numpy.typing import NDArray
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.components import components, joined_point
+from exactbounds.algebra.frames import Point
 from exactbounds.algebra.rationals import rational
 from exactbounds.blas import one_blas_thread
 
 Floats = NDArray[np.float64]
-Point = tuple[fmpq, ...]
 
 # The factors that one batch of samples may evaluate, and the descents that `best_point` shares out.
 _SAMPLING_WORK = 500_000
@@ -67,7 +66,8 @@ def descend(
         return f.value_and_gradient(point)
 
     options = {"maxfun": min(2000, 20 + 100_000_000 // f.size), "ftol": 1e-15, "gtol": 1e-12}
-    found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=Bounds(-1, 1), options=options)
+    with one_blas_thread():
+        found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=Bounds(-1, 1), options=options)
     return found.fun, np.clip(found.x, -1, 1)
 
 

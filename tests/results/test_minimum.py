@@ -78,8 +78,8 @@ def test_hard_shapes_and_scales_far_below_float64(text, optimum):
 @pytest.mark.parametrize("text", ["(x^2 + y^2 - 1/2)^2 * (x + y + 1.99)", "(x*y - 1/2)^2 * (x^2 - 1/100)"])
 def test_a_square_factor_proves_nothing_where_its_cofactor_is_negative(text, monkeypatch):
     known = minimum(text)
-    monkeypatch.setattr(plan, "_HEAD_START_OF_SUBDIVISION", 0)
-    monkeypatch.setattr(branching.Search, "_look_for_points", lambda _: None)
+    monkeypatch.setattr(plan, "IN_A_CELL", [row._replace(start=0) for row in plan.IN_A_CELL])
+    monkeypatch.setattr(branching.CubeSearch, "_look_for_points", lambda _: None)
     assert known.value < 0
     assert_closes_on(minimum(text), known.value, known.tolerance)
 
@@ -132,7 +132,7 @@ def test_no_budget_lets_the_lower_end_pass_a_value(coefficients, nodes):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_branching_alone_finds_the_best_vertex_of_a_concave_quadratic(seed, monkeypatch):
-    monkeypatch.setattr(branching.Search, "_look_for_points", lambda _: None)
+    monkeypatch.setattr(branching.CubeSearch, "_look_for_points", lambda _: None)
     draw = random.Random(seed).randint
     q = {(i, j): draw(0 if i == j else -50, 50) for i in range(11) for j in range(i + 1)}
     best = max(sum(c * v[i] * v[j] for (i, j), c in q.items()) for v in itertools.product((0, 1), repeat=11))
@@ -211,7 +211,7 @@ def test_a_point_found_in_an_interrupted_step_is_kept(monkeypatch):
     def run_out(*_):
         raise budget.OutOfBudgetError
 
-    monkeypatch.setattr(branching.Search, "_examine", run_out)
+    monkeypatch.setattr(branching.CubeSearch, "_examine", run_out)
     result = minimum(load("test_functions")["booth"])
     assert (result.closed, result.value) == (False, 0)
 

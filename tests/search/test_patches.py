@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from exactbounds import ChebyshevPolynomial, chebyshev
 from exactbounds.algebra.rationals import fraction
-from exactbounds.search.branching.descent import polish
+from exactbounds.points.newton import polish
 from exactbounds.search.branching.patches import Patch
 from exactbounds.search.branching.quadratic import QuadraticModel
 

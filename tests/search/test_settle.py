@@ -12,8 +12,9 @@ from exactbounds.checker.identity import Cases, Identity, check_refutation
 from exactbounds.checker.inequality import negation
 from exactbounds.limits import override_limits
 from exactbounds.problems.claims import as_implication
-from exactbounds.search.prove import NotFound, _Search, settle
+from exactbounds.search.prove import NotFound, settle
 from exactbounds.search.schedule import Entrant, race, run, within
+from exactbounds.search.strategies import Prover, by_cases
 from exactbounds.sos.system import System
 
 
@@ -75,7 +76,7 @@ def test_cases_alone_prove_absolute_values_and_schur(text):
     claim, hypotheses = question(text)
     constraints = [*hypotheses, negation(claim)]
     system = System(claim.polynomial.variables, constraints, len(hypotheses))
-    refutation = run(within(300, _Search()._by_cases(system)))
+    refutation = run(within(300, by_cases(Prover(), system)))
     assert isinstance(refutation, Cases)
     check_refutation(refutation, constraints)
 
@@ -126,4 +127,4 @@ def test_a_dense_quadratic_needs_no_semidefinite_program(end, holds):
 def test_too_many_terms_in_too_many_variables_are_refused_before_the_search():
     claim, hypotheses = question(f"({' + '.join(f'x{k}' for k in range(40))})^2 >= x1*x2")
     with override_limits(terms=3000):
-        assert "variables would be 3,280" in str(settle(claim, hypotheses).refusal)
+        assert "variables would be 3,280" in str(settle(claim, hypotheses, effort=1).refusal)

@@ -6,22 +6,20 @@ from functools import partial
 from itertools import count, product
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
-from exactbounds.algebra.chebyshev import to_cube
+from exactbounds.algebra.frames import Frame, Point
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.substitution import composed, occurring
+from exactbounds.algebra.rationals import power_of_two
+from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.coefficients import taylor_bound
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.identity import Multiple, Sum, Term
 from exactbounds.checker.minimum import user_coordinate
 from exactbounds.checker.subdivision import Goal, Leaf, Split
-from exactbounds.domains.domain import Constraint, Domain, Limits
+from exactbounds.domains.domain import Constraint, Domain, Limits, clipped
 from exactbounds.limits import check_time
-from exactbounds.points.rounding import clipped, from_user
-from exactbounds.sdp.integers import power_of_two
 from exactbounds.search.branching.tree import Floor, Node
-from exactbounds.upper.points import Point
 
 _FARTHEST_EXPONENT, _NEAREST_EXPONENT = 120, -40
 _ROUNDS_FOR_FINITE_ENDS = 3
@@ -38,15 +36,16 @@ class Cell(NamedTuple):
     def is_bounded(self) -> bool:
         return all(None not in ends for ends in self.box)
 
+    @property
+    def frame(self) -> Frame:
+        """From the user's coordinates to those of the goal."""
+        return Frame.of_box(self.goal.p.variables, self.box)
+
     def problem(self) -> tuple[Monomials, Domain]:
         """The objective and the set in the user's coordinates."""
-        goal, images = self.goal, self.local_coordinates()
-        constraints = tuple(Constraint(composed(g.polynomial, images), g.relation) for g in goal.constraints)
-        return composed(goal.p, images), Domain(goal.p.variables, self.box, constraints)
-
-    def local_coordinates(self) -> list[fmpq_poly]:
-        """Each as a polynomial in the user's."""
-        return [fmpq_poly([0, 1]) if lo is None or hi is None else to_cube((lo, hi)) for lo, hi in self.box]
+        goal, outward = self.goal, self.frame.outward
+        constraints = tuple(Constraint(outward(g.polynomial), g.relation) for g in goal.constraints)
+        return outward(goal.p), Domain(goal.p.variables, self.box, constraints)
 
     def split(self, i: int, at: fmpq) -> list["Cell"]:
         (lo, hi), (user_lo, user_hi) = self.goal.ranges[i], self.box[i]
@@ -57,7 +56,7 @@ class Cell(NamedTuple):
 
 
 class Excluder(NamedTuple):
-    """A test that rules out a part of the set, by one constraint, the objective, or the two together."""
+    """A test that rules out a part of the set, by one constraint or by the objective."""
 
     constraint: int | None
     sign: int = 1
@@ -69,8 +68,7 @@ class Excluder(NamedTuple):
         """What the test bounds from below."""
         if self.constraint is None:
             return goal.p
-        taken = goal.constraints[self.constraint].polynomial * -self.sign
-        return taken if self.level is None else goal.p + taken
+        return goal.constraints[self.constraint].polynomial * -self.sign
 
     def steps(self, goal: Goal, centre: Point | None) -> tuple[Leaf]:
         if self.constraint is None:
@@ -121,7 +119,9 @@ def tightened(cell: Cell, level: fmpq | None, anchor: Point) -> Cell:
 def cut_off(cell: Cell, i: int, side: int, anchor: Point, test: Excluder) -> Cell:
     """The cell without what the test rules out at the lower (0) or upper (1) end of one range."""
     goal, direction = cell.goal, 2 * side - 1
-    start = clipped(from_user(anchor[i : i + 1], cell.box[i : i + 1])[0], goal.ranges[i])
+    start = clipped(
+        Frame.of_box(["x"], cell.box[i : i + 1]).point_inward(anchor[i : i + 1])[0], goal.ranges[i]
+    )
     end, is_finite = goal.ranges[i][side], None not in goal.ranges[i]
 
     def place(exponent: int) -> fmpq:

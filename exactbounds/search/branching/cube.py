@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from exactbounds.algebra.rationals import rational
+from exactbounds.algebra.frames import Point
+from exactbounds.algebra.rationals import exactly, rational
 from exactbounds.algebra.substitution import composed
 from exactbounds.checker.subdivision import Faces, Split, Step
 from exactbounds.limits import check_time
-from exactbounds.sdp.integers import exactly
-from exactbounds.search.branching.descent import BestOnCube, polish
+from exactbounds.points.newton import polish
+from exactbounds.search.branching.descent import CubeDescent
 from exactbounds.search.branching.patches import Patch
 from exactbounds.search.branching.quadratic import QuadraticModel, shor_leaf
 from exactbounds.search.branching.taylor import taylor_floor
 from exactbounds.search.branching.tree import Budget, Floor, Frontier, Node
-from exactbounds.upper.points import Point
 
 
 class _Part(NamedTuple):
@@ -26,22 +26,22 @@ class _Part(NamedTuple):
     """The cuts that are to pass before the next expansion at the best point."""
 
 
-class Search:
+class CubeSearch:
     """`root` is the proof, and is valid at all times, even after an interrupted step."""
 
-    def __init__(self, best: BestOnCube, tolerance: fmpq, budget: Budget) -> None:
-        self.best, self.tolerance, self.budget = best, tolerance, budget
+    def __init__(self, descent: CubeDescent, tolerance: fmpq, budget: Budget) -> None:
+        self.descent, self.tolerance, self.budget = descent, tolerance, budget
         self.slack = tolerance
         """How far below the best value a bound may stay."""
         self.nodes = self._descents_made = 0
         self.cost = 0.0
         """About the milliseconds that the last step took, the same on every machine."""
-        self._ruggedness = min(len(best.point) - 1, 20) + best.p.degree // 16
+        self._ruggedness = min(len(descent.point) - 1, 20) + descent.p.degree // 16
         self._frontier: Frontier[_Part] = Frontier()
-        self._least_retired = best.upper  # Any start would do: it can only lower the bound.
-        self._overall = self._bound(best.cube, best.cube.lower_bound)
+        self._least_retired = descent.upper  # Any start would do: it can only lower the bound.
+        self._overall = self._bound(descent.cube, descent.cube.lower_bound)
         self.root = Node(Floor(self._overall))
-        self._enqueue(self._overall, self.root, _Part(best.cube, 0))
+        self._enqueue(self._overall, self.root, _Part(descent.cube, 0))
 
     @property
     def lower(self) -> fmpq:
@@ -88,17 +88,17 @@ class Search:
 
     @property
     def goal(self) -> fmpq:
-        return self.best.upper - self.slack
+        return self.descent.upper - self.slack
 
     def _bound(self, patch: Patch, units: int) -> fmpq:
         """The checker does not round, so on a rounded patch its tests may come out a little differently."""
-        return units / self.best.scale - self._margin(patch)
+        return units / self.descent.scale - self._margin(patch)
 
     def _margin(self, patch: Patch) -> fmpq:
         return fmpq(0) if patch.is_exact else self.tolerance / 2**20
 
     def _enqueue(self, bound: fmpq, node: Node, part: _Part) -> None:
-        if bound >= self.best.upper:
+        if bound >= self.descent.upper:
             self._least_retired = min(self._least_retired, bound)
             return
         self.budget.bytes_used += part.patch.size_in_bytes
@@ -112,17 +112,19 @@ class Search:
             own = self._bound(patch, patch.lower_bound)
             [node] = node.branch([Faces(j, (end,)) for j, end in ends.items()], [Floor(own)])
             bound = max(bound, own)
-        if not patch.spread and bound < self.best.upper:
-            self.best.polish(patch.point({}))
+        if not patch.spread and bound < self.descent.upper:
+            self.descent.polish(patch.point({}))
         elif bound < self.goal:
-            model = QuadraticModel(patch, int(((self.goal + self._margin(patch)) * self.best.scale).ceil()))
+            model = QuadraticModel(
+                patch, int(((self.goal + self._margin(patch)) * self.descent.scale).ceil())
+            )
             if model.relaxation:
                 steps = partial(
-                    shor_leaf, self.best.p.variables, model.free, model.relaxation, self.best.scale
+                    shor_leaf, self.descent.p.variables, model.free, model.relaxation, self.descent.scale
                 )
                 node.improve(Floor(self._bound(patch, model.lower_bound), steps))
                 self.budget.proof_bytes_left -= model.relaxation.factor.nbytes
-            if node.bound(bound) < self.goal or (patience <= 0 and self.best.is_sharp):
+            if node.bound(bound) < self.goal or (patience <= 0 and self.descent.incumbent.is_sharp):
                 patience = self._look_closer(node, patch, model, patience)
             if (bound := node.bound(bound)) < self.goal:
                 return self._split(bound, node, _Part(patch, patience - 1), model.urgencies())
@@ -133,23 +135,27 @@ class Search:
 
     def _look_closer(self, node: Node, patch: Patch, model: QuadraticModel, patience: int) -> int:
         """Look for a better point in the patch, and expand at one where that may settle the patch."""
-        best = self.best
+        descent = self.descent
         guess = {j: exactly(t) for j, t in model.point.items()}
-        if _estimate(patch, model.point) / best.scale < best.upper - self.tolerance / 4:
-            best.polish(patch.point(guess))
+        if _estimate(patch, model.point) / descent.scale < descent.upper - self.tolerance / 4:
+            descent.polish(patch.point(guess))
         convexity = model.convexity()
         is_convex = convexity > -1e-10
-        if patch is best.cube and rational(best.p(*best.origin())) <= best.upper:
-            self._expand(node, patch, best.simplified(best.origin()))
-        if best.is_sharp and (patience <= 0 or is_convex) and self._expand(node, patch, best.point):
+        if patch is descent.cube and rational(descent.p(*descent.origin())) <= descent.upper:
+            self._expand(node, patch, descent.simplified(descent.origin()))
+        if (
+            descent.incumbent.is_sharp
+            and (patience <= 0 or is_convex)
+            and self._expand(node, patch, descent.point)
+        ):
             patience = len(model.free)
         if is_convex and node.bound(self._overall) < self.goal:
-            allowance = int((self.tolerance * best.scale).floor()) // 64
+            allowance = int((self.tolerance * descent.scale).floor()) // 64
             found = polish(patch.terms, guess, allowance)
-            if found.value / best.scale < best.upper - self.tolerance / 4:
-                best.polish(patch.point(found.point))
-            is_minimiser = found.value / best.scale < best.upper + self.tolerance
-            if not (is_minimiser and self._expand(node, patch, best.simplified(patch.point(found.point)))):
+            if found.value / descent.scale < descent.upper - self.tolerance / 4:
+                descent.polish(patch.point(found.point))
+            is_minimiser = found.value / descent.scale < descent.upper + self.tolerance
+            if not (is_minimiser and self._expand(node, patch, descent.simplified(patch.point(found.point)))):
                 # With curvature, an error in the centre costs only its square.
                 bits = (patch.spread // allowance).bit_length()
                 unit = fmpq(1, 2 ** (bits // 2 + 12 if convexity > 1e-3 else bits + 12))
@@ -163,7 +169,7 @@ class Search:
         if point is None or (centre := patch.local(point)) is None:
             return False
         shifted = composed(
-            self.best.p, [fmpq_poly([x, r]) for x, (_, r) in zip(point, patch.sides, strict=True)]
+            self.descent.p, [fmpq_poly([x, r]) for x, (_, r) in zip(point, patch.sides, strict=True)]
         )
         floor = taylor_floor(shifted, [(-1 - t, 1 - t) for t in centre], centre, self.tolerance / 16)
         if floor and floor.bound is not None:
@@ -191,7 +197,7 @@ class Search:
         allowed = math.isqrt((self.nodes * self._ruggedness**2 + 1) // 2) + self.nodes // 64
         for _ in range(min(allowed - self._descents_made, 16)):
             self._descents_made += 1
-            self.best.descend()
+            self.descent.descend()
 
 
 def _estimate(patch: Patch, point: Mapping[int, float]) -> int:

@@ -14,11 +14,10 @@ import numpy as np
 from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
+from exactbounds.algebra.frames import Point
 from exactbounds.algebra.sparse import Index
 from exactbounds.limits import check_time
-from exactbounds.upper.points import Point
-
-IntegerTerms = Mapping[Index, int]
+from exactbounds.points.newton import IntegerTerms
 
 # About what CPython spends on a coefficient with its index, and on the range of a variable.
 _BYTES_PER_TERM, _BYTES_PER_SIDE = 250, 24

@@ -18,7 +18,7 @@ from exactbounds.algebra.sparse import Index, total_degree
 from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.subdivision import Leaf
 from exactbounds.limits import check_time
-from exactbounds.search.branching.descent import DENSE_VARIABLES
+from exactbounds.points.newton import DENSE_VARIABLES
 from exactbounds.search.branching.patches import Patch
 from exactbounds.upper.points import Floats
 

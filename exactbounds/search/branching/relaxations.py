@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, from_monomials, to_monomials
 from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import exactly
 from exactbounds.algebra.sparse import Index, total_degree
 from exactbounds.checker.coefficients import chebyshev_bound
 from exactbounds.checker.identity import Multiple, Sum, Term
@@ -17,9 +18,8 @@ from exactbounds.checker.subdivision import Goal, Leaf, leaf_bound
 from exactbounds.domains.domain import Constraint
 from exactbounds.errors import LimitError
 from exactbounds.limits import check_time
-from exactbounds.points.rounding import to_user
+from exactbounds.points.incumbent import Descent
 from exactbounds.sdp.enclosure import ValueEnclosure
-from exactbounds.sdp.integers import exactly
 from exactbounds.sdp.program import Solution
 from exactbounds.sdp.rounding import ExactPrimal, nearby_squares
 from exactbounds.sdp.solve import solve
@@ -29,7 +29,6 @@ from exactbounds.sos.cone import CHEBYSHEV_DEGREE
 from exactbounds.sos.plans import DEAREST, Plan, cone_for, dense_plan, least_degree, sparse_plan
 from exactbounds.sos.posing import Posed
 from exactbounds.sos.scaling import ScaledProblem
-from exactbounds.upper.points import Point
 
 # In nominal milliseconds: the dearest relaxation of a raised degree, and one that is cheap on every part.
 _DEAREST_RAISED, _CHEAP = 3000, 80
@@ -44,27 +43,18 @@ class Relaxed(NamedTuple):
     """Whether only the precision seems to keep the bound from the level."""
 
 
-class Incumbent(Protocol):
-    """The best point known, for a search that works in the user's coordinates."""
-
-    @property
-    def upper(self) -> fmpq | None: ...
-
-    def offer(self, point: Point) -> None: ...
-
-
 class RelaxedSearch:
     """`shortcut` is tried on each cell before its relaxation."""
 
     def __init__(
         self,
         cell: Cell,
-        best: Incumbent,
+        descent: Descent,
         tolerance: fmpq,
         budget: Budget,
         shortcut: Callable[[Cell], Floor | None],
     ) -> None:
-        self.whole, self._best, self._tolerance, self._budget = cell, best, tolerance, budget
+        self.whole, self._descent, self._tolerance, self._budget = cell, descent, tolerance, budget
         self._shortcut, self._n = shortcut, len(cell.box)
         plan, sparse = dense_plan(cell.goal, least_degree(cell.goal)), sparse_plan(cell.goal)
         self._raised = plan
@@ -129,7 +119,8 @@ class RelaxedSearch:
 
     @property
     def _goal(self) -> fmpq:
-        return (self._ceiling if self._best.upper is None else self._best.upper) - self._tolerance
+        upper = self._descent.incumbent.upper
+        return (self._ceiling if upper is None else upper) - self._tolerance
 
     def _relax(self, cell: Cell, plan: Plan) -> Relaxed | None:
         self.work, self.degree = self.work + plan.cost, plan.degree
@@ -158,7 +149,7 @@ class RelaxedSearch:
         values, vectors = np.linalg.eigh(products - np.outer(mean, mean))
         spread = vectors @ (np.sqrt(values.clip(0)) * self._random.choice([-1, 1], self._n))
         for start in (mean, mean + spread) if cell is self.whole else (mean,):
-            self._best.offer(to_user(list(map(exactly, start.clip(-1, 1).tolist())), cell.box))
+            self._descent.offer(cell.frame.point_outward(list(map(exactly, start.clip(-1, 1).tolist()))))
 
     def _enqueue(self, inherited: fmpq, cell: Cell) -> None:
         goal = cell.goal

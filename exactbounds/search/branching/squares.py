@@ -8,22 +8,23 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactbounds.algebra.chebyshev import STANDARD_RANGE, from_monomials
+from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials, flint_terms, height_bits
 from exactbounds.algebra.rationals import rational
 from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.subdivision import Leaf, Lemma, Step
 from exactbounds.limits import check_time
-from exactbounds.search.branching.cube import Search
-from exactbounds.search.branching.descent import BestOnCube
+from exactbounds.search.branching.cube import CubeSearch
+from exactbounds.search.branching.descent import CubeDescent, incumbent_on_box
 from exactbounds.search.branching.tree import Floor
-from exactbounds.search.schedule import Entrant, race
-from exactbounds.upper.points import Point
+from exactbounds.search.schedule import Strategy, race_of
 
 Squares = list[tuple[fmpq, fmpq_mpoly]]
 
 # FLINT cannot be interrupted, so it is asked only what it answers at once.
 _MOST_TERMS, _MOST_DEGREE, _MOST_VARIABLES, _MOST_BITS = 3000, 40, 200, 5000
 _NODES_FOR_A_MINORANT = 400
+_PAUSES = 0, 400, 10**4, 10**5  # Before each attempt.
 
 
 class Minorant(NamedTuple):
@@ -35,26 +36,27 @@ class Minorant(NamedTuple):
     rest: Monomials
 
 
-def without_squares(search: Search) -> Generator[float, None, None]:
+def without_squares(search: CubeSearch) -> Generator[float, None, None]:
     """Now and then, try for a limited number of nodes to reach a search's goal by a simpler polynomial."""
-    for wait in (0, 400, 10**4, 10**5):
+    for wait in _PAUSES:
         yield wait
-        for minorant in minorants(search.best.p, search.best.point, search.best.upper):
+        for minorant in minorants(search.descent.p, search.descent.point, search.descent.upper):
             search.improve((yield from _floor_from(minorant, search)))
             yield 1
 
 
-def _floor_from(minorant: Minorant, outer: Search) -> Generator[float, None, Floor | None]:
+def _floor_from(minorant: Minorant, outer: CubeSearch) -> Generator[float, None, Floor | None]:
     level, squares, root, rest = minorant
     height, n = rational(from_monomials(root).coefficient_norm()) ** 2, len(rest.variables)
     floor: Floor | None = Floor(rest.terms.get((), fmpq(0)))
     if rest.degree:
         tolerance, needed = outer.tolerance / height / 4, (outer.goal - level) / height
-        best = BestOnCube(rest, from_monomials(rest), [STANDARD_RANGE] * n, tolerance)
-        best.polish(outer.best.point)
-        search = Search(best, tolerance, outer.budget)
-        for cost in race(Entrant(search.steps()), Entrant(without_squares(search), 4, start=20)):
-            is_decided = search.is_finished or search.lower >= 0 or min(best.upper, 0) < needed
+        cube = (STANDARD_RANGE,) * n
+        descent = CubeDescent(incumbent_on_box(rest, cube), rest, from_monomials(rest), cube, tolerance)
+        descent.polish(outer.descent.point)
+        search = CubeSearch(descent, tolerance, outer.budget)
+        for cost in race_of(ON_A_CUBE, search):
+            is_decided = search.is_finished or search.lower >= 0 or min(descent.upper, 0) < needed
             if is_decided or search.nodes > _NODES_FOR_A_MINORANT + outer.nodes:
                 break
             yield cost
@@ -69,6 +71,9 @@ def _floor_from(minorant: Minorant, outer: Search) -> Generator[float, None, Flo
         return Lemma(rest - least), *proof(), Leaf(Sum(terms))
 
     return Floor(level + height * least, steps)
+
+
+ON_A_CUBE = Strategy(CubeSearch.steps), Strategy(without_squares, share=4, start=20)
 
 
 def minorants(p: Monomials, best: Point, value: fmpq) -> Iterator[Minorant]:

@@ -7,6 +7,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbounds.algebra.definite import fixed_point_cholesky
+from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials, height_bits
 from exactbounds.algebra.sparse import Index, Terms
 from exactbounds.checker.coefficients import absorbers, curvatures, parabolic_bound, sign_on
@@ -15,9 +16,8 @@ from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.subdivision import Leaf
 from exactbounds.domains.domain import Limits
 from exactbounds.limits import check_time
-from exactbounds.search.branching.descent import DENSE_VARIABLES
+from exactbounds.points.newton import DENSE_VARIABLES
 from exactbounds.search.branching.tree import Floor
-from exactbounds.upper.points import Point
 
 # Rows cubed times bits, past which a factorisation could outlast the budget.
 _ROUNDED_WORK, _EXACT_WORK = 10**9, 2 * 10**6

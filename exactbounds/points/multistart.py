@@ -1,0 +1,114 @@
+"""Local search from many starts for a point that satisfies a system. It only proposes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from flint import fmpq
+
+from exactbounds.algebra.floats import Floats
+from exactbounds.algebra.frames import Point
+from exactbounds.algebra.rationals import exactly
+from exactbounds.points.exact import witness_at
+from exactbounds.points.local import local_minimiser
+from exactbounds.points.newton import lagrange_point
+from exactbounds.points.rounding import decimal_points, simple_points, simplified
+from exactbounds.sos.system import System
+
+_RADII = (2.0, 1.0, 10.0, 4.0, 0.1, 100.0, 3.0, 1e4)
+_SAMPLES = 30  # From which the best start is taken.
+_NOISE, _CLEAR_MARGIN = 1e-7, 1e-9
+_PRECISIONS = 50, 100, 200, 400, 700
+_MOST_FLAT_VARIABLES = 6
+_GREATEST_DENOMINATOR = 10**12
+
+
+class Multistart:
+    """Its polynomials are the inequalities, with the negated claim last, and then the equalities."""
+
+    def __init__(self, system: System) -> None:
+        numbers = sorted(system.inequalities, key=lambda k: k == system.goal)
+        polynomials = [*(system.inequalities[k] for k in numbers), *system.ideal.basis]
+        self.system, self.count, self.n = system, len(numbers), len(system.positions)
+        self.values = Floats(polynomials, system.positions)
+        self.slopes = self.values.derivatives()
+        self._random = np.random.default_rng(1)
+        self._polished: set[tuple[float, ...]] = set()
+
+    def guesses(self, turn: int) -> Iterator[Point]:
+        """Roundings of the end of one more local search, in the variables that occur."""
+        radius = _RADII[turn // 2 % len(_RADII)]
+        starts = self._random.uniform(-radius, radius, (_SAMPLES, self.n))
+        starts[::2] = abs(starts[::2])
+        values = self.values.relative(starts)
+        values[:, self.count :] = -abs(values[:, self.count :])
+        start = starts[np.argmax(values.clip(max=0).sum(axis=1))]
+        x, margin = self._climb(start, 2 * radius, everywhere=turn % 2 == 0)
+        if not (np.isfinite(x).all() and margin > -_NOISE):
+            return
+        point = tuple(map(exactly, x.tolist()))
+        long = [tuple(simplified(c, _GREATEST_DENOMINATOR) for c in point)] if margin > _CLEAR_MARGIN else []
+        yield from self._promising([*simple_points(point), *long])
+        is_close = (
+            np.maximum(self.values(x), self.values.relative(x[None])[0])[self.count - 1] > -100 * _NOISE
+        )
+        if (
+            margin < 10 * _NOISE
+            and self.count
+            and is_close
+            and (key := tuple(x.round(2))) not in self._polished
+        ):
+            self._polished.add(key)
+            yield from self._polish(x)
+
+    def _promising(self, ladder: list[Point]) -> list[Point]:
+        """The first rounding that satisfies the system, or else a few near which to look for one."""
+        for point in ladder:
+            if witness_at(self.system, dict(zip(self.system.positions, point, strict=True))):
+                return [point]
+        return ladder[:: -2 if len(ladder) < 8 else -4][::-1]
+
+    def _climb(self, start: np.ndarray, radius: float, everywhere: bool) -> tuple[np.ndarray, float]:
+        """Maximise the margin z[n] by which the last inequality holds at radius * z[:n], or all of them."""
+        count, n = self.count, self.n
+        scales = 1 / (abs(self.values.monomials(start)) @ abs(self.values.coefficients) + 1e-9)
+        lifted = np.zeros(1 + len(scales))
+        lifted[[0, count]] = lifted[: count * everywhere] = 1
+
+        def values(z: np.ndarray) -> np.ndarray:
+            return np.append(0, self.values(z[:n] * radius) * scales) - lifted * z[n]
+
+        def slopes(z: np.ndarray) -> np.ndarray:
+            table = np.zeros((len(lifted), n + 1))
+            table[1:, :n] = self.slopes(z[:n] * radius).reshape(-1, n) * (radius * scales[:, None])
+            table[:, n] = -lifted
+            return table
+
+        bounds = np.array([[-1] * n + [-np.inf], [1] * n + [0.1]])
+        is_equality = np.arange(len(scales)) >= count
+        z = local_minimiser(values, slopes, is_equality, np.append(start / radius, -1), bounds)
+        misses = values(z)[1:]
+        missed = np.where(is_equality, abs(misses), -misses).max()
+        return z[:n] * radius, z[n] if missed < _NOISE else -1.0
+
+    def _polish(self, x: np.ndarray) -> Iterator[Point]:
+        """Roundings of the stationary point near x, for a claim that barely fails."""
+        values, goal, positions = self.values, self.count - 1, self.system.positions
+        polynomials = [p / scale for p, scale in zip(values.polynomials, values.scales, strict=True)]
+        near = abs(values(x)) < 1e-6 * (1e-3 + np.linalg.norm(self.slopes(x).reshape(-1, self.n), axis=1))
+        tight = [p for k, p in enumerate(polynomials) if k > goal or (k < goal and near[k])]
+        f, known = polynomials[goal], dict(zip(positions, map(exactly, x.tolist()), strict=True))
+        point = tuple(known.get(k, fmpq()) for k in range(f.context().nvars()))
+        # Along a ridge that rises very gently, the residuals stop falling. The point reached by then will do.
+        may_be_flat = not tight and self.n <= _MOST_FLAT_VARIABLES
+        for bits in _PRECISIONS:
+            found = lagrange_point(f, tight, point, positions, bits)
+            if not found and may_be_flat and f(*point) <= 0:
+                found = lagrange_point(f, tight, point, positions, bits, is_flat=True)
+            if not found:
+                break
+            point = found[0]
+        value, point = f(*point), tuple(point[k] for k in positions)
+        if value > fmpq(1, 2 ** (_PRECISIONS[-1] - 40)):
+            yield from self._promising([*simple_points(point), *decimal_points(point)])
+        elif abs(value) < fmpq(1, 10**40):  # The value is 0, and needs an exact zero.
+            yield from simple_points(point, bits=bits // 2)
