@@ -23,6 +23,7 @@ DEFAULT_LIMITS = {
     "number_digits": 100_000,
     "terms": 1_000_000,
     "digits": 10_000,
+    "cases": 2_000,
     "subsets": 1_000_000,
     "rows": 1_000_000,
     "exact_rows": 130,

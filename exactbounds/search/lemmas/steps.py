@@ -8,7 +8,7 @@ from exactbounds.checker import derivation as rules
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.identity import Identity, Multiple, Sum, Term
 from exactbounds.checker.minimum import local_names
-from exactbounds.expressions.facts import ABSURD, Comparison, Fact, Universal, law, polynomials_in
+from exactbounds.expressions.facts import ABSURD, Comparison, Fact, Universal, Whole, law, polynomials_in
 from exactbounds.expressions.polynomials import Operand, Polynomial, unknowns_of
 
 Product = tuple[Sequence[Derivation | None], fmpq | int, Operand]
@@ -44,17 +44,26 @@ def for_all(variables: Sequence[str], conditions: Sequence[Fact], *proofs: Deriv
     return Derivation(general, rules.Generalisation(), proofs)
 
 
+def whole(p: Polynomial, integers: Sequence[Derivation]) -> Derivation | None:
+    """That p is an integer, if it has whole coefficients and these facts say that its unknowns are."""
+    known = {line.fact: line for line in integers}
+    premises = [known.get(Whole(Polynomial.of(u))) for u in p.unknowns]
+    if Whole(p) in known or not all(premises) or any(c.q != 1 for c in p.expanded.coeffs()):
+        return known.get(Whole(p))
+    return Derivation(Whole(p), rules.Integrality(), tuple(filter(None, premises)))
+
+
 def by_identity(
-    fact: Fact, products: Iterable[Product] = (), multiples: Iterable[tuple[Derivation, Operand]] = ()
+    fact: Fact, products: Iterable[Product] = (), multiples: Iterable[tuple[Derivation | None, Operand]] = ()
 ) -> Derivation:
     """An inequality or an absurdity, from products and multiples of equations that add up to 0.
 
-    The factor None is the negation of the fact. For an equation p = 0, give only multiples that add up to p.
+    None stands for the negation of the fact. For an equation p = 0, give only multiples that add up to p.
     """
     products, multiples = list(products), list(multiples)
     used = [
         *(line for factors, _, _ in products for line in factors if line),
-        *(line for line, _ in multiples),
+        *(line for line, _ in multiples if line),
     ]
     premises = list({line.fact: line for line in used}.values())
     number = {line.fact: k for k, line in enumerate(premises)}
@@ -71,7 +80,9 @@ def by_identity(
             for factors, weight, root in products
         )
         rest = (
-            Multiple(number[e.fact], (Polynomial.of(q) * sign).monomials(unknowns, names))
+            Multiple(
+                number[e.fact] if e else len(premises), (Polynomial.of(q) * sign).monomials(unknowns, names)
+            )
             for e, q in multiples
         )
         return Identity(Sum(tuple(terms), tuple(rest)))

@@ -1,0 +1,94 @@
+"""The strategy for algebra: make the facts polynomial, and hand them to the engine.
+
+The engine first gets only the facts that matter most. A point that it finds shows which of the others are
+needed too, or where to split into cases.
+"""
+
+from collections.abc import Sequence
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.example import Example
+from exactbounds.expressions.facts import polynomials_in, with_terms
+from exactbounds.expressions.polynomials import NamedValue
+from exactbounds.search.lemmas.cases import in_cases, on_integer, on_nonzero
+from exactbounds.search.lemmas.context import Context, Outcome
+from exactbounds.search.lemmas.engine import Valuation, by_engine
+from exactbounds.search.lemmas.examples import completed, fails_at, proposals
+from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.lemmas.quotients import without_denominators
+from exactbounds.search.lemmas.signs import Signs
+from exactbounds.search.lemmas.steps import whole
+from exactbounds.search.schedule import Entrant, Steps, race
+
+_BRIEFLY = 150
+
+
+def by_algebra(context: Context) -> Steps[Outcome]:
+    return without_denominators(context, with_laws)
+
+
+def with_laws(context: Context) -> Steps[Outcome]:
+    """Each named value is a variable, of which its evident laws are known."""
+    lines = [line for line in context.comparisons if relation(line) != "!="]
+    values = {u for line in lines for u in side(line).unknowns if isinstance(u, NamedValue)}
+    if not (fresh := sorted((u for u in values if (u, "laws") not in context.done), key=lambda u: u.order)):
+        return polynomially(context)
+    laws = [law for value in fresh for law in context.signs.laws_about(value)]
+    return without_denominators(context.knowing(*laws).marked(*((u, "laws") for u in fresh)), with_laws)
+
+
+def polynomially(context: Context) -> Steps[Outcome]:
+    main, spare = _by_importance(context)
+    if not spare:
+        return _from_facts(main, spare, context)
+    return race(
+        Entrant(_from_facts(main, spare, context)),
+        Entrant(_from_facts([*main, *spare], [], context), 0.25, start=_BRIEFLY),
+    )
+
+
+def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]]:
+    """The facts for the engine, and those that only keep it from the boundary of the others."""
+    signs, main, spare = context.signs, [], []
+    ranges = Signs(line for line in context.comparisons if len(side(line).unknowns) == side(line).degree == 1)
+    for line in context.comparisons:
+        p = side(line)
+        if line is context.goal or relation(line) == "=":
+            main.append(line)
+        elif relation(line) == "!=":
+            positive = signs.positive(p) or signs.positive(-p)
+            (main if p.unknown else spare).extend(filter(None, [positive]))
+        elif len(p.unknowns) == p.degree == 1:
+            main.append(signs.strongest(p) or line)
+        elif not ranges.shows(line.fact):
+            (spare if ranges.nonnegative(p) else main).append(line)
+    return list({line.fact: line for line in main}.values()), spare
+
+
+def _from_facts(main: list[Derivation], spare: Sequence[Derivation], context: Context) -> Steps[Outcome]:
+    while True:
+        found = yield from by_engine(main, context)
+        if not isinstance(found, Valuation):
+            return found
+        for point in proposals(found, context):
+            if example := (yield from completed(point, context)):
+                return example
+        if not (needed := [line for line in spare if line not in main and fails_at(line.fact, point)]):
+            return (yield from _away_from(point, context))
+        main = [*main, *needed]
+
+
+def _away_from(point: Example, context: Context) -> Steps[Outcome]:
+    """A split in which no case allows this point."""
+    for line in context.lines:
+        is_open = relation(line) == "!=" and line is not context.goal
+        if is_open and fails_at(line.fact, point):
+            return (yield from in_cases(on_nonzero(line), context.retiring([line])))
+    for line in context.integers:
+        (p,) = polynomials_in(line.fact)
+        if p.variables <= point.point.keys() and fails_at(line.fact, point):
+            (there,) = polynomials_in(*with_terms([line.fact], point.point))
+            value = point.ball(there)
+            if value.is_finite() and (shifted := whole(p - value.mid().fmpq().floor(), context.integers)):
+                return (yield from in_cases(on_integer(shifted), context))
+    return None

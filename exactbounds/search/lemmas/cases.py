@@ -1,0 +1,135 @@
+"""Splitting into cases, one split at a time and only where it is needed."""
+
+from collections.abc import Callable, Sequence
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.example import Example
+from exactbounds.errors import LimitError
+from exactbounds.expressions.facts import Comparison, Either, Fact, polynomials_in
+from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
+from exactbounds.limits import require_within
+from exactbounds.search.lemmas.context import Context, Outcome, clash, refute
+from exactbounds.search.lemmas.moves import degree_in, relation, side, substituting
+from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
+from exactbounds.search.schedule import Steps
+
+Plan = Callable[[Context], Steps[Outcome]]
+_PIECEWISE = "abs", "max"
+
+
+def in_cases(
+    split: Derivation, context: Context, plan: Plan = refute, *, as_goal: bool = False
+) -> Steps[Outcome]:
+    """Refutes each alternative of a disjunction, which is retired if it is among the lines."""
+    alternatives = split.fact.alternatives if isinstance(split.fact, Either) else ()
+    as_goal, rest = as_goal or split is context.goal, context.retiring([split])
+    proofs = [excluded(facts, context) for facts in alternatives]
+    waiting = [k for k, proof in enumerate(proofs) if proof is None]
+    try:
+        context.inquiry.cases += max(len(waiting) - 1, 0)
+        require_within("cases", context.inquiry.cases, "the cases of a proof")
+    except LimitError as refusal:
+        context.inquiry.refuse(refusal)
+        return None
+    if waiting[1:]:
+        context.inquiry.note("splits into cases")
+    for k in waiting:
+        yield 0.3
+        outcome = yield from plan(rest.assuming(*alternatives[k], as_goal=as_goal))
+        if isinstance(outcome, Example):
+            return outcome
+        if outcome and outcome.assumptions.isdisjoint(alternatives[k]):
+            return outcome
+        proofs[k] = outcome
+    return by_cases(split, list(filter(None, proofs))) if all(proofs) else None
+
+
+def excluded(facts: Sequence[Fact], context: Context) -> Derivation | None:
+    """An absurdity from these facts, if it is evident that one of them is false."""
+    for fact in facts:
+        if isinstance(fact, Comparison) and (denial := context.signs.shows(fact.negation)):
+            return clash(assume(fact), denial)
+    return None
+
+
+def on_sign(p: Operand, law: str = "sign") -> Derivation:
+    """p >= 0 or p < 0, or else the law of "trichotomy"."""
+    return instances(quoted("numbers", law), [p])[0]
+
+
+def on_nonzero(line: Derivation) -> Derivation:
+    """p > 0 or p < 0, from p != 0."""
+    return instances(quoted("numbers", "nonzero"), [side(line)], line)[0]
+
+
+def on_integer(whole: Derivation) -> Derivation:
+    """p <= 0 or p >= 1, from the fact that p is an integer."""
+    return instances(quoted("numbers", "discrete"), list(polynomials_in(whole.fact)), whole)[0]
+
+
+def on_pieces(value: NamedValue, context: Context, plan: Plan = refute) -> Steps[Outcome]:
+    """In each case, an absolute value or a maximum is a polynomial, which takes its place."""
+
+    def in_its_place(case: Context) -> Steps[Outcome]:
+        equation = next(line for line in case.lines if line.fact == case.assumed[-1])
+        is_inside = any(value in p.named_values() for each in case.values for p in each.arguments)
+        for line in case.comparisons:
+            if line is not equation and degree_in(side(line), value) and relation(line) != "!=":
+                case = case.replacing(line, substituting(line, [(equation, value)]))
+        others = [line.fact for line in case.lines if line is not equation]
+        is_needed = is_inside or any(value in p.unknowns for p in polynomials_in(*others))
+        return plan(case if is_needed else case.retiring([equation]))
+
+    (split,) = instances(quoted(value.function, "cases"), value.arguments)
+    return in_cases(split, context.marked(value), in_its_place)
+
+
+def open_cases(line: Derivation, context: Context) -> int | None:
+    """How many alternatives of a disjunction are not evidently false. None if one is evidently true."""
+    alternatives = line.fact.alternatives if isinstance(line.fact, Either) else ()
+    if any(all(map(context.signs.shows, facts)) for facts in alternatives):
+        return None
+    return sum(excluded(facts, context) is None for facts in alternatives)
+
+
+def disjunctions(context: Context) -> list[Derivation]:
+    return [line for line in context.lines if isinstance(line.fact, Either)]
+
+
+def pieces(context: Context) -> list[NamedValue]:
+    """The absolute values and maxima that have not been split, inner ones first."""
+    return [value for value in context.values if value.function in _PIECEWISE and value not in context.done]
+
+
+def without_choice(context: Context) -> Steps[Outcome] | Context:
+    """The splits that cost nothing or cannot be avoided. If there is none, the context less what is idle."""
+    counts = {line: open_cases(line, context) for line in disjunctions(context)}
+    if idle := [line for line, count in counts.items() if count is None]:
+        context = context.retiring(idle)
+    for line, count in counts.items():
+        if count is not None and (count <= 1 or line is context.goal):
+            return in_cases(line, context)
+    for value in pieces(context):
+        gap = value.arguments[0] - sum(value.arguments[1:], Polynomial.of(0))
+        if context.signs.nonnegative(gap) or context.signs.positive(-gap):
+            return on_pieces(value, context)
+    return context
+
+
+def by_splitting(context: Context) -> Steps[Outcome]:
+    """The strategy: the goal's own splits come first, and then the disjunction with the fewest cases."""
+    goal = context.goal
+    in_goal = {value for p in polynomials_in(*[goal.fact] if goal else []) for value in p.named_values()}
+    values = sorted(pieces(context), key=lambda value: value not in in_goal)
+    nonzero = [line for line in context.lines if relation(line) == "!=" and not _has_sign(line, context)]
+    if goal in nonzero:
+        return (yield from in_cases(on_nonzero(goal), context.retiring([goal]), as_goal=True))
+    if (splits := disjunctions(context)) and not in_goal.intersection(values):
+        return (yield from in_cases(min(splits, key=lambda line: open_cases(line, context) or 0), context))
+    if values:
+        return (yield from on_pieces(values[0], context))
+    return None
+
+
+def _has_sign(line: Derivation, context: Context) -> bool:
+    return bool(context.signs.positive(side(line)) or context.signs.positive(-side(line)))

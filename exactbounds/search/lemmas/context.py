@@ -1,0 +1,204 @@
+"""What is known at one place in a search, and the two questions that may be asked there."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from exactbounds.checker.derivation import Algebra, Assumption, Derivation
+from exactbounds.checker.example import Example
+from exactbounds.errors import LimitError
+from exactbounds.expressions.facts import (
+    ABSURD,
+    Comparison,
+    Fact,
+    Universal,
+    Whole,
+    free_variables,
+    negation,
+    polynomials_in,
+)
+from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.search.lemmas.moves import side
+from exactbounds.search.lemmas.signs import Signs
+from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, whole
+from exactbounds.search.schedule import Steps, within
+from exactbounds.search.strategies import Prover
+
+Outcome = Derivation | Example
+PROOF_ONLY = "proof only"
+
+
+@dataclass
+class Inquiry:
+    """What all the contexts of one search share."""
+
+    plan: Callable[["Context"], Steps[Outcome]]
+    cases: int = 0
+    prover: Prover = field(default_factory=Prover)
+    moves: dict[str, None] = field(default_factory=dict)
+
+    def note(self, move: str) -> None:
+        """Something that was tried, as the end of "the time ran out after ..."."""
+        self.moves[move] = None
+
+    def refuse(self, refusal: LimitError) -> None:
+        self.prover.log.refusal = self.prover.log.refusal or refusal
+
+    @property
+    def tried(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.moves, *self.prover.log.entries()]))
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    inquiry: Inquiry
+    assumed: tuple[Fact, ...] = ()
+    """All that a derivation may assume here, and all that an example must satisfy."""
+    lines: tuple[Derivation, ...] = ()
+    """The facts to work with. A move replaces one of them by a simpler one."""
+    goal: Derivation | None = None
+    """The one among them that comes from the denial of the claim."""
+    retired: tuple[Derivation, ...] = ()
+    """Facts that were replaced. They still give signs."""
+    done: frozenset[object] = frozenset()
+    """Marks, by which a strategy knows what it has already done on the way here."""
+
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs([*self.lines, *self.retired])
+
+    @cached_property
+    def values(self) -> list[NamedValue]:
+        """The named values in the lines, inner ones first. Those under `for all` are left out."""
+        facts = (line.fact for line in self.lines if not isinstance(line.fact, Universal))
+        found = {value for p in polynomials_in(*facts) for value in p.named_values()}
+        return sorted(found, key=lambda value: value.order)
+
+    @property
+    def comparisons(self) -> list[Derivation]:
+        return [line for line in self.lines if isinstance(line.fact, Comparison)]
+
+    @cached_property
+    def integers(self) -> list[Derivation]:
+        return [line for line in self.lines if isinstance(line.fact, Whole)]
+
+    def assuming(self, *facts: Fact, as_goal: bool = False) -> "Context":
+        larger = self.knowing(*map(assume, facts), as_goal=as_goal)
+        return replace(larger, assumed=(*self.assumed, *facts))
+
+    def knowing(self, *lines: Derivation, as_goal: bool = False) -> "Context":
+        """With facts that were derived here. The last of them may be the new goal."""
+        merged = {line.fact: line for line in (*self.lines, *lines)}
+        merged |= {line.fact: line for line in self.lines}
+        goal = merged[lines[-1].fact] if as_goal and lines else self.goal
+        return replace(self, lines=tuple(merged.values()), goal=goal)
+
+    def replacing(self, old: Derivation, *new: Derivation) -> "Context":
+        """If the old line is the goal, the last of the new ones is."""
+        return self if new == (old,) else self.retiring([old]).knowing(*new, as_goal=old is self.goal)
+
+    def retiring(self, old: Collection[Derivation]) -> "Context":
+        lines = tuple(line for line in self.lines if line not in old)
+        goal = None if self.goal in old else self.goal
+        return replace(self, lines=lines, goal=goal, retired=(*self.retired, *old))
+
+    def noting(self, *lines: Derivation) -> "Context":
+        """With facts that only give signs."""
+        fresh = [line for line in lines if self.signs.found.get(line.fact) is not line]
+        return replace(self, retired=(*self.retired, *fresh)) if fresh else self
+
+    def probing(self) -> "Context":
+        """For a side condition, of which only a proof is of use: no example is sought."""
+        return self.marked(PROOF_ONLY)
+
+    def marked(self, *marks: object) -> "Context":
+        return replace(self, done=self.done.union(marks))
+
+    def apart_from(self, variables: Iterable[str]) -> "Context":
+        """With only what assumes nothing about these variables, which are then arbitrary."""
+        names = frozenset(variables)
+        assumed = tuple(fact for fact in self.assumed if names.isdisjoint(free_variables(fact)))
+        return replace(Context(self.inquiry).assuming(*assumed), done=self.done)
+
+    def blank(self) -> "Context":
+        """For a lemma that needs none of these facts."""
+        return Context(self.inquiry)
+
+
+def refute(context: Context) -> Steps[Outcome]:
+    """A derivation of an absurdity, or a point at which all that is assumed holds."""
+    return context.inquiry.plan(context)
+
+
+def derive(fact: Fact, context: Context) -> Steps[Outcome]:
+    """A derivation of the fact, or a point at which it fails while all that is assumed holds."""
+    if evident := context.signs.shows(fact):
+        return evident
+    if isinstance(fact, Whole):
+        return whole(fact.polynomial, context.integers)
+    if isinstance(fact, Universal):
+        return (yield from _for_all(fact, context))
+    outcome = yield from refute(context.assuming(*negation(fact), as_goal=True))
+    return concluded(fact, outcome) if isinstance(outcome, Derivation) else outcome
+
+
+def proof_of(fact: Fact, context: Context, effort: float) -> Steps[Derivation]:
+    """For a side condition: None if it is false, or not proved within this effort."""
+    outcome = yield from within(effort, derive(fact, context.probing()))
+    return outcome if isinstance(outcome, Derivation) else None
+
+
+def sign_of(p: Polynomial, context: Context, effort: float, *, strict: bool) -> Steps[Derivation]:
+    """That p or -p is positive, or at least not negative."""
+    facts = [Comparison(q, ">" if strict else ">=") for q in (p, -p)]
+    found = context.signs.shows(facts[0]) or context.signs.shows(facts[1])
+    for fact in facts:
+        found = found or (yield from proof_of(fact, context, effort))
+    return found
+
+
+def concluded(fact: Fact, absurdity: Derivation) -> Derivation:
+    """The fact, from an absurdity that may assume its negation. One line of algebra stays one line."""
+    if fact == ABSURD:
+        return absurdity
+    if isinstance(fact, Comparison) and fact.relation != "=" and isinstance(absurdity.rule, Algebra):
+        *premises, last = absurdity.premises or [absurdity]
+        is_denial = isinstance(last.rule, Assumption) and last.fact == fact.negation
+        if is_denial and all(last.fact not in line.assumptions for line in premises):
+            return Derivation(fact, absurdity.rule, tuple(premises))
+    return by_contradiction(fact, absurdity)
+
+
+def clash(line: Derivation, denial: Derivation) -> Derivation:
+    """The absurdity of a comparison and its negation."""
+    kinds = {each.fact.relation: each for each in (line, denial) if isinstance(each.fact, Comparison)}
+    if "=" in kinds:
+        return by_identity(ABSURD, [([kinds["!="]], 1, 1)], [(kinds["="], -side(line))])
+    return by_identity(ABSURD, [([denial], 1, 1), ([line], 1, 1)])
+
+
+def _for_all(fact: Universal, context: Context) -> Steps[Outcome]:
+    """The point at which it fails has values for the bound variables too."""
+    inner = context.apart_from(fact.variables).assuming(*fact.conditions)
+    proofs = yield from derive_each(fact.conclusions, inner)
+    return for_all(fact.variables, fact.conditions, *proofs) if isinstance(proofs, tuple) else proofs
+
+
+def derive_each(facts: Sequence[Fact], context: Context) -> Steps[tuple[Derivation, ...] | Example]:
+    """They take turns, so that a hard one does not hide a point at which another fails."""
+    proofs: dict[int, Derivation] = {}
+    waiting = {k: derive(fact, context) for k, fact in enumerate(facts)}
+    spent = dict.fromkeys(waiting, 0.0)
+    while waiting:
+        k = min(waiting, key=spent.__getitem__)
+        try:
+            cost = next(waiting[k])
+            spent[k] += cost
+            yield cost
+        except StopIteration as finished:
+            del waiting[k]
+            if isinstance(finished.value, Example):
+                return finished.value
+            if finished.value:
+                proofs[k] = finished.value
+    return tuple(proofs[k] for k in range(len(facts))) if len(proofs) == len(facts) else None

@@ -1,0 +1,139 @@
+"""The moves of school algebra. Each is one `Algebra` line: one identity, with no square in it.
+
+Its first premise is the fact that is rewritten. Then come the factors, and last the equations that it uses.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from math import prod
+
+from flint import fmpq
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison, Kind
+from exactbounds.expressions.polynomials import Polynomial, Unknown
+from exactbounds.search.lemmas.steps import Product, by_identity
+
+Multiples = list[tuple[Derivation, Polynomial]]
+"""A sum of equations, each times a polynomial."""
+ZERO, ONE = Polynomial.of(0), Polynomial.of(1)
+
+
+def stated(line: Derivation) -> Comparison:
+    if not isinstance(line.fact, Comparison):
+        raise TypeError("the fact is not a comparison")
+    return line.fact
+
+
+def side(line: Derivation) -> Polynomial:
+    """The polynomial that a line compares with 0."""
+    return stated(line).polynomial
+
+
+def relation(line: Derivation) -> Kind | None:
+    return line.fact.relation if isinstance(line.fact, Comparison) else None
+
+
+def content(p: Polynomial) -> fmpq:
+    """The positive number by which to divide p for coprime whole coefficients."""
+    return reduce(fmpq.gcd, p.expanded.coeffs(), fmpq()) or fmpq(1)
+
+
+def constant_term(p: Polynomial) -> fmpq:
+    last = len(p) - 1
+    return fmpq() if not p or any(p.expanded.monomial(last)) else fmpq(p.expanded.coefficient(last))
+
+
+def degree_in(p: Polynomial, u: Unknown) -> int:
+    return int(p.expanded.degrees()[p.unknowns.index(u)]) if u in p.unknowns else 0
+
+
+def coefficients(p: Polynomial, u: Unknown) -> list[Polynomial]:
+    """Of the powers of u, from the constant one up."""
+    if u not in p.unknowns:
+        return [p]
+    rest, x, found = p.expanded, p.expanded.context().gen(p.unknowns.index(u)), []
+    while rest:
+        rest, low = divmod(rest, x)
+        found.append(Polynomial(p.unknowns, low))
+    return found
+
+
+def factors(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """A number, and the irreducible factors with their powers."""
+    number, found = p.expanded.factor()
+    return fmpq(number), [(Polynomial(p.unknowns, f), int(k)) for f, k in found]
+
+
+def divided(p: Polynomial, divisor: Polynomial) -> Polynomial | None:
+    """The quotient, if there is no remainder."""
+    if not divisor or not set(divisor.unknowns) <= set(p.unknowns):
+        return None
+    quotient, remainder = divmod(p.expanded, divisor.over(p.unknowns))
+    return None if remainder else Polynomial(p.unknowns, quotient)
+
+
+def rewritten(
+    line: Derivation,
+    new: Polynomial,
+    times: Sequence[Derivation] = (),
+    multiples: Multiples | None = None,
+    over: Sequence[Derivation] = (),
+) -> Derivation:
+    """The same comparison for `new`, given that new * over = old * times + multiples.
+
+    The factors are positive. Of an equation, `times` need only have the right polynomials, and `over` must
+    be empty. The result has coprime whole coefficients.
+    """
+    scale, kind, multiples = content(new), stated(line).relation, multiples or []
+    fact = Comparison(new / scale, kind)
+    if kind == "=":
+        parts = [(line, prod(map(side, times), start=ONE)), *multiples]
+        return by_identity(fact, multiples=[(equation, q / scale) for equation, q in parts])
+    products: list[Product] = [([line, *times], 1, 1), ([None, *over], scale, 1)]
+    return by_identity(fact, products, multiples)
+
+
+def reduced(p: Polynomial, equation: Derivation, u: Unknown) -> tuple[Polynomial, Polynomial]:
+    """For an equation c*u^n + (lower powers) = 0: the remainder of p, and the multiple that it adds to p."""
+    *lower, leading = coefficients(side(equation), u)
+    rest, multiple = coefficients(p, u), ZERO
+    while len(rest) > len(lower):
+        top = rest.pop() / (leading.number or 1)
+        shift = len(rest) - len(lower)
+        multiple -= top * Polynomial.of(u) ** shift
+        for k, c in enumerate(lower):
+            rest[shift + k] -= top * c
+    return p + multiple * side(equation), multiple
+
+
+def substituting(line: Derivation, equations: Sequence[tuple[Derivation, Unknown]]) -> Derivation:
+    """With each equation used in turn to lower the degree of its unknown, as in u^2 = p or x = p."""
+    p, multiples = side(line), []
+    for equation, u in equations:
+        if degree_in(p, u) >= degree_in(side(equation), u):
+            p, multiple = reduced(p, equation, u)
+            multiples.append((equation, multiple))
+    return rewritten(line, p, multiples=multiples) if multiples else line
+
+
+def multiplied_out(
+    line: Derivation, quotients: Sequence[tuple[Unknown, Derivation, Derivation]]
+) -> Derivation:
+    """Times a power of each positive factor, so that the unknown beside it is gone.
+
+    Each entry is an unknown u, an equation q*u = r with no u in q or r, and a positive multiple of q.
+    """
+    p, times, multiples = side(line), [], Multiples()
+    for u, equation, positive in quotients:
+        if not (degree := degree_in(p, u)):
+            continue
+        low, q = coefficients(side(equation), u)
+        factor = side(positive)
+        image = -low * (divided(factor, q) or ZERO)
+        parts = enumerate(coefficients(p, u))
+        new = sum((c * image**k * factor ** (degree - k) for k, c in parts), ZERO)
+        multiples = [(earlier, multiple * factor**degree) for earlier, multiple in multiples]
+        multiples.append((equation, divided(new - p * factor**degree, side(equation)) or ZERO))
+        p, times = new, [*times, *[positive] * degree]
+    return rewritten(line, p, times, multiples) if multiples else line

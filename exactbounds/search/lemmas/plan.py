@@ -1,0 +1,96 @@
+"""Settling facts with functions and logic: the table of strategies, and the check of what they find.
+
+A strategy takes a context. It returns an absurdity or an example, or None, and at once if it does not apply.
+It may ask `derive` for lemmas and `refute` for cases, which both come back to this table.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from exactbounds.checker.derivation import Derivation, check_derivations
+from exactbounds.checker.example import Example, check_example
+from exactbounds.checker.flaw import Flaw, require
+from exactbounds.errors import LimitError, OutOfTimeError, ProofError
+from exactbounds.expressions.facts import Comparison, Fact, Universal, Whole, negation
+from exactbounds.limits import time_budget
+from exactbounds.search.lemmas.algebra import by_algebra
+from exactbounds.search.lemmas.cases import by_splitting, without_choice
+from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, clash, derive_each
+from exactbounds.search.lemmas.examples import completed
+from exactbounds.search.lemmas.moves import ZERO
+from exactbounds.search.prove import NotFound
+from exactbounds.search.schedule import Entrant, Steps, Strategy, race, run, within
+
+STRATEGIES = (
+    Strategy(by_algebra),
+    Strategy(by_splitting, share=3, start=10),
+)
+
+
+def context_of(given: Iterable[Fact]) -> Context:
+    """The start of a new search."""
+    return Context(Inquiry(_plan)).assuming(*given)
+
+
+def _plan(context: Context) -> Steps[Outcome]:
+    yield 0.1
+    for line in context.comparisons:
+        if isinstance(line.fact, Comparison) and (denial := context.signs.shows(line.fact.negation)):
+            return clash(line, denial)
+    if not isinstance(simpler := without_choice(context), Context):
+        return (yield from simpler)
+    return (yield from race(*(Entrant(_within_limits(s, simpler), s.share, s.start) for s in STRATEGIES)))
+
+
+def _within_limits(strategy: Strategy, context: Context) -> Steps[Outcome]:
+    """A strategy whose polynomials grow too large leaves the work to the others."""
+    try:
+        return (yield from strategy.steps(context))
+    except LimitError as refusal:
+        context.inquiry.refuse(refusal)
+        return None
+
+
+def settle_facts(
+    goals: Sequence[Fact],
+    given: Sequence[Fact],
+    variables: Sequence[str],
+    *,
+    seconds: float = math.inf,
+    effort: float = math.inf,
+) -> tuple[Derivation, ...] | Example | NotFound:
+    """A checked derivation of each goal from the given facts, or a checked point at which one fails.
+
+    `effort` bounds the work in nominal milliseconds, the same on every machine.
+    """
+    inquiry = (context := context_of(given)).inquiry
+    try:
+        with time_budget(seconds):
+            answer = run(within(effort, _settle(goals, context, variables)))
+        if answer is None:
+            return NotFound(inquiry.tried, refusal=inquiry.prover.log.refusal)
+        if isinstance(answer, Example):
+            check_example(answer, [*given, *negation(*goals)])
+        else:
+            require([line.fact for line in answer] == list(goals), "it proves something else")
+            check_derivations(answer, given)
+    except OutOfTimeError:
+        return NotFound(inquiry.tried, out_of_time=True)
+    except RecursionError:  # Cases within cases, hundreds deep.
+        return NotFound(inquiry.tried)
+    except Flaw as flaw:
+        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
+    return answer
+
+
+def _settle(
+    goals: Sequence[Fact], context: Context, variables: Sequence[str]
+) -> Steps[tuple[Derivation, ...] | Example]:
+    answer = yield from derive_each(goals, context)
+    if not isinstance(answer, Example):
+        return answer
+    if any(isinstance(goal, Universal | Whole) for goal in goals):
+        return None
+    answer = replace(answer, point={name: answer.point.get(name, ZERO) for name in variables})
+    return answer if len(goals) == 1 else (yield from completed(answer, context.assuming(*negation(*goals))))

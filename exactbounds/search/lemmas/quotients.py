@@ -1,0 +1,69 @@
+"""Clearing denominators. A variable for each quotient would make a much harder problem."""
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.search.lemmas.cases import Plan, in_cases, on_nonzero
+from exactbounds.search.lemmas.context import Context, Outcome, sign_of
+from exactbounds.search.lemmas.moves import multiplied_out, relation, side
+from exactbounds.search.schedule import Steps
+
+_EFFORT_FOR_A_SIGN = 100
+
+
+def reciprocals(p: Polynomial) -> list[NamedValue]:
+    """Those that are not within another function."""
+    return [u for u in p.unknowns if isinstance(u, NamedValue) and u.function == "reciprocal"]
+
+
+def denominator_sign(value: NamedValue, context: Context) -> Steps[Derivation]:
+    """That the divisor or its opposite is positive. It is sought in what is known without the reciprocal."""
+    divisor = value.arguments[0]
+    if found := context.signs.positive(divisor) or context.signs.positive(-divisor):
+        return found
+    later = [line for line in context.comparisons if any(u.depth >= value.depth for u in side(line).unknowns)]
+    simpler = context.retiring({*later, *filter(None, [context.goal])}).probing()
+    if nonzero := context.signs.shows(Comparison(divisor, "!=")):
+        weak = yield from sign_of(divisor, simpler, _EFFORT_FOR_A_SIGN, strict=False)
+        return weak and context.knowing(weak, nonzero).signs.positive(side(weak))
+    return (yield from sign_of(divisor, simpler, _EFFORT_FOR_A_SIGN, strict=True))
+
+
+def cleared(line: Derivation, context: Context) -> Derivation:
+    """The comparison times those of its denominators whose sign is evident."""
+    while True:
+        quotients = []
+        for value in reversed(reciprocals(side(line))):
+            divisor = value.arguments[0]
+            if positive := context.signs.positive(divisor) or context.signs.positive(-divisor):
+                (equation,) = context.signs.by_law("reciprocal", "product", divisor)
+                quotients.append((value, equation, positive))
+        if not quotients:
+            return line
+        line = multiplied_out(line, quotients)
+
+
+def without_denominators(context: Context, plan: Plan) -> Steps[Outcome]:
+    """Goes on by the plan once the denominators are cleared, in cases where their signs are in doubt."""
+    while lines := [line for line in context.comparisons if _divisors(line, context)]:
+        context.inquiry.note("clearing the denominators")
+        values = {value for line in lines for value in _divisors(line, context)}
+        for value in sorted(values, key=lambda value: value.order):
+            if positive := (yield from denominator_sign(value, context)):
+                context = context.noting(positive)
+            elif nonzero := context.signs.shows(Comparison(value.arguments[0], "!=")):
+                return (
+                    yield from in_cases(
+                        on_nonzero(nonzero), context, lambda case: without_denominators(case, plan)
+                    )
+                )
+            else:
+                context = context.marked(value)
+        for line in lines:
+            yield 0.3 + len(side(line)) / 10
+            context = context.replacing(line, cleared(line, context))
+    return (yield from plan(context))
+
+
+def _divisors(line: Derivation, context: Context) -> list[NamedValue]:
+    return [] if relation(line) == "!=" else [u for u in reciprocals(side(line)) if u not in context.done]
