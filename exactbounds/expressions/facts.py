@@ -11,8 +11,9 @@ from typing import Literal
 from exactbounds.errors import InputError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import LAWS_OF_NUMBERS, PARAMETERS, function
-from exactbounds.expressions.meaning import formula_of, polynomial_of, substituted
-from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.expressions.meaning import applied, formula_of, polynomial_of, substituted
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
+from exactbounds.expressions.printing import text
 from exactbounds.expressions.strict import read_claim
 from exactbounds.expressions.tree import Chain, Claim, Connective, ForAll, IsInteger
 
@@ -208,8 +209,15 @@ def _read(written: str) -> tuple[Fact, ...]:
 
 
 def laws_of(owner: str) -> Mapping[str, str]:
-    """Those of a function, or of "numbers"."""
-    return LAWS_OF_NUMBERS if owner == "numbers" else function(owner).laws
+    """Those of "numbers", or of a function. Every function has equal values at equal arguments."""
+    if owner == "numbers":
+        return LAWS_OF_NUMBERS
+    row = function(owner)
+    pairs = [("a", "b"), ("c", "d")][: row.arity]
+    sides = (applied(owner, *map(Variable, names)) for names in zip(*pairs, strict=True))
+    condition = " and ".join(map(" = ".join, pairs))
+    equal = f"{condition} implies {' = '.join(text(formula_of(side)) for side in sides)}"
+    return {**row.laws, "equal": equal} if pairs else row.laws
 
 
 @cache

@@ -11,6 +11,7 @@ from flint import arb, arb_series, fmpq
 
 from exactbounds.expressions import tree
 from exactbounds.expressions.balls import ball, series
+from exactbounds.expressions.facts import laws_of
 from exactbounds.expressions.functions import CALLABLE, FUNCTIONS, LAWS_OF_NUMBERS, root
 from exactbounds.expressions.meaning import applied, conditions_of, derivative, polynomial_of
 from exactbounds.expressions.polynomials import Variable
@@ -96,6 +97,13 @@ def test_a_law_holds(law):
     for a in POINTS:
         for b in [a, 0, *rng.sample(POINTS, 5)]:
             assert value(claim, {"a": a, "b": Fraction(b), "n": rng.choice(POINTS)})
+
+
+def test_equal_arguments_give_equal_values():
+    assert laws_of("reciprocal")["equal"] == "a = b implies 1/a = 1/b"
+    assert laws_of("root5")["equal"] == "a = b implies a^(1/5) = b^(1/5)"
+    assert laws_of("max")["equal"] == "a = b and c = d implies max(a, c) = max(b, d)"
+    assert not laws_of("pi")
 
 
 def test_exact_values():
