@@ -16,7 +16,7 @@ from exactbounds.search.lemmas.engine import Valuation, by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
 from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.quotients import without_denominators
-from exactbounds.search.lemmas.signs import Signs
+from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import whole
 from exactbounds.search.schedule import Entrant, Steps, race
 
@@ -50,7 +50,9 @@ def polynomially(context: Context) -> Steps[Outcome]:
 def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]]:
     """The facts for the engine, and those that only keep it from the boundary of the others."""
     signs, main, spare = context.signs, [], []
-    ranges = Signs(line for line in context.comparisons if len(side(line).unknowns) == side(line).degree == 1)
+    ranges = SignTable(
+        line for line in context.comparisons if len(side(line).unknowns) == side(line).degree == 1
+    )
     for line in context.comparisons:
         p = side(line)
         if line is context.goal or relation(line) == "=":

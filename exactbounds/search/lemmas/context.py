@@ -19,7 +19,7 @@ from exactbounds.expressions.facts import (
 )
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
 from exactbounds.search.lemmas.moves import side
-from exactbounds.search.lemmas.signs import Signs
+from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, whole
 from exactbounds.search.schedule import Steps, within
 from exactbounds.search.strategies import Prover
@@ -64,8 +64,8 @@ class Context:
     """Marks, by which a strategy knows what it has already done on the way here."""
 
     @cached_property
-    def signs(self) -> Signs:
-        return Signs([*self.lines, *self.retired])
+    def signs(self) -> SignTable:
+        return SignTable([*self.lines, *self.retired])
 
     @cached_property
     def values(self) -> list[NamedValue]:

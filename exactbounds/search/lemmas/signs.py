@@ -24,7 +24,7 @@ Bound = tuple[fmpq, Derivation]
 """A lower bound on some polynomial, and a fact that says so."""
 
 
-class Signs:
+class SignTable:
     def __init__(self, known: Iterable[Derivation]) -> None:
         self.found: dict[Fact, Derivation | None] = {}
         self.floors: dict[Polynomial, Bound] = {}
