@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from exactbounds.algebra.rationals import exact_text
 from exactbounds.checker import derivation as rules
 from exactbounds.checker.derivation import Derivation, Rule, lines_of
-from exactbounds.checker.enclosure import Cut, Enclosure, Leaf
+from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw, require
 from exactbounds.checker.identity_document import read_refutation, refutation_json
@@ -65,8 +65,8 @@ def _read_monotone(function: Field, variable: Field, *rest: Field) -> Rule:
     return rules.Monotone(read_term(function), variable.text(), lower, upper, a, b, rest[4].flag())
 
 
-def _write_enclosure(rule: Enclosure) -> list[Any]:
-    def step_json(step: Cut | Leaf) -> dict[str, Any]:
+def _write_enclosure(rule: Enclosures) -> list[Any]:
+    def step_json(step: Cut | BoxLeaf) -> dict[str, Any]:
         if isinstance(step, Cut):
             return {"cut": step.variable, "at": exact_text(step.at)}
         return {
@@ -84,15 +84,15 @@ def _read_enclosure(steps: Field) -> Rule:
         require(len(pair := field.each(lambda each: each)) == 2, f"{field.place!r} is not a pair")
         return pair[0].count(), read_term(pair[1])
 
-    def read_step(field: Field) -> Cut | Leaf:
+    def read_step(field: Field) -> Cut | BoxLeaf:
         if "cut" in field.names():
             variable, at = field.members("cut", "at")
             return Cut(variable.text(), at.number())
         weights, bits, order, centre = field.members("weights", "bits", "order", "centre")
         point = tuple((name, centre[name].number()) for name in centre.names())
-        return Leaf(weights.each(read_weight), bits.count(), order.count(), point)
+        return BoxLeaf(weights.each(read_weight), bits.count(), order.count(), point)
 
-    return Enclosure(steps.each(read_step))
+    return Enclosures(steps.each(read_step))
 
 
 class RuleForm(NamedTuple):
@@ -132,7 +132,7 @@ RULES = {
         _write_monotone,
         _read_monotone,
     ),
-    "enclosure": RuleForm(Enclosure, ("steps",), _write_enclosure, _read_enclosure),
+    "enclosure": RuleForm(Enclosures, ("steps",), _write_enclosure, _read_enclosure),
 }
 
 

@@ -29,7 +29,7 @@ class Cut(NamedTuple):
     at: fmpq
 
 
-class Leaf(NamedTuple):
+class BoxLeaf(NamedTuple):
     """The sum of these hypotheses, each times its weight, is negative on the part.
 
     The weight of an inequality must be positive there. With order 0, plain balls of so many bits show the
@@ -43,17 +43,17 @@ class Leaf(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Enclosure(Rule):
+class Enclosures(Rule):
     """The hypotheses are the premises, and then the negation of the fact unless that is the absurdity."""
 
-    steps: tuple[Cut | Leaf, ...]
+    steps: tuple[Cut | BoxLeaf, ...]
 
     def check(self, line: Derivation) -> None:
         denial = [line.fact.negation] if isinstance(line.fact, Comparison) else []
         hypotheses = [each for each in (*line.given, *denial) if isinstance(each, Comparison)]
         is_fit = len(hypotheses) == len(line.given) + (line.fact != ABSURD)
         require(is_fit, "an enclosure takes and gives only comparisons")
-        leaves = [step for step in self.steps if isinstance(step, Leaf)]
+        leaves = [step for step in self.steps if isinstance(step, BoxLeaf)]
         for leaf in leaves:
             require(leaf.bits >= LEAST_BITS, f"an enclosure needs at least {LEAST_BITS} bits")
             require_room(leaf.bits, leaf.order)
@@ -105,7 +105,7 @@ def halves(part: Box, cut: Cut) -> tuple[Box, Box]:
     return {**part, cut.variable: (lo, at.upper())}, {**part, cut.variable: (at.lower(), hi)}
 
 
-def closes(leaf: Leaf, hypotheses: Sequence[Comparison], part: Box) -> bool:
+def closes(leaf: BoxLeaf, hypotheses: Sequence[Comparison], part: Box) -> bool:
     with working_precision(leaf.bits):
         for k, weight in leaf.weights:
             if not (0 <= k < len(hypotheses) and weight.variables <= part.keys()):

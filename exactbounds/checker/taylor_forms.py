@@ -34,17 +34,27 @@ def upper_bound(p: Polynomial, box: Box, order: int, centre: Mapping[str, fmpq])
         bound = ball(p, balls_of(box))
     elif order < 2 or (order > 2 and len(names) > 1) or not names or centre.keys() != p.variables:
         bound = arb.nan()
+    elif len(names) == 1:
+        bound = polynomial_bound(*taylor_form(p, box, order, centre))
     else:
-        point = {name: arb(centre[name]) for name in names}
-        # The remainder is taken somewhere between the centre and a point of the box.
-        between = {name: hull(box[name]).union(point[name]) for name in names}
-        spans = [offsets(box[name], point[name]) for name in names]
-        if len(names) == 1:
-            remainder = series(p, between, names, order + 1)[order]
-            bound = polynomial_bound([*series(p, point, names, order), remainder], spans[0])
-        else:
-            bound = quadratic_bound(*linear_part(p, point, names), quadratic_part(p, between, names), spans)
+        point, between, spans = _about(centre, box, names)
+        bound = quadratic_bound(*linear_part(p, point, names), quadratic_part(p, between, names), spans)
     return bound if bound.is_finite() else arb.nan()
+
+
+def taylor_form(p: Polynomial, box: Box, order: int, centre: Mapping[str, fmpq]) -> tuple[list[arb], Span]:
+    """In one variable: the coefficients, of which the last holds the remainder, and the span of the step."""
+    point, between, (span,) = _about(centre, box, names := list(centre))
+    return [*series(p, point, names, order), series(p, between, names, order + 1)[order]], span
+
+
+def _about(
+    centre: Mapping[str, fmpq], box: Box, names: Sequence[str]
+) -> tuple[dict[str, arb], dict[str, arb], list[Span]]:
+    """The centre, balls that hold each segment from it into the box, and the spans of these segments."""
+    point = {name: arb(centre[name]) for name in names}
+    between = {name: hull(box[name]).union(point[name]) for name in names}
+    return point, between, [offsets(box[name], point[name]) for name in names]
 
 
 def offsets(span: Span, centre: arb) -> Span:

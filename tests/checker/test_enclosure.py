@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.checker.derivation_document import derivations_json, read_derivations
-from exactbounds.checker.enclosure import Cut, Enclosure, Leaf
+from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.taylor_forms import upper_bound
@@ -30,12 +30,12 @@ def leaf(weights, order=0, bits=128, **centre):
     """The weights are a dictionary, or the number of the one hypothesis."""
     weights = weights if isinstance(weights, dict) else {weights: "1"}
     point = tuple((name, fmpq(x)) for name, x in centre.items())
-    return Leaf(tuple((k, term(w)) for k, w in weights.items()), bits, order, point)
+    return BoxLeaf(tuple((k, term(w)) for k, w in weights.items()), bits, order, point)
 
 
 def line(claim, given, *steps):
     (fact,) = facts_of(read_claim(claim))
-    return Derivation(fact, Enclosure(steps), tuple(map(assume, facts_of(read_claim(given)))))
+    return Derivation(fact, Enclosures(steps), tuple(map(assume, facts_of(read_claim(given)))))
 
 
 def accepted(derivation):

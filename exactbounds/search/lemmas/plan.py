@@ -17,12 +17,17 @@ from exactbounds.limits import time_budget
 from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.cases import by_splitting, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, clash, derive_each
+from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed
 from exactbounds.search.lemmas.moves import ZERO
+from exactbounds.search.lemmas.sampling import by_sampling
 from exactbounds.search.prove import NotFound
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, run, within
 
 STRATEGIES = (
+    Strategy(by_enclosures, share=4),
+    Strategy(by_enclosures_after_algebra, start=500),
+    Strategy(by_sampling, share=0.5, start=3),
     Strategy(by_algebra),
     Strategy(by_splitting, share=3, start=10),
 )

@@ -12,6 +12,7 @@ from exactbounds.expressions.facts import Comparison, Either, Fact, law, laws_of
 from exactbounds.expressions.functions import PARAMETERS, root_index
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, ring
 from exactbounds.limits import check_time
+from exactbounds.search.lemmas.constants import brackets, constant_fact, is_elementary
 from exactbounds.search.lemmas.moves import ONE, constant_term, content, divided, factors, relation, side
 from exactbounds.search.lemmas.steps import Product, by_identity, instances, quoted
 
@@ -101,6 +102,8 @@ class SignTable:
         p = fact.polynomial
         if (number := p.number) is not None:
             return _of_number(fact, number)
+        if not p.variables and is_elementary(*p.named_values()) and (line := constant_fact(fact)):
+            return line
         for u in p.unknowns:
             if isinstance(u, NamedValue):
                 self.laws_about(u)
@@ -301,7 +304,9 @@ def _is_about(fact: Fact, value: NamedValue) -> bool:
 
 
 def _brackets(value: NamedValue, laws: Sequence[Derivation]) -> list[Derivation]:
-    """Decimals on both sides of a root of a positive number."""
+    """Decimals on both sides of an elementary constant, or of a root of a positive number."""
+    if not value.variables and is_elementary(*Polynomial.of(value).named_values()):
+        return brackets(value)
     n = root_index(value.function)
     if not n or (a := value.arguments[0].number) is None or a <= 0:
         return []

@@ -1,0 +1,170 @@
+"""The set on which some facts with named values hold, as a numerical search sees it. It only proposes points.
+
+Values are midpoints of balls, whose precision grows where terms cancel and whose exponents never overflow.
+"""
+
+import math
+import random
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from exactbounds.algebra.rationals import decimal_exponent, exactly
+from exactbounds.checker.enclosure import side
+from exactbounds.expressions.balls import ball
+from exactbounds.expressions.facts import Comparison, Either, Fact, Whole, free_variables, polynomials_in
+from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.precision import working_precision
+
+Point = Mapping[str, fmpq]
+
+FIRST_BITS = 128
+_GOOD_BITS = 40
+_LARGEST, _SMALLEST = arb((1, 4_000)), arb((1, -100_000))
+_SIMPLE = 0, 1, -1, 2, 0.5, -2, 3, -0.5
+
+
+def number(value: arb) -> fmpq | None:
+    """The midpoint, unless it is too large to write down."""
+    if not abs(value) < _LARGEST:
+        return None
+    return fmpq() if abs(value.mid()) < _SMALLEST else exactly(value)
+
+
+def rounded(x: fmpq, step: fmpq) -> fmpq:
+    """A decimal that differs by less than the step."""
+    unit = fmpq(10) ** decimal_exponent(step)
+    return (x / unit).round() * unit
+
+
+def balls_at(point: Mapping[str, fmpq | arb]) -> dict[str, arb]:
+    return {name: arb(x) for name, x in point.items()}
+
+
+def blurred(point: Point, bits: int) -> dict[str, arb]:
+    """With only so many bits of each coordinate, since it may stand for a number such as pi/2."""
+    return {name: arb(x) * arb(1, arb((1, -bits))) for name, x in point.items()}
+
+
+def resolved(p: Polynomial, point: Mapping[str, fmpq | arb], bits: int, most_bits: int) -> tuple[arb, int]:
+    """The value, and the precision at which its leading bits are known. That is doubled up to `most_bits`."""
+    while True:
+        with working_precision(bits):
+            value = ball(p, balls_at(point))
+        if bits >= most_bits or (value.is_finite() and value.rel_accuracy_bits() >= _GOOD_BITS):
+            return value, bits
+        bits *= 2
+
+
+def useful_bits(polynomials: Iterable[Polynomial]) -> int:
+    """A value that is still 0 at this precision is taken for an exact 0, given the size of the numbers."""
+    outer = list(polynomials)
+    inner = [q for p in outer for value in p.named_values() for q in value.arguments]
+    height = max((c.height_bits() for p in (*outer, *inner) for c in p.expanded.coeffs()), default=0)
+    return 1 << (3 * FIRST_BITS + height * 9 // 8).bit_length()
+
+
+def cost_of(polynomials: Iterable[Polynomial]) -> float:
+    """Of one evaluation in balls, in nominal milliseconds."""
+    return sum(len(p) + 4 * len(p.named_values()) + 4 for p in polynomials) / 400
+
+
+class End(NamedTuple):
+    constant: Polynomial
+    near: fmpq
+
+
+class Landscape:
+    def __init__(self, facts: Sequence[Fact], variables: Iterable[str] = (), most_bits: int = 0) -> None:
+        self.facts, self.names = facts, sorted(free_variables(*facts).union(variables))
+        self.most_bits = max(most_bits, useful_bits(polynomials_in(*facts)))
+        self.ends: dict[str, list[End | None]] = {name: [None, None] for name in self.names}
+        self.constraints: list[Comparison | Either] = []
+        """The facts that are no ends of ranges."""
+        for fact in facts:
+            if isinstance(fact, Comparison) and (found := side(fact)):
+                self._narrow(*found)
+            elif isinstance(fact, Comparison | Either):
+                self.constraints.append(fact)
+        wholes = (fact.polynomial.unknown for fact in facts if isinstance(fact, Whole))
+        self.integers = {u.name for u in wholes if isinstance(u, Variable)}
+        self.cost = cost_of(polynomials_in(*self.constraints))
+
+    def _narrow(self, name: str, constant: Polynomial, which: Sequence[int]) -> None:
+        with working_precision(self.most_bits):
+            near = number(ball(constant, {})) if constant.number is None else constant.number
+        for k in which:
+            known = self.ends[name][k]
+            if near is not None and (known is None or (near < known.near if k else near > known.near)):
+                self.ends[name][k] = End(constant, near)
+
+    def range(self, name: str) -> tuple[fmpq | None, fmpq | None]:
+        lo, hi = self.ends[name]
+        return lo and lo.near, hi and hi.near
+
+    def unit(self, name: str, x: fmpq) -> fmpq:
+        """The length of a long step from x."""
+        (lo, hi), size = self.range(name), max(abs(x), fmpq(1))
+        return size if lo is None or hi is None or hi <= lo else min(size, hi - lo)
+
+    def admissible(self, name: str, x: fmpq) -> fmpq:
+        """The nearest number of the range, and a whole one for an integer."""
+        lo, hi = self.range(name)
+        if name in self.integers:
+            x, lo, hi = fmpq(x.round()), lo and fmpq(lo.ceil()), hi and fmpq(hi.floor())
+        return lo if lo is not None and x < lo else hi if hi is not None and x > hi else x
+
+    def value(self, p: Polynomial, point: Point) -> float:
+        """NaN where it has none."""
+        value, _ = resolved(p, point, FIRST_BITS, 4 * FIRST_BITS)
+        return float(value) if value.is_finite() else math.nan
+
+    def shortfall(self, facts: Iterable[Fact], point: Point) -> float:
+        """How far the facts are from holding. It is 0 if they hold, apart from "!=" and strictness."""
+        total = 0.0
+        for fact in facts:
+            if isinstance(fact, Either):
+                total += min((self.shortfall(each, point) for each in fact.alternatives), default=math.inf)
+            elif isinstance(fact, Comparison) and fact.relation != "!=":
+                value = self.value(fact.polynomial, point)
+                total += abs(value) if fact.relation == "=" or not value >= 0 else 0
+        return math.inf if math.isnan(total) else total
+
+    def comparisons(self, facts: Iterable[Fact], point: Point) -> list[Comparison]:
+        """The equations and inequalities. Of a disjunction, the alternative that is nearest to true."""
+        found = []
+        for fact in facts:
+            if isinstance(fact, Either) and fact.alternatives:
+                nearest = min(fact.alternatives, key=lambda each: self.shortfall(each, point))
+                found += self.comparisons(nearest, point)
+            elif isinstance(fact, Comparison) and fact.relation != "!=":
+                found.append(fact)
+        return found
+
+    def samples(self, count: int, turn: int) -> list[Point]:
+        """A Latin hypercube, with some coordinates at or near ends. Later turns reach further out."""
+        rng = random.Random(turn)
+        columns = {
+            name: [self._drawn(name, (k + rng.random()) / count, 1 + turn % 5, rng) for k in range(count)]
+            for name in self.names
+        }
+        for column in columns.values():
+            rng.shuffle(column)
+        return [{name: column[k] for name, column in columns.items()} for k in range(count)]
+
+    def _drawn(self, name: str, share: float, decades: int, rng: random.Random) -> fmpq:
+        (lo, hi), kind = self.range(name), rng.random()
+        anchor = rng.choice([end for end in (lo, hi) if end is not None] or [fmpq()])
+        inward = -1 if anchor == hi else 1 if anchor == lo else rng.choice([-1, 1])
+        if kind < 0.06:
+            x = anchor
+        elif kind < 0.12:
+            x = exactly(rng.choice(_SIMPLE))
+        elif kind < 0.24:
+            x = anchor + inward * self.unit(name, anchor) * exactly(10 ** rng.uniform(-2 * decades, 1))
+        elif lo is not None and hi is not None:
+            x = lo + (hi - lo) * exactly(share)
+        else:
+            x = anchor + inward * self.unit(name, anchor) * exactly((10**decades + 1) ** share - 1)
+        return self.admissible(name, x)

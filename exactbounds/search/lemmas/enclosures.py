@@ -1,0 +1,171 @@
+"""The strategy of enclosures. It closes all that has a margin on a bounded set.
+
+A tail, or the neighbourhood of a pole or of a point of equality, goes back to the plan as a case.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from exactbounds.algebra.rationals import round_up
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures, closes, side
+from exactbounds.expressions.facts import ABSURD, Comparison
+from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.points.landscape import rounded
+from exactbounds.search.lemmas.bisection import Bisection, Obstacle
+from exactbounds.search.lemmas.cases import in_cases, on_pieces, on_sign, pieces
+from exactbounds.search.lemmas.constants import is_elementary
+from exactbounds.search.lemmas.context import Context, Outcome, refute
+from exactbounds.search.lemmas.moves import relation, stated
+from exactbounds.search.lemmas.sampling import example_near
+from exactbounds.search.schedule import Steps
+
+ENCLOSURES_FIRST = "enclosures first"
+"""A mark. Without it, algebraic facts are left to algebra for a while, whose proofs are easier to read."""
+
+_MOST_VARIABLES = 8
+_MOST_UNBOUNDED = 3
+_MOST_SPLITS = 14
+_MOST_HANDINGS = 4
+_FIRST_REACH = 4
+
+
+def by_enclosures(context: Context) -> Steps[Outcome]:
+    return (yield from _Attempt().enclose(context)) if _is_urgent(context) else None
+
+
+def by_enclosures_after_algebra(context: Context) -> Steps[Outcome]:
+    return (yield from _Attempt().enclose(context)) if context.values and not _is_urgent(context) else None
+
+
+def _is_urgent(context: Context) -> bool:
+    return is_elementary(*context.values) or (ENCLOSURES_FIRST in context.done and bool(context.values))
+
+
+@dataclass
+class _Attempt:
+    splits_left: int = _MOST_SPLITS
+    has_failed: bool = False
+
+    def enclose(self, context: Context) -> Steps[Outcome]:
+        if self.has_failed:
+            return None
+        outcome = yield from self._enclose(context)
+        self.has_failed = outcome is None
+        return outcome
+
+    def _enclose(self, context: Context) -> Steps[Outcome]:
+        lines = _hypotheses(context)
+        search = Bisection(list(map(stated, lines)))
+        yield 0.2 + 2 * search.cost
+        if leaf := search.plain_leaf(search.root) or _crossed_ends(search):
+            return _line([leaf], lines, search)
+        names = search.variables(search.root.undecided)
+        unbounded = [name for name in names if None in search.landscape.range(name)]
+        if not 0 < len(names) <= _MOST_VARIABLES or len(unbounded) > _MOST_UNBOUNDED:
+            return None
+        context.inquiry.note("enclosures")
+        outer = {u for line in lines for u in stated(line).polynomial.unknowns}
+        kinks = [value for value in pieces(context) if value in outer and value.variables]
+        if kinks and len(kinks) <= 3:
+            return (yield from on_pieces(kinks[-1], context, self.enclose))
+        if unbounded:
+            return (yield from self._without_a_tail(unbounded[0], search, context))
+        found = yield from search.steps()
+        if not isinstance(found, Obstacle):
+            return found and _line(found, lines, search)
+        if example := (
+            yield from example_near(found.near, context, search.most_bits if found.is_feasible else 0)
+        ):
+            return example
+        return None if found.is_feasible else (yield from self._apart(_walls(found, search), context))
+
+    def _without_a_tail(self, name: str, search: Bisection, context: Context) -> Steps[Outcome]:
+        lo, hi = search.landscape.range(name)
+        reach = round_up(_FIRST_REACH * max(abs(lo or hi or 0), fmpq(1)), 1)
+        x = Polynomial.of(Variable(name))
+        return self._apart([reach - x if hi is None else x + reach], context)
+
+    def _apart(self, walls: Sequence[Polynomial], context: Context) -> Steps[Outcome]:
+        """Enclosures take the points at which some wall is nonnegative, and the plan takes the rest."""
+        handings = sum((_Attempt, k) in context.done for k in range(_MOST_HANDINGS))
+        self.splits_left -= len(walls)
+        if not walls or self.splits_left < 0 or handings == _MOST_HANDINGS:
+            return None
+
+        def beyond(k: int, case: Context) -> Steps[Outcome]:
+            if self.has_failed or (k and case.assumed[-1] == Comparison(walls[k - 1])):
+                return self.enclose(case)
+            if k == len(walls):
+                return refute(case.marked((_Attempt, handings)))
+            return in_cases(on_sign(walls[k]), case, lambda inner: beyond(k + 1, inner))
+
+        return (yield from beyond(0, context))
+
+
+def _hypotheses(context: Context) -> list[Derivation]:
+    """The comparisons that are linked to the goal, with the goal last."""
+    ends = [line for line in context.retired if relation(line) and side(stated(line))]
+    lines = [line for line in (*ends, *context.comparisons) if relation(line) != "!="]
+    lines.sort(key=lambda line: line is context.goal)
+    if context.goal not in lines or not (names := stated(lines[-1]).polynomial.variables):
+        return lines
+    sets = [stated(line).polynomial.variables for line in lines]
+    while (linked := names.union(*(each for each in sets if each & names))) != names:
+        names = linked
+    return [line for line, each in zip(lines, sets, strict=True) if each <= names]
+
+
+def _sides(search: Bisection) -> dict[tuple[str, int], int]:
+    """For each end of a range, the hypothesis that gives it."""
+    found = {}
+    for k, fact in enumerate(search.hypotheses):
+        name, constant, which = side(fact) or ("", None, ())
+        for j in which:
+            if (end := search.landscape.ends[name][j]) and end.constant == constant:
+                found[name, j] = k
+    return found
+
+
+def _crossed_ends(search: Bisection) -> BoxLeaf | None:
+    """For a range whose lower end lies above its upper one."""
+    for name, (lo, hi) in search.root.box.items():
+        if (
+            lo > hi
+            and len(sides := [_sides(search).get((name, j)) for j in (0, 1)]) == 2
+            and None not in sides
+        ):
+            slopes = (search.hypotheses[k or 0].polynomial.partial(Variable(name)).number or 1 for k in sides)
+            weights = zip(sides, slopes, (1, -1), strict=True)
+            leaf = BoxLeaf(
+                tuple((k or 0, Polynomial.of(sign / s)) for k, s, sign in weights), search.most_bits
+            )
+            return leaf if closes(leaf, search.hypotheses, search.root.box) else None
+    return None
+
+
+def _line(steps: Sequence[Cut | BoxLeaf], lines: Sequence[Derivation], search: Bisection) -> Derivation:
+    """With only the premises that the steps need."""
+    used = {k for step in steps if isinstance(step, BoxLeaf) for k, _ in step.weights}
+    names = {step.variable for step in steps if isinstance(step, Cut)}.union(search.variables(list(used)))
+    kept = sorted(used.union(k for (name, _), k in _sides(search).items() if name in names))
+    renumbered = (
+        step._replace(weights=tuple((kept.index(k), w) for k, w in step.weights))
+        if isinstance(step, BoxLeaf)
+        else step
+        for step in steps
+    )
+    return Derivation(ABSURD, Enclosures(tuple(renumbered)), tuple(lines[k] for k in kept))
+
+
+def _walls(obstacle: Obstacle, search: Bisection) -> list[Polynomial]:
+    """Each is negative on a small box around the obstacle."""
+    walls = []
+    for name, (lo, hi) in obstacle.ranges.items():
+        (first, last), x, width = search.landscape.range(name), Polynomial.of(Variable(name)), hi - lo
+        if width > 0 and first is not None and last is not None:
+            left, right = (rounded(obstacle.near.point[name] + k * width, width / 2) for k in (-1, 1))
+            walls += [left - x] * (left - first > width / 4) + [x - right] * (last - right > width / 4)
+    return walls
