@@ -35,8 +35,8 @@ Run = Callable[[], bool | None]
 
 def constraints(case: Case) -> list[Constraint]:
     """The claim, and then its hypotheses."""
-    implication = as_implication(case["claim"], where=case["where"])
-    return [relation.constraint for relation in (*implication.claims, *implication.hypotheses)]
+    links, hypotheses = as_implication(case["claim"], where=case["where"]).polynomial
+    return [*(link.constraint for link in links), *hypotheses]
 
 
 def with_exactbounds(case: Case) -> Run:

@@ -13,6 +13,10 @@ class LimitError(InputError):
     """The input is past a size limit, which `override_limits` can raise. Exit status 2."""
 
 
+class NotPolynomialError(InputError):
+    """The input is beyond polynomials and their relations, which is all that some commands take."""
+
+
 class ProofError(ExactBoundsError):
     """What was asked could not be proved. That does not make it false. Exit status 3."""
 

@@ -7,7 +7,8 @@
 Nothing is taken by default, and nothing is simplified: the set is read back with the same generators.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import Any
 
 from exactbounds.algebra.monomials import Monomials
@@ -19,11 +20,13 @@ from exactbounds.checker.flaw import Flaw, require
 from exactbounds.domains.domain import Domain, Limits
 from exactbounds.domains.kinds import recognised
 from exactbounds.errors import InputError
+from exactbounds.expressions.strict import read_claim
+from exactbounds.expressions.tree import Chain
 from exactbounds.limits import require_within
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.relation import Relation
+from exactbounds.problems.text.formulas import read_released_chain
 from exactbounds.problems.text.parser import parse_polynomial
-from exactbounds.problems.text.relations import parse_relation
 
 HEAD_KEYS = "polynomial", "box", "where", "variables"
 
@@ -71,7 +74,9 @@ def read_claimed_problem(document: Field, variables: Sequence[str], maximize: bo
         listed, claimed = (shortened(", ".join(map(name_text, names)), 80) for names in (variables, box))
         raise Flaw(f"the evidence is for the variables ({listed}), but the box has ({claimed})")
     ordered = Monomials.from_terms(variables, reindexed(polynomial, variables))
-    constraints = tuple(relation.constraint for relation in read_where(document, ordered.variables))
+    places = {name: position for position, name in enumerate(variables)}
+    relations = (Relation.meant_by(link, ordered.variables, places) for link in read_where(document, places))
+    constraints = tuple(relation.constraint for relation in relations)
     require(all(c.relation != ">" for c in constraints), "a constraint of a closed set cannot be strict")
     domain = Domain(ordered.variables, tuple(box[name] for name in variables), constraints)
     # Recognising a box rewords its constraints, which would change f_(r) and the numbers of the hypotheses.
@@ -80,11 +85,23 @@ def read_claimed_problem(document: Field, variables: Sequence[str], maximize: bo
     return Problem(ordered, known if is_same else domain, maximize)
 
 
-def read_where(document: Field, variables: Sequence[str]) -> tuple[Relation, ...]:
-    """One relation for each text, in these variables and no others."""
-    if "where" not in document.names():
-        return ()
-    return document["where"].each(lambda entry: parse_relation(entry.text(), variables))
+def read_where(document: Field, variables: Collection[str]) -> tuple[Chain, ...]:
+    """One relation for each text."""
+    found = document["where"].each(lambda e: read_chain(e, variables)) if "where" in document.names() else ()
+    require(all(len(chain.signs) == 1 for chain in found), "a chain stands where one relation is due")
+    return found
+
+
+def read_chain(field: Field, variables: Collection[str]) -> Chain:
+    """Earlier releases stored the user's own words, so text that is not strict is read as they read it.
+
+    Either way it is the tree that is checked and printed, so a reader need not trust that grammar.
+    """
+    if "pi" not in variables:
+        with suppress(InputError):
+            if isinstance(claim := read_claim(field.text()), Chain):
+                return claim
+    return read_released_chain(field.text(), variables)
 
 
 def _read_range(field: Field) -> Limits:

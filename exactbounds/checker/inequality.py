@@ -1,38 +1,89 @@
 """Certificates that hypotheses imply a claim for all real values of the variables, or that they do not.
 
-A claim is cut into parts of the forms p >= 0 and p > 0: one for each link of a chain, and two for an
-equation. It holds if, for each part, the hypotheses followed by its negation are refuted. It fails if a
-point satisfies one of those lists.
+The claim holds if each of its facts has a derivation from the hypotheses. It fails if a point satisfies the
+hypotheses and its negation.
+
+A claim about polynomials alone has a shorter form. It is cut into parts p >= 0 and p > 0: one for each link
+of a chain, and two for an equation. For each part, the hypotheses followed by its negation are refuted.
 """
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
-from exactbounds.algebra.monomials import univariate
-from exactbounds.checker.counterexample import (
-    Counterexample,
-    check_counterexample,
-    satisfies,
-)
-from exactbounds.checker.flaw import require
+from exactbounds.checker.counterexample import Counterexample, check_counterexample, satisfies
+from exactbounds.checker.derivation import Derivation, check_derivations
+from exactbounds.checker.example import Example, check_example
+from exactbounds.checker.flaw import Flaw, require
 from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.domains.domain import Constraint
-from exactbounds.problems.claims import Implication
+from exactbounds.expressions import facts
+from exactbounds.expressions.tree import PI, Name, free_names
+from exactbounds.problems.claims import Implication, PolynomialImplication, Setting
 
 
 @dataclass(frozen=True)
 class InequalityCertificate:
     implication: Implication
     refutations: tuple[Refutation, ...] = ()
-    """One for each part, if the claim holds."""
-    counterexample: Counterexample | None = None
+    """One for each part, in the short form."""
+    counterexample: Counterexample | Example | None = None
+    derivations: tuple[Derivation, ...] | None = None
+    """Of the facts of the claim, and then of the implied conditions."""
+
+    @property
+    def is_short(self) -> bool:
+        return self.derivations is None and not isinstance(self.counterexample, Example)
 
     def __str__(self) -> str:
-        claim, where = claim_text(self.implication), scope(self.implication)
+        claim, where = self.implication.text(self.implication.claim), scope(self.implication)
         verdict = f"is false {re.sub('^for', 'for some', where)}" if self.counterexample else f"holds {where}"
-        return f"{claim}\n    {verdict}".rstrip()
+        return "\n    ".join([claim, verdict.rstrip(), *remarks(self.implication)])
+
+
+def check(certificate: InequalityCertificate) -> None:
+    implication, point = certificate.implication, certificate.counterexample
+    check_setting(implication)
+    if certificate.is_short:
+        return _check_short(certificate, multiplied_out(implication))
+    claimed = facts.facts_of(implication.claim)
+    if isinstance(point, Example):
+        require(
+            point.point.keys() == set(implication.variables), "the witness must give each variable one value"
+        )
+        return check_example(
+            point, [*implication.given, *implication.implied_conditions, *facts.negation(*claimed)]
+        )
+    derivations = certificate.derivations or ()
+    concluded = tuple(derivation.fact for derivation in derivations)
+    require(concluded == (*claimed, *implication.implied_conditions), "the proof is not of this claim")
+    return check_derivations(derivations, implication.given)
+
+
+def check_setting(setting: Setting) -> None:
+    """Returns only if all that it prints about its variables and conditions is so."""
+    used = free_names(setting.subject, *setting.hypotheses)
+    require(set(used) <= set(setting.variables), "a variable is not among the variables")
+    for assumed in setting.defined_where:
+        require(assumed in setting.conditions, "a condition is assumed that no formula needs")
+
+
+def multiplied_out(implication: Implication) -> PolynomialImplication:
+    if implication.polynomial is None:
+        raise Flaw("a claim that is not about polynomials alone needs a derivation")
+    return implication.polynomial
+
+
+def _check_short(certificate: InequalityCertificate, polynomial: PolynomialImplication) -> None:
+    denials = [negation(part) for part in parts(polynomial)]
+    if isinstance(point := certificate.counterexample, Counterexample):
+        check_counterexample(point, polynomial.hypotheses)
+        fails = any(satisfies(point, denial) for denial in denials)
+        return require(fails, "the claim is not shown to fail at the witness")
+    require(len(certificate.refutations) == len(denials), "each part of the claim needs one refutation")
+    for refutation, denial in zip(certificate.refutations, denials, strict=True):
+        check_refutation(refutation, [*polynomial.hypotheses, denial])
+    return None
 
 
 def negation(claim: Constraint) -> Constraint:
@@ -40,51 +91,20 @@ def negation(claim: Constraint) -> Constraint:
     return Constraint(-claim.polynomial, ">" if claim.relation == ">=" else ">=")
 
 
-def parts(implication: Implication) -> list[Constraint]:
-    found = []
-    for claim in (link.constraint for link in implication.claims):
-        found += (
-            [Constraint(claim.polynomial), Constraint(-claim.polynomial)]
-            if claim.relation == "="
-            else [claim]
-        )
-    return found
+def parts(polynomial: PolynomialImplication) -> list[Constraint]:
+    claims = (link.constraint for link in polynomial.links)
+    return [part for c in claims for part in (map(Constraint, c.sides) if c.relation == "=" else [c])]
 
 
-def check(certificate: InequalityCertificate) -> None:
-    hypotheses = [relation.constraint for relation in certificate.implication.hypotheses]
-    denials = [negation(part) for part in parts(certificate.implication)]
-    if point := certificate.counterexample:
-        check_counterexample(point, hypotheses)
-        require(
-            any(satisfies(point, denial) for denial in denials),
-            "the claim is not shown to fail at the witness",
-        )
-        return
-    require(len(certificate.refutations) == len(denials), "each part of the claim needs one refutation")
-    for refutation, denial in zip(certificate.refutations, denials, strict=True):
-        check_refutation(refutation, [*hypotheses, denial])
-
-
-def claim_text(implication: Implication) -> str:
-    return " and ".join(chains_of(implication))
-
-
-def scope(implication: Implication, shown: Callable[[str], str] = str) -> str:
+def scope(setting: Setting, shown: Callable[[str], str] = str) -> str:
     """The set that the claim is about, in words. `shown` may shorten the names and each hypothesis."""
-    names = ", ".join(str(univariate(name, [0, 1])) for name in implication.variables)
-    where = ", ".join(shown(relation.text) for relation in implication.hypotheses)
+    names = ", ".join(setting.text(Name(name)) for name in setting.variables)
+    where = ", ".join(shown(setting.text_in_list(hypothesis)) for hypothesis in setting.hypotheses)
     return " ".join([f"for real {shown(names)}"] * bool(names) + [f"with {where}"] * bool(where))
 
 
-def chains_of(implication: Implication) -> list[str]:
-    """The links as they were typed, joined again where one begins with the words that end the one before."""
-    chains = [implication.claims[0].text]
-    for before, link in pairwise(implication.claims):
-        left, sign, right = link.text.partition(f" {link.relation} ")
-        is_next = before.right == link.left and before.text.endswith(f" {before.relation} {left}")
-        if is_next and not {"<", ">"} <= set(chains[-1] + sign):
-            chains[-1] += sign + right
-        else:
-            chains.append(link.text)
-    return chains
+def remarks(setting: Setting, shown: Callable[[str], str] = str) -> list[str]:
+    """What a reader must know beside the hypotheses."""
+    conditions = ", ".join(shown(setting.text(condition)) for condition in setting.defined_where)
+    defined = [f"where its formulas are defined, which needs {conditions}"] * bool(conditions)
+    return defined + ["(pi is the constant 3.14159...)"] * setting.mentions(PI)

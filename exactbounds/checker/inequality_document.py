@@ -7,8 +7,10 @@ from typing import Any
 from flint import fmpq
 
 from exactbounds.algebra.monomials import Monomials, univariate
-from exactbounds.checker.claimed import read_where
+from exactbounds.checker.claimed import read_chain, read_where
 from exactbounds.checker.counterexample import Coefficients, Counterexample, Root
+from exactbounds.checker.derivation_document import derivations_json, read_derivations, read_term, term_text
+from exactbounds.checker.example import Example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import require
 from exactbounds.checker.identity_document import (
@@ -17,19 +19,48 @@ from exactbounds.checker.identity_document import (
     read_refutation,
     refutation_json,
 )
-from exactbounds.checker.inequality import InequalityCertificate, chains_of
+from exactbounds.checker.inequality import InequalityCertificate
+from exactbounds.expressions.strict import read_claim
+from exactbounds.expressions.tree import Claim, Connective, connected
 from exactbounds.limits import require_within
-from exactbounds.problems.claims import Implication, implication_of
-from exactbounds.problems.text.relations import parse_chain
+from exactbounds.problems.claims import Implication, Setting
 
 
-def head(implication: Implication) -> dict[str, Any]:
-    chains = chains_of(implication)
-    return {
-        "claim": chains if len(chains) > 1 else chains[0],
-        "where": [relation.text for relation in implication.hypotheses],
-        "variables": list(implication.variables),
-    }
+def setting_json(setting: Setting, is_short: bool = False) -> dict[str, Any]:
+    """The short form has no `defined_where`."""
+    document = {"where": list(map(setting.text, setting.hypotheses)), "variables": list(setting.variables)}
+    return (
+        document if is_short else document | {"defined_where": list(map(setting.text, setting.defined_where))}
+    )
+
+
+def read_setting(document: Field) -> dict[str, Any]:
+    """The fields of a `Setting`, in the strict grammar."""
+    hypotheses, conditions = (
+        document[key].each(lambda e: read_claim(e.text())) for key in ("where", "defined_where")
+    )
+    return {"variables": _read_variables(document), "hypotheses": hypotheses, "defined_where": conditions}
+
+
+def _read_variables(document: Field) -> tuple[str, ...]:
+    variables = document["variables"].each(Field.text)
+    require_within("variables", len(variables), "the number of variables")
+    require(len(set(variables)) == len(variables), "a variable is listed twice")
+    return variables
+
+
+def head(implication: Implication, is_short: bool) -> dict[str, Any]:
+    """In the short form, a conjunction is a list of chains."""
+    chains = list(map(implication.text, _chains(implication.claim) if is_short else [implication.claim]))
+    return {"claim": chains if len(chains) > 1 else chains[0]} | setting_json(implication, is_short)
+
+
+def _chains(claim: Claim) -> list[Claim]:
+    return (
+        [c for operand in claim.operands for c in _chains(operand)]
+        if isinstance(claim, Connective)
+        else [claim]
+    )
 
 
 def root_name(variables: Sequence[str]) -> str:
@@ -38,46 +69,80 @@ def root_name(variables: Sequence[str]) -> str:
 
 
 def least_version(certificate: InequalityCertificate) -> int:
-    """Version 2 added subdivisions. A certificate without one is written so that older releases read it."""
-    return 2 if has_subdivision(certificate.refutations) else 1
+    """Version 2 added derivations and subdivisions. Without them, older releases can read the file."""
+    return 1 if certificate.is_short and not has_subdivision(certificate.refutations) else 2
 
 
 def to_document(certificate: InequalityCertificate) -> dict[str, Any]:
     implication, point = certificate.implication, certificate.counterexample
-    document = head(implication) | {"holds": point is None}
-    if point is None:
-        return document | {"refutations": [refutation_json(r) for r in certificate.refutations]}
-    return document | point_json(point, implication.variables)
+    document = head(implication, certificate.is_short) | {"holds": point is None}
+    if isinstance(point, Example):
+        return document | example_json(point)
+    if point is not None:
+        return document | point_json(point, implication.variables)
+    if certificate.derivations is not None:
+        return document | {"proof": derivations_json(certificate.derivations)}
+    return document | {"refutations": [refutation_json(r) for r in certificate.refutations]}
+
+
+def example_json(example: Example) -> dict[str, Any]:
+    document = {"witness": {name: term_text(x) for name, x in example.point.items()}}
+    return (
+        document | _root_json(example.root, example.root_name) | {"proof": derivations_json(example.proofs)}
+    )
+
+
+def read_example(document: Field) -> Example:
+    point = {name: read_term(document["witness"][name]) for name in document["witness"].names()}
+    name, root = _read_root(document) if "root" in document.names() else ("t", None)
+    return Example(point, root, name, read_derivations(document["proof"]))
+
+
+def _root_json(root: Root | None, name: str) -> dict[str, Any]:
+    if root is None:
+        return {}
+    polynomial, *ends = root
+    return {"root": {"name": name, "of": str(univariate(name, polynomial)), "between": list(map(str, ends))}}
+
+
+def _read_root(document: Field) -> tuple[str, Root]:
+    name, of, ends = document["root"].members("name", "of", "between")
+    return name.text(), Root(_coefficients(read_polynomial(of, [name.text()])), *ends.interval())
 
 
 def point_json(point: Counterexample, variables: Sequence[str]) -> dict[str, Any]:
     t = root_name(variables)
     texts = map(str, point.rational or (univariate(t, c) for c in point.coordinates))
-    document: dict[str, Any] = {"witness": dict(zip(variables, texts, strict=True))}
-    if point.root:
-        polynomial, *ends = point.root
-        document["root"] = {"name": t, "of": str(univariate(t, polynomial)), "between": list(map(str, ends))}
-    return document
+    return {"witness": dict(zip(variables, texts, strict=True))} | _root_json(point.root, t)
 
 
 def from_document(document: Field) -> InequalityCertificate:
-    variables = document["variables"].each(Field.text)
-    require_within("variables", len(variables), "the number of variables")
-    require(len(set(variables)) == len(variables), "a variable is listed twice")
-    claim = document["claim"]
-    chains = claim.each(Field.text) if isinstance(claim.value, list) else [claim.text()]
-    claims = tuple(link for text in chains for link in parse_chain(text, variables))
-    require(claims, "there is no claim")
-    implication = implication_of(variables, claims, read_where(document, variables))
     keys = "format", "claim", "where", "variables", "holds"
-    if document["holds"].flag():
-        require("witness" not in document.names(), "a claim that holds has no witness")
-        document.allow_only(*keys, "refutations")
+    holds, is_short = document["holds"].flag(), "proof" not in document.names()
+    require(not holds or "witness" not in document.names(), "a claim that holds has no witness")
+    require(holds or "refutations" not in document.names(), "a claim that is false has no proof")
+    evidence = ["refutations"] * (holds and is_short) + ["witness", "root"] * (not holds)
+    document.allow_only(*keys, *evidence, *(() if is_short else ("defined_where", "proof")))
+    if not is_short:
+        implication = Implication(claim=read_claim(document["claim"].text()), **read_setting(document))
+        if holds:
+            return InequalityCertificate(implication, derivations=read_derivations(document["proof"]))
+        return InequalityCertificate(implication, counterexample=read_example(document))
+    variables, claim = _read_variables(document), document["claim"]
+    names = set(variables)
+    chains = (
+        claim.each(lambda each: read_chain(each, names))
+        if isinstance(claim.value, list)
+        else [read_chain(claim, names)]
+    )
+    require(chains, "there is no claim")
+    implication = Implication(
+        variables=variables, claim=connected("and", chains), hypotheses=read_where(document, names)
+    )
+    if holds:
         return InequalityCertificate(
             implication, document["refutations"].each(lambda r: read_refutation(r, variables))
         )
-    require("refutations" not in document.names(), "a claim that is false has no proof")
-    document.allow_only(*keys, "witness", "root")
     return InequalityCertificate(implication, (), read_point(document, variables))
 
 
@@ -88,9 +153,8 @@ def read_point(document: Field, variables: Sequence[str]) -> Counterexample:
     values = [document["witness"][name] for name in variables]
     if "root" not in document.names():
         return Counterexample(tuple((x.number(),) for x in values))
-    name, of, ends = document["root"].members("name", "of", "between")
-    polynomial, *coordinates = (_coefficients(read_polynomial(p, [name.text()])) for p in (of, *values))
-    return Counterexample(tuple(coordinates), Root(polynomial, *ends.interval()))
+    name, root = _read_root(document)
+    return Counterexample(tuple(_coefficients(read_polynomial(x, [name])) for x in values), root)
 
 
 def _coefficients(p: Monomials) -> Coefficients:

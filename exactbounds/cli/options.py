@@ -94,8 +94,7 @@ def problem_options(callback: Callback) -> Callback:
         if sum(source is not None for source in (text, file, example)) != 1:
             raise click.UsageError("Give exactly one of: polynomial text, --file PATH, --example NAME.")
         given = {name: others.pop(name) for name in ("box", "where", "domain", "maximize") if name in others}
-        if text and re.search(r"\.[A-Za-z]+\Z|[/\\][A-Za-z]", text) and os.path.isfile(text):
-            raise click.UsageError(f"{text!r} is a file, not a polynomial: write --file before it.")
+        refuse_file_name(text or "", "a polynomial")
         with _within_max_seconds(others):
             if file is not None:
                 problem = read_problem(file, **given)
@@ -104,6 +103,11 @@ def problem_options(callback: Callback) -> Callback:
         callback(problem=problem, **others)
 
     return with_problem
+
+
+def refuse_file_name(text: str, expected: str) -> None:
+    if re.search(r"\.[A-Za-z]+\Z|[/\\][A-Za-z]", text) and os.path.isfile(text):
+        raise click.UsageError(f"{text!r} is a file, not {expected}: write --file before it.")
 
 
 @contextmanager

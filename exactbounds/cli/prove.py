@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from exactbounds.cli.files import destination_option
-from exactbounds.cli.options import ProblemCommand, json_option, limit_option, set_options
+from exactbounds.cli.files import destination_option, source_option
+from exactbounds.cli.options import ProblemCommand, json_option, limit_option, refuse_file_name, set_options
 from exactbounds.cli.output import print_json, progress_bar
 from exactbounds.errors import OutOfTimeError
 
@@ -16,7 +16,8 @@ _STATUS = {True: 0, False: 1, None: 3}
 
 
 @click.command("prove", cls=ProblemCommand)
-@click.argument("claim")
+@click.argument("claim", metavar="[CLAIM]", required=False)
+@source_option("--file", "Read the claim and its hypotheses from a file; - is standard input.")
 @set_options
 @click.option(
     "--max-seconds", metavar="S", default=60.0, show_default=True, help="The time budget; inf for none."
@@ -25,7 +26,8 @@ _STATUS = {True: 0, False: 1, None: 3}
 @json_option
 @limit_option
 def command(
-    claim: str,
+    claim: str | None,
+    file: str | None,
     box: "BoxLike | None",
     where: tuple[str, ...] | None,
     domain: str | None,
@@ -33,17 +35,28 @@ def command(
     certificate: str | None,
     as_json: bool,
 ) -> None:
-    """Prove a polynomial inequality, or find a counterexample.
+    """Prove an inequality, or find a counterexample.
 
-    CLAIM has >=, <=, >, < or =, or is a chain. Each variable is any real number that satisfies the
-    hypotheses. The status is 0 with a proof, 1 with an exact counterexample, and 3 if neither was found.
+    CLAIM is a relation or a chain, or several joined by and, or, not and implies. It may have quotients,
+    roots and elementary functions. Each variable is any real number that satisfies the hypotheses.
+    The status is 0 with a proof, 1 with an exact counterexample, and 3 if neither was found.
 
     \b
     Try:  exactbounds prove "x^2 + y^2 + z^2 >= x*y + y*z + z*x"
-          exactbounds prove "a^3 + b^3 + c^3 >= 3*a*b*c" --where "a, b, c >= 0"
+          exactbounds prove "a/(b+c) + b/(c+a) + c/(a+b) >= 3/2" --where "a, b, c > 0"
+          exactbounds prove "sin(x)/x < (2 + cos(x))/3 for 0 < x < pi/2"
     """
     from exactbounds.results.inequality import prove
 
+    if (claim is None) == (file is None):
+        raise click.UsageError("Give exactly one of: the claim as text, --file PATH.")
+    if claim is None:
+        from exactbounds.problems.decoding import read_text
+        from exactbounds.problems.formats.languages import without_fences
+
+        claim = without_fences(read_text(file or ""))
+    else:
+        refuse_file_name(claim, "a claim")
     try:
         with progress_bar("searching"):
             result = prove(claim, where=where, domain=domain, box=box, max_seconds=max_seconds)

@@ -9,7 +9,7 @@ from exactbounds.algebra.expansion import MINUS_ONE, Expansion, constant, consta
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import shortened
 from exactbounds.algebra.sparse import Terms
-from exactbounds.errors import InputError
+from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import PARAMETERS, chebyshev_index, function, root, root_index
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, Variable
@@ -21,10 +21,6 @@ from exactbounds.limits import require_within
 _LARGEST_ROOT = 1_000
 """a^(k/n) is a power of the n-th root up to this size of k and n, and exp(k/n * log(a)) past it."""
 PI = Polynomial.of(NamedValue("pi", ()))
-
-
-class NotPolynomialError(InputError):
-    """A formula is well formed, but is no polynomial with rational coefficients."""
 
 
 def polynomial_of(formula: Expr) -> Polynomial:
@@ -293,7 +289,7 @@ class _PolynomialTranslation(_Translation):
 
     def call(self, whole: Expr, name: str, *arguments: Terms) -> Terms:
         if name == "reciprocal" and not any(arguments[0].values()):
-            raise InputError(f"division by zero in {shortened(text(whole), 60)}")
+            raise InputError(f"{shortened(text(whole), 60)} is defined nowhere: division by zero")
         raise NotPolynomialError(
             f"{shortened(text(whole), 60)} is not a polynomial with rational coefficients"
         )

@@ -101,7 +101,8 @@ class _Text:
             return self.truth(node.word == "and")
         if node.word == "not":
             return f"{self.word('not')} {self.within(_SUM, node.operands[0])}"
-        return f" {self.word(node.word)} ".join(self.within(_LEVELS[node.word] + 1, c) for c in node.operands)
+        level = _OR if node.word == "implies" else _NOT  # No reader need know that "and" binds before "or".
+        return f" {self.word(node.word)} ".join(self.within(level, operand) for operand in node.operands)
 
     def sum(self, terms: Sequence[Expr]) -> str:
         return self.within(_NEGATIVE, terms[0]) + "".join(map(self.further_term, terms[1:]))

@@ -11,6 +11,7 @@ from exactbounds.algebra.names import natural_key
 from exactbounds.algebra.rationals import exact_text
 
 Sign = Literal[">=", ">", "=", "<", "<=", "!="]
+MIRRORED: dict[str, Sign] = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 
 
 @dataclass(frozen=True)

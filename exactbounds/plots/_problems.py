@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactbounds.algebra.rationals import shortened
-from exactbounds.checker.inequality import parts
+from exactbounds.checker.inequality import multiplied_out, parts
 from exactbounds.plots._canvas import ACCENT, INK, axes, legend
 from exactbounds.plots._coordinates import Variables, chosen_variables, fixed_note, rounded_text
 from exactbounds.plots._landscape import draw_bands, draw_graph, draw_stars, optimiser_label
@@ -97,7 +97,7 @@ def inequality(result: Inequality, *, variables: Any = None, window: Any = None,
         point = {
             x: c if isinstance(c, Fraction) else Fraction(str(c.n(30))) for x, c in result.witness.items()
         }
-        links = (link.polynomial for link in parts(result._implication))
+        links = (link.polynomial for link in parts(multiplied_out(result._implication)))
         difference = replace(difference, _given=min(links, key=lambda link: link(**point)))
     claim = f"{shortened(result.claim, _LONGEST_FORMULA)} is {result._verdict}"
     if result.holds and result.where:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -11,7 +11,7 @@ from exactbounds.algebra.expansion import require_digits
 from exactbounds.algebra.names import name_text, spelling_key
 from exactbounds.algebra.rationals import exact_text, rational, shortened
 from exactbounds.domains.domain import Limits
-from exactbounds.errors import InputError, LimitError
+from exactbounds.errors import InputError, LimitError, NotPolynomialError
 from exactbounds.problems.text.parser import Formulas
 from exactbounds.problems.text.tokens import Tokens, tokenize
 
@@ -20,11 +20,13 @@ _SHAPE = (
 )
 End: TypeAlias = fmpq | float
 """A float is infinite."""
+_PairReader: TypeAlias = Callable[[Any, str], Any]
 
 
-def parse_box_options(options: tuple[str, ...]) -> tuple[End, End] | dict[str, tuple[End, End]] | None:
+def parse_box_options(options: tuple[str, ...]) -> Any:
     """The box that `--box LO:HI`, or several `--box NAME=LO:HI`, describe."""
-    named: dict[str, tuple[End, End]] = {}
+    named: dict[str, Any] = {}
+    span: Any
     for option in options:
         name, equals, ends = option.rpartition("=")
         name, what = name.strip(), f"--box {shortened(option, 60)}"
@@ -32,8 +34,11 @@ def parse_box_options(options: tuple[str, ...]) -> tuple[End, End] | dict[str, t
             raise InputError(f"{what}: write LO:HI or NAME=LO:HI, with a --box for each variable")
         if not equals and len(options) > 1:
             raise InputError(f"{what} sets every variable's range, so there can be no second --box")
-        lo, hi = interval(ends.split(":"), what)
-        span = -math.inf if lo is None else lo, math.inf if hi is None else hi
+        try:
+            lo, hi = interval(span := tuple(ends.split(":")), what)
+            span = -math.inf if lo is None else lo, math.inf if hi is None else hi
+        except NotPolynomialError:
+            pass  # An end such as pi/2 stays text, for the commands that take it.
         if not equals:
             return span
         if name in named:
@@ -44,6 +49,10 @@ def parse_box_options(options: tuple[str, ...]) -> tuple[End, End] | dict[str, t
 
 def interval(pair: Any, what: str) -> Limits:
     """The exact ends of a pair. `what` names it in messages."""
+    return ordered_ends([exact_end(end, what) for end in two_ends(pair, what)], what)
+
+
+def two_ends(pair: Any, what: str) -> Sequence[Any]:
     if getattr(pair, "is_Interval", False):
         if pair.start.is_finite and pair.end.is_finite and (pair.left_open or pair.right_open):
             raise InputError(f"{what} is an open interval, and the method needs a closed box")
@@ -54,7 +63,7 @@ def interval(pair: Any, what: str) -> Limits:
     )
     if not is_sequence or _length(pair) != 2 or any(_length(end) for end in pair if not isinstance(end, str)):
         raise InputError(f"{what} is not a pair of numbers: {_SHAPE}")
-    return ordered_ends([_end(end, what) for end in pair], what)
+    return list(pair)
 
 
 def ordered_ends(ends: Sequence[End], what: str, *, may_be_empty: bool = False) -> Limits:
@@ -77,18 +86,18 @@ def read_end(tokens: Tokens, part: range, formulas: Formulas) -> End:
     return end.terms.get((), fmpq())
 
 
-def given_ranges(box: Any, variables: Sequence[str]) -> dict[str, Limits]:
-    """The ranges in a caller's `box`."""
+def given_ranges(box: Any, variables: Sequence[str], read: _PairReader = interval) -> dict[str, Any]:
+    """The ranges in a caller's `box`, each as `read` makes it."""
     if box is None:
         return {}
     if isinstance(box, Mapping):
-        return named_ranges(box, variables)
+        return named_ranges(box, variables, read)
     is_list = isinstance(box, list | tuple) or getattr(box, "ndim", 0) == 2
     if is_list and len(box) and all(_is_range(entry) for entry in box):
         if len(box) != len(variables):
             raise InputError(f"the box has {len(box)} pairs for the variables ({listed(variables)})")
-        return named_ranges(dict(zip(variables, box, strict=True)), variables)
-    return dict.fromkeys(variables, interval(box, "the box"))
+        return named_ranges(dict(zip(variables, box, strict=True)), variables, read)
+    return dict.fromkeys(variables, read(box, "the box"))
 
 
 def _is_range(entry: object) -> bool:
@@ -109,7 +118,9 @@ def by_variable(ranges: Iterable[tuple[str, Limits]], variables: Sequence[str]) 
     return found
 
 
-def named_ranges(box: Mapping[Any, Any], variables: Sequence[str]) -> dict[str, Limits]:
+def named_ranges(
+    box: Mapping[Any, Any], variables: Sequence[str], read: _PairReader = interval
+) -> dict[str, Limits]:
     """The ranges of a mapping from names, SymPy symbols or FLINT generators to pairs."""
     ranges = []
     for key, pair in box.items():
@@ -117,7 +128,7 @@ def named_ranges(box: Mapping[Any, Any], variables: Sequence[str]) -> dict[str, 
             key = str(key.name) if getattr(key, "is_Symbol", False) else str(key)
         if not isinstance(key, str):
             raise InputError(f"the keys of a box are names or SymPy symbols, not {type(key).__name__}")
-        ranges.append((key, interval(pair, f"the range of {listed([key])}")))
+        ranges.append((key, read(pair, f"the range of {listed([key])}")))
     return by_variable(ranges, variables)
 
 
@@ -133,7 +144,7 @@ def _length(value: Any) -> int | None:
         return None
 
 
-def _end(value: Any, what: str) -> End:
+def exact_end(value: Any, what: str) -> End:
     try:
         if isinstance(value, bool) or value is None:
             raise InputError(f"{value} is not a finite number, nor math.inf")
@@ -142,7 +153,7 @@ def _end(value: Any, what: str) -> End:
             if not tokens.kinds.strip("N;,:"):
                 raise InputError("an end is missing")
             if re.search("[vl]", tokens.kinds):
-                raise InputError("the end of a range must be a rational number")
+                raise NotPolynomialError("the end of a range must be a rational number")
             return read_end(tokens, range(len(tokens.kinds)), Formulas())
         number = rational(value)
         require_digits(number.height_bits())
@@ -152,7 +163,8 @@ def _end(value: Any, what: str) -> End:
     except InputError as error:
         if re.fullmatch(r"\s*[-+−]?(inf|infinity|oo|∞)\s*", str(value), re.IGNORECASE):
             return -math.inf if str(value).strip()[0] in "-−" else math.inf
-        raise InputError(f"{what}: {error}") from None
+        is_constant = isinstance(error, NotPolynomialError) or getattr(value, "is_number", False)
+        raise (NotPolynomialError if is_constant else InputError)(f"{what}: {error}") from None
 
 
 def read_name(written: str) -> str:

@@ -1,33 +1,181 @@
-"""A claim and its hypotheses, as `prove` takes them."""
+"""What `prove` and `minimum` are asked in the wide language: a claim or an objective, under hypotheses."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from exactbounds.algebra.names import respellings
-from exactbounds.errors import InputError
-from exactbounds.problems.box import given_ranges
-from exactbounds.problems.constraints import domain_relations, stated_relations
-from exactbounds.problems.relation import Relation, extended, joined, range_relations
-from exactbounds.problems.text.relations import Conditions, chain, parse_relation, piece_end, with_keywords
-from exactbounds.problems.text.tokens import tokenize
+from exactbounds.algebra.rationals import shortened
+from exactbounds.domains.domain import Constraint
+from exactbounds.errors import InputError, NotPolynomialError
+from exactbounds.expressions import printing, tree
+from exactbounds.expressions.facts import Comparison, Fact, facts_of
+from exactbounds.expressions.meaning import conditions_of, rational_value
+from exactbounds.expressions.tree import Chain, Claim, Expr, ForAll
+from exactbounds.problems.constraints import Hypotheses
+from exactbounds.problems.relation import Relation
+from exactbounds.problems.text.formulas import read_released_chain
 from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
 
-# A comment that runs to the end of the line is caught by reading back.
-_COMMENT = re.compile(r"[/(]\*|\\(?:label|tag)")
 
-
-@dataclass(frozen=True)
-class Implication:
-    """For all real values of the variables, the hypotheses imply the claims.
-
-    Every relation is over `variables`, and its `text` reads back through `parse_relation(text, variables)`.
-    """
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """The real points at which the hypotheses hold, and at which all formulas have real values."""
 
     variables: tuple[str, ...]
-    claims: tuple[Relation, ...]
-    """More than one for a chain such as 0 <= p <= 1."""
-    hypotheses: tuple[Relation, ...]
+    hypotheses: tuple[Claim, ...]
+    defined_where: tuple[Claim, ...] = ()
+    """Those of the `conditions` that are not proved to follow from the hypotheses, and so are assumed."""
+
+    @property
+    def subject(self) -> Expr | Claim:
+        """The claim or the objective."""
+        raise NotImplementedError
+
+    @cached_property
+    def conditions(self) -> tuple[Claim, ...]:
+        """Under which all formulas are defined. Those on a bound variable go with its quantifier."""
+        found = (c for each in (*self.hypotheses, self.subject) for c in _conditions(each)[0])
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def implied_conditions(self) -> tuple[Fact, ...]:
+        """What a certificate must derive from `given`, so that nothing is assumed in silence."""
+        return facts_of(*(c for c in self.conditions if c not in self.defined_where))
+
+    @cached_property
+    def given(self) -> tuple[Fact, ...]:
+        return facts_of(*map(guarded, self.hypotheses), *self.defined_where)
+
+    def text(self, part: Expr | Claim) -> str:
+        return printing.text(part, self._confusable)
+
+    def text_in_list(self, hypothesis: Claim) -> str:
+        """A quantifier's own list of variables must be seen to end."""
+        return f"({self.text(hypothesis)})" if isinstance(hypothesis, ForAll) else self.text(hypothesis)
+
+    def latex(self, part: Expr | Claim, most_terms: int | None = None) -> str:
+        return printing.latex(part, self._confusable, most_terms)
+
+    def mentions(self, part: Expr) -> bool:
+        return any(part == node for each in (self.subject, *self.hypotheses) for node in tree.nodes(each))
+
+    @cached_property
+    def _confusable(self) -> tuple[str, ...]:
+        changes = respellings(self.variables)
+        return (*changes, *changes.values())
+
+
+def guarded(hypothesis: Claim) -> Claim:
+    """A hypothesis for all x is about those x at which its formulas are defined."""
+    if not isinstance(hypothesis, ForAll):
+        return hypothesis
+    conditions = dict.fromkeys([*hypothesis.conditions, *_conditions(hypothesis)[1]])
+    return ForAll(hypothesis.variables, tuple(conditions), hypothesis.body)
+
+
+def _conditions(part: Expr | Claim) -> tuple[list[Claim], list[Claim]]:
+    """Those on free variables alone, and those on bound ones. That 2 is not 0 is no condition."""
+    bound = {name for node in tree.nodes(part) if isinstance(node, ForAll) for name in node.variables}
+    if bound and not isinstance(part, ForAll):
+        raise InputError("`for all` can only end a whole hypothesis")
+    found: tuple[list[Claim], list[Claim]] = [], []
+    for condition in conditions_of(part):
+        if not (isinstance(condition, Chain) and _holds_of_numbers(condition)):
+            found[not bound.isdisjoint(tree.free_names(condition))].append(condition)
+    return found
+
+
+def _holds_of_numbers(link: Chain) -> bool:
+    if any(rational_value(side) is None for side in link.operands):
+        return False
+    (fact,) = facts_of(link)
+    number = fact.polynomial.number if isinstance(fact, Comparison) else None
+    if isinstance(fact, Comparison) and number is not None and fact.allows((number > 0) - (number < 0)):
+        return True
+    raise InputError(f"a formula is defined nowhere: it needs {shortened(printing.text(link), 80)}")
+
+
+class PolynomialImplication(NamedTuple):
+    """A conjunction of relations between polynomials, under others. All are in one list of variables."""
+
+    links: list[Relation]
+    hypotheses: list[Constraint]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Implication(Setting):
+    """The claim holds at every point of the setting."""
+
+    claim: Claim
+
+    @property
+    def subject(self) -> Claim:
+        return self.claim
+
+    @property
+    def links(self) -> list[Chain]:
+        """The single relations that the claim asserts outright."""
+        return [link for link in tree.conjuncts(self.claim) if isinstance(link, Chain)]
+
+    @cached_property
+    def polynomial(self) -> PolynomialImplication | None:
+        """The same, multiplied out, if it has no logic and no formulas but polynomials."""
+        places = {name: position for position, name in enumerate(self.variables)}
+
+        def relations(claims: Iterable[Claim]) -> list[Relation]:
+            links = (link for claim in claims for link in tree.conjuncts(claim))
+            return [Relation.meant_by(link, self.variables, places) for link in links]
+
+        try:
+            links, hypotheses = relations([self.claim]), relations(self.hypotheses)
+        except NotPolynomialError:
+            return None
+        return PolynomialImplication(links, [each.constraint for each in hypotheses]) if links else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("variables", "claim", "hypotheses", "defined_where")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "claims" in state:  # pickled when relations kept the user's words, and no tree
+            links, hypotheses = (
+                [_as_typed(each, state["variables"]) for each in state.pop(key)]
+                for key in ("claims", "hypotheses")
+            )
+            state |= {"claim": _rejoined(links), "hypotheses": tuple(hypotheses), "defined_where": ()}
+        vars(self).update(state)
+
+
+def _as_typed(relation: Relation, variables: Sequence[str]) -> Chain:
+    try:
+        typed = read_released_chain(vars(relation).get("typed", ""), variables)
+    except InputError:
+        return relation.tree
+    return typed if Relation.meant_by(typed, tuple(variables)) == relation else relation.tree
+
+
+def _rejoined(links: Sequence[Chain]) -> Claim:
+    chains = [links[0]]
+    for link in links[1:]:
+        last, signs = chains[-1], (*chains[-1].signs, *link.signs)
+        if last.operands[-1] == link.operands[0] and not {"<", ">"} <= {sign[0] for sign in signs}:
+            chains[-1] = Chain((*last.operands, link.operands[1]), signs)
+        else:
+            chains.append(link)
+    return tree.connected("and", chains)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimisation(Setting):
+    """The least or the greatest value of the objective in the setting."""
+
+    objective: Expr
+    maximize: bool = False
+
+    @property
+    def subject(self) -> Expr:
+        return self.objective
 
 
 def as_implication(
@@ -41,58 +189,15 @@ def as_implication(
 
     The text of the claim may go on with hypotheses, as in "x^3 >= 0 for x >= 0".
     """
-    claims, hypotheses = _read_claim(claim) if isinstance(claim, str) else (stated_relations(claim), [])
-    if not claims:
-        raise InputError("the claim is empty")
-    own = extended((), (name for link in claims for name in link.variables))
-    variables, relations = joined(own, [*claims, *hypotheses, *stated_relations(where)])
-    ranges = given_ranges(box, variables)
-    if isinstance(box, Mapping):
-        variables = extended(variables, ranges)
-    relations += [end for name, ends in ranges.items() for end in range_relations(name, ends)]
-    variables, relations = joined(variables, relations + domain_relations(domain, variables))
-    return implication_of(variables, relations[: len(claims)], relations[len(claims) :])
-
-
-def _read_claim(text: str) -> tuple[list[Relation], list[Relation]]:
-    tokens = with_keywords(tokenize(text))
-    kinds = tokens.kinds.rstrip("N;,")
-    start = len(kinds) - len(kinds.lstrip("N"))
-    if start == len(kinds):
-        return [], []
-    if kinds[start] == "o":
-        raise tokens.error(start, "write the claim first and then its hypotheses, as in x^3 >= 0 for x >= 0")
-    # A line break within the claim ends nothing.
-    end = piece_end(kinds.replace("N", " "), start, len(kinds))
-    connective = re.match(r"[,;N]*+o", kinds[end:])
-    if end < len(kinds) and (not connective or tokens.values[end + connective.end() - 1].lower() == "and"):
-        raise tokens.error(end, "this may be a second claim or a hypothesis: put `for` before hypotheses")
-    if kinds[start:end].count("<") + kinds[start:end].count("=") > 1 and "N" in kinds[start:end].strip("N"):
-        raise tokens.error(start, "write a chain on one line, and put `for` before hypotheses")
-    conditions = Conditions(tokens, keeps_ranges=False)
-    conditions.read(end, len(kinds))
-    return chain(tokens, range(start, end)), conditions.relations
-
-
-def implication_of(
-    variables: tuple[str, ...], claims: Sequence[Relation], hypotheses: Sequence[Relation]
-) -> Implication:
-    """A relation's words are shown and exported in its place, so they are dropped if they could mislead."""
-    has_lookalikes = bool(respellings(variables))
-
-    def shown(relation: Relation) -> Relation:
-        return relation if not has_lookalikes and _reads_back(relation) else replace(relation, typed="")
-
-    return Implication(variables, tuple(map(shown, claims)), tuple(map(shown, hypotheses)))
-
-
-def _reads_back(relation: Relation) -> bool:
-    """Whether its words, taken alone and on one line, mean the same and have nothing that is not read."""
-    words = relation.typed
-    if not words or not words.isprintable() or _COMMENT.search(words):
-        return False
-    try:
-        again = parse_relation(words, relation.variables)
-    except InputError:
-        return False
-    return again == relation and again.typed == words
+    stated = Hypotheses()
+    if isinstance(claim, str):
+        subject, stated.stated = stated.reader(claim).statement()
+    else:
+        parts = list(claim) if isinstance(claim, list | tuple) else [claim]
+        if not parts:
+            raise InputError("the claim is empty")
+        (claims := Hypotheses(declared=stated.declared)).add(parts)
+        subject = tree.connected("and", claims.claims(()))
+    stated.add(where)
+    variables, subject, hypotheses = stated.settled(subject, box, domain)
+    return Implication(variables=variables, claim=subject, hypotheses=hypotheses)

@@ -4,6 +4,8 @@ import re
 import sys
 import warnings
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 
 from exactbounds.algebra.names import FUNCTION, GREEK, spelling_key, stem_and_rest
@@ -14,14 +16,28 @@ _LONGEST_PRODUCT = 40
 _EXPONENT = re.compile(r"[\^¹²³⁴-⁹]|\*\*")
 _CONSTANTS = ("pi", "Pi", "PI", "π", "im")
 _TO_LATIN = str.maketrans("аеорсухАВЕКМНОРСТХοΑΒΕΖΗΙΚΜΝΟΡΤΧ", "aeopcyxABEKMHOPCTXoABEZHIKMNOPTX")
+_held: ContextVar[list[str] | None] = ContextVar("held warnings", default=None)
 
 
 def warn(message: str) -> None:
     """Warn at the caller's own line, so that Python repeats the warning for each place that earns it."""
+    if (held := _held.get()) is not None:
+        return held.append(message)
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactbounds."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, InputWarning, stacklevel=level)
+    return warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collects the warnings of a reading that may yet be given up."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def warn_about_names(names: Collection[str], text: str) -> None:

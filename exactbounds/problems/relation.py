@@ -1,19 +1,23 @@
 """A relation between two polynomials, as it was stated."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
 
 from flint import fmpq
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import natural_key, spelling_key
+from exactbounds.algebra.rationals import shortened
 from exactbounds.algebra.sparse import Terms
 from exactbounds.domains.domain import Constraint, Limits
+from exactbounds.errors import NotPolynomialError
+from exactbounds.expressions.meaning import monomials_of
+from exactbounds.expressions.printing import text
+from exactbounds.expressions.tree import Chain, Claim, Sign, free_names, relation, written_out
 from exactbounds.limits import require_within
 from exactbounds.problems.text.variables import components
 
-Sign = Literal[">=", ">", "=", "<", "<="]
 _LATEX = {">=": r"\ge", "<=": r"\le"}
 
 
@@ -24,8 +28,6 @@ class Relation:
     left: Monomials
     relation: Sign
     right: Monomials
-    typed: str = field(default="", compare=False)
-    """The user's own words, if there are any."""
 
     @classmethod
     def of(cls, constraint: Constraint) -> "Relation":
@@ -37,6 +39,23 @@ class Relation:
             return cls(-rest, "<=" if sign == ">=" else "<", -number)
         return cls(rest, sign, number)
 
+    @classmethod
+    def meant_by(
+        cls, link: Claim, variables: tuple[str, ...] = (), places: Mapping[str, int] | None = None
+    ) -> "Relation":
+        """Over these variables, whose positions are `places`, or else over its own."""
+        if not isinstance(link, Chain) or link.signs == ("!=",):
+            cause = "is not a relation with one of >=, <=, =, > and <; `minimum` and `prove` take it"
+            raise NotPolynomialError(f"{shortened(text(link), 60)} {cause}")
+        variables = variables or free_names(link)
+        places = places or {name: position for position, name in enumerate(variables)}
+        left, right = (monomials_of(side, variables, places) for side in link.operands)
+        return cls(left, link.signs[0], right)
+
+    @property
+    def tree(self) -> Chain:
+        return relation(written_out(self.left), self.relation, written_out(self.right))
+
     @property
     def variables(self) -> tuple[str, ...]:
         return self.left.variables
@@ -46,11 +65,7 @@ class Relation:
         """The greater side less the smaller, and for an equation the left less the right."""
         if self.relation == "<=" or self.relation == "<":
             return Constraint(self.right - self.left, ">=" if self.relation == "<=" else ">")
-        return Constraint(self.left - self.right, self.relation)
-
-    @property
-    def text(self) -> str:
-        return self.typed or str(self)
+        return Constraint(self.left - self.right, cast(Any, self.relation))
 
     def latex(self, max_terms: int | None = None) -> str:
         sign = _LATEX.get(self.relation, self.relation)
@@ -66,7 +81,7 @@ class Relation:
             return {tuple(sorted((places[p], k) for p, k in index)): c for index, c in side.terms.items()}
 
         left, right = (Monomials.from_terms(variables, terms(side)) for side in (self.left, self.right))
-        return Relation(left, self.relation, right, self.typed)
+        return Relation(left, self.relation, right)
 
 
 def range_relations(name: str, ends: Limits) -> list[Relation]:
@@ -86,13 +101,21 @@ def extended(own: Sequence[str], extra: Iterable[str]) -> tuple[str, ...]:
 
 
 def joined(own: Sequence[str], relations: Sequence[Relation]) -> tuple[tuple[str, ...], list[Relation]]:
-    """One list of variables for these and those of the relations, and the relations over it.
+    """One list of variables for these and those of the relations, and the relations over it."""
+    if not relations:
+        return tuple(own), []
+    copies = respelled(own, [each.variables for each in relations])
+    variables = extended(own, (name for _, names in copies for name in names))
+    place = {name: position for position, name in enumerate(variables)}
+    return variables, [relations[k].moved(variables, [place[name] for name in names]) for k, names in copies]
+
+
+def respelled(own: Sequence[str], lists: Sequence[Sequence[str]]) -> list[tuple[int, list[str]]]:
+    """Given the variables of each relation: its number, and those variables as the whole problem has them.
 
     A name takes the spelling that came first, so that x[1] finds x_1. A relation in x or x_i alone, where
     that is no variable, is one for each of x1, x2, ...
     """
-    if not relations:
-        return tuple(own), []
     spelling = {name: name for name in own}
     by_key = {spelling_key(name): name for name in own}
 
@@ -104,19 +127,16 @@ def joined(own: Sequence[str], relations: Sequence[Relation]) -> tuple[tuple[str
                 spelling[name] = name if first in present else first
                 present.add(spelling[name])
 
-    for relation in relations:
-        if len(relation.variables) > 1:
-            meet(relation.variables)
+    for names in lists:
+        if len(names) > 1:
+            meet(names)
     vectors = components(dict.fromkeys(spelling.values()))
-    copies: list[tuple[Relation, Sequence[str]]] = []
-    for relation in relations:
-        names = relation.variables
+    copies: list[tuple[int, list[str]]] = []
+    for k, names in enumerate(lists):
         is_new = len(names) == 1 and spelling_key(names[0]) not in by_key
         if is_new and (members := vectors.get(names[0].removesuffix("_i"))):
-            copies += [(relation, [member]) for member in members]
+            copies += [(k, [member]) for member in members]
         else:
             meet(names)
-            copies.append((relation, [spelling[name] for name in names]))
-    variables = extended(own, spelling.values())
-    place = {name: position for position, name in enumerate(variables)}
-    return variables, [old.moved(variables, [place[name] for name in names]) for old, names in copies]
+            copies.append((k, [spelling[name] for name in names]))
+    return copies

@@ -48,7 +48,8 @@ class Statement:
         """
         if hasattr(maximize, "__len__") or maximize not in (False, True):
             raise InputError("maximize must be True or False")
-        stated, own = stated_relations(where), self.polynomial.variables
+        own = self.polynomial.variables
+        stated = stated_relations(where, [*own, *self.ranges])
         variables, _ = joined(own, stated)
         warn_about_further_names(own, variables)
         ranges = {**self.ranges, **given_ranges(box, variables)}

@@ -1,4 +1,4 @@
-"""SymPy expressions and polynomials. They are multiplied out here, since SymPy's `expand` knows no limits."""
+"""SymPy objects as trees, or as polynomials. We multiply out, since `expand` knows no limits."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,13 +12,17 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import natural_key
 from exactbounds.algebra.rationals import rational, shortened
 from exactbounds.algebra.sparse import Terms, reindexed, sparse_index
-from exactbounds.errors import InputError
+from exactbounds.errors import InputError, NotPolynomialError
+from exactbounds.expressions import tree
+from exactbounds.expressions.functions import CALLABLE, FUNCTIONS
+from exactbounds.expressions.tree import Claim, Expr
+from exactbounds.limits import check_time, current_limits, require_within
 from exactbounds.problems.box import listed
 from exactbounds.problems.doubts import warn
-from exactbounds.problems.relation import Relation, extended
 
 _VARIABLES = (sympy.Symbol, sympy.Indexed, MatrixElement)
 _OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.UnevaluatedExpr, sympy.chebyshevt)
+_CONNECTIVES: dict[type, Any] = {sympy.And: "and", sympy.Or: "or", sympy.Not: "not", sympy.Implies: "implies"}
 
 
 def from_sympy(f: Any) -> Monomials:
@@ -50,23 +54,95 @@ def from_sympy(f: Any) -> Monomials:
     return Monomials.from_terms(names, values[id(f)])
 
 
-def relations_from_sympy(stated: Any) -> list[Relation]:
-    if isinstance(stated, sympy.And):
-        return [relation for part in stated.args for relation in relations_from_sympy(part)]
+def tree_from_sympy(stated: Any, is_claim: bool) -> Any:
+    """The `Claim` or the `Expr`. A polynomial that is too deep for a tree is multiplied out."""
     if stated is sympy.true or stated is sympy.false:
         raise InputError(
             f"SymPy has turned a relation into {stated}, by its symbols' assumptions or by arithmetic: "
             "use symbols without assumptions, evaluate=False, or text"
         )
-    if not isinstance(stated, sympy.Rel) or stated.rel_op == "!=":
-        raise InputError(f"{_shown(stated)} is not a relation with one of >=, <=, =, > and <")
-    _names(symbols := sorted(stated.atoms(sympy.Symbol), key=str))
+    found = _claim(stated) if is_claim else _side(stated)
+    _names(symbols := sorted({n for n in _operands_first(stated, sympy.Basic) if n.is_Symbol}, key=str))
     if assumed := [x.name for x in symbols if x.is_nonnegative or x.is_nonpositive or x.is_integer]:
         warn(f"SymPy's assumptions on {', '.join(assumed[:5])} are ignored: state a sign in `where` or `box`")
-    left, right = from_sympy(stated.lhs), from_sympy(stated.rhs)
-    variables = extended((), [*left.variables, *right.variables])
-    left, right = (Monomials.from_terms(variables, reindexed(side, variables)) for side in (left, right))
-    return [Relation(left, stated.rel_op.replace("==", "="), right)]
+    return found
+
+
+def _claim(stated: Any) -> Claim:
+    if isinstance(stated, sympy.Rel):
+        return tree.relation(_side(stated.lhs), stated.rel_op.replace("==", "="), _side(stated.rhs))
+    if stated is sympy.true or stated is sympy.false:
+        return tree.TRUE if stated else tree.FALSE
+    if type(stated) in _CONNECTIVES:
+        return tree.Connective(_CONNECTIVES[type(stated)], tuple(map(_claim, stated.args)))
+    if isinstance(stated, sympy.Contains) and stated.args[1] == sympy.S.Integers:
+        return tree.IsInteger(_side(stated.args[0]))
+    if isinstance(stated, sympy.AppliedPredicate) and stated.function == sympy.Q.integer:
+        return tree.IsInteger(_side(stated.arguments[0]))
+    raise InputError(f"{_shown(stated)} is not a relation, nor relations joined by &, |, ~ and Implies")
+
+
+def _side(formula: Any) -> Expr:
+    if isinstance(formula, sympy.Poly | PolyElement) or not isinstance(formula, sympy.Expr):
+        return tree.written_out(from_sympy(formula))
+    depths: dict[int, int] = {}
+    for node in _operands_first(formula, sympy.Basic):
+        depths[id(node)] = 1 + max((depths.get(id(operand), 0) for operand in node.args), default=0)
+    if (depth := depths[id(formula)] // 2) > current_limits()["formula_depth"]:
+        try:
+            return tree.written_out(from_sympy(formula))
+        except NotPolynomialError:
+            require_within("formula_depth", depth, "the depth of a formula that is no polynomial")
+    return _formula(formula)
+
+
+def _formula(node: Any) -> Expr:
+    check_time()
+    if isinstance(node, _VARIABLES):
+        return tree.Name(_name(node))
+    if node.is_Rational or node.is_Float:
+        return tree.number(rational(node), as_fraction=node.is_Rational)
+    if node is sympy.pi or node is sympy.E:
+        return tree.PI if node is sympy.pi else tree.Apply("exp", (tree.ONE,))
+    if node.is_Add:
+        return tree.added(map(_formula, node.as_ordered_terms()))
+    if node.is_Mul or (node.is_Pow and node.exp.is_Rational and node.exp < 0):
+        return _quotient(node)
+    if node.is_Pow:
+        base = _formula(node.base)
+        return tree.Apply("sqrt", (base,)) if node.exp == sympy.S.Half else tree.Pow(base, _formula(node.exp))
+    if isinstance(node, sympy.UnevaluatedExpr):
+        return _formula(node.args[0])
+    if isinstance(node, sympy.chebyshevt) and node.args[0].is_Integer and node.args[0] >= 0:
+        return tree.Apply(f"T_{node.args[0]}", (_formula(node.args[1]),))
+    name = type(node).__name__.lower()
+    is_known = name in CALLABLE and type(node).__module__.startswith("sympy.functions")
+    if is_known and (len(node.args) == 1 or FUNCTIONS[name].arity == 2):
+        return tree.Apply(name, tuple(map(_formula, node.args)))
+    if node.is_Function:
+        raise InputError(f"the function {type(node).__name__} is not known, in {_shown(node)}")
+    raise InputError(str(_refusal(node)))
+
+
+def _quotient(product: Any) -> Expr:
+    """SymPy holds -3x/(2y) as the product of -3/2, x and y^-1."""
+    above: list[Expr] = []
+    below: list[Expr] = []
+    is_negative = False
+    for factor in sympy.Mul.make_args(product):
+        if factor.is_Rational or factor.is_Float:
+            number = rational(factor)
+            is_negative ^= bool(number < 0)
+            top, bottom = (number.p, number.q) if factor.is_Rational else (number, 1)
+            above += [tree.number(abs(top))] * (abs(top) != 1)
+            below += [tree.number(bottom)] * (bottom != 1)
+        elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+            inverse = factor.base if factor.exp == -1 else sympy.Pow(factor.base, -factor.exp, evaluate=False)
+            below.append(_formula(inverse))
+        else:
+            above.append(_formula(factor))
+    found = tree.multiplied([*above, tree.Inv(tree.multiplied(below))] if below else above)
+    return tree.Neg(found) if is_negative else found
 
 
 def _from_terms(generators: Sequence[Any], domain: Any, terms: list[tuple[Any, Any]]) -> Monomials:
@@ -83,7 +159,7 @@ def _from_terms(generators: Sequence[Any], domain: Any, terms: list[tuple[Any, A
     return Monomials.from_terms(_names(generators), coefficients)
 
 
-def _operands_first(expression: Any) -> list[Any]:
+def _operands_first(expression: Any, operations: Any = _OPERATIONS) -> list[Any]:
     """Each subexpression once, after its operands. Recursion would overflow on a long Horner form."""
     nodes, seen, stack = [], set(), [(expression, False)]
     while stack:
@@ -93,7 +169,7 @@ def _operands_first(expression: Any) -> list[Any]:
         elif id(node) not in seen:
             seen.add(id(node))
             stack.append((node, True))
-            if isinstance(node, _OPERATIONS):
+            if isinstance(node, operations):
                 stack.extend((operand, False) for operand in node.args)
     return nodes
 
@@ -119,12 +195,15 @@ def _coefficient(number: Any) -> Any:
 def _refusal(node: Any) -> InputError:
     shown = _shown(node)
     if node.free_symbols or not isinstance(node, sympy.Expr):
-        return InputError(f"{shown} is not a polynomial: only sums, products and whole exponents are allowed")
+        return NotPolynomialError(
+            f"{shown} is not a polynomial: only sums, products and whole exponents are allowed here; "
+            "`minimum` and `prove` take functions too"
+        )
     if node.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         return InputError(f"the coefficient {shown} is not a finite number")
     if node.has(sympy.I):
         return InputError(f"the coefficient {shown} is complex, and must be a rational number")
-    return InputError(
+    return NotPolynomialError(
         f"the coefficient {shown} is irrational or unevaluated, and must be a rational number: "
         "approximate it first, as with .evalf(30)"
     )

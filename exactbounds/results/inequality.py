@@ -2,36 +2,27 @@
 
 import math
 import os
-import re
-import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq_poly
-
-from exactbounds.algebra.monomials import Monomials, univariate
-from exactbounds.algebra.rationals import fraction, rational, shortened
-from exactbounds.algebra.real_roots import real_zeros
-from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.identity import Refutation
-from exactbounds.checker.inequality import InequalityCertificate, claim_text, negation, parts
+from exactbounds.algebra.rationals import rational, shortened
+from exactbounds.checker.derivation import lines_of
+from exactbounds.checker.example import Example
+from exactbounds.checker.inequality import InequalityCertificate, multiplied_out, negation, parts
 from exactbounds.checker.inequality_document import head
-from exactbounds.domains.domain import Constraint
 from exactbounds.errors import InputError, ProofError
-from exactbounds.limits import deadline, time_budget
+from exactbounds.expressions.facts import ABSURD
+from exactbounds.limits import time_budget
 from exactbounds.problems.claims import Implication, as_implication
-from exactbounds.problems.intake import as_problem
 from exactbounds.problems.plottable import Plottable
 from exactbounds.problems.problem import Problem
-from exactbounds.problems.relation import Relation
-from exactbounds.problems.text.relations import parse_relation
 from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
 from exactbounds.results import inequality_display as display
 from exactbounds.results.refutation_display import Sentence, equations, numbers_used, sentences_latex
 from exactbounds.results.sum_display import Notation
-from exactbounds.search.prove import NotFound, settle
+from exactbounds.results.symbolic import coordinates, identities_of
+from exactbounds.search.statements import decided
 
 if TYPE_CHECKING:
     import sympy
@@ -52,12 +43,17 @@ class Inequality(Plottable):
 
     @property
     def claim(self) -> str:
-        return claim_text(self._implication)
+        return self._implication.text(self._implication.claim)
 
     @property
     def where(self) -> tuple[str, ...]:
         """All the hypotheses, with those of the box and the domain."""
-        return tuple(relation.text for relation in self._implication.hypotheses)
+        return tuple(map(self._implication.text, self._implication.hypotheses))
+
+    @property
+    def defined_where(self) -> tuple[str, ...]:
+        """The conditions that were added to the hypotheses, so that all formulas have real values."""
+        return tuple(map(self._implication.text, self._implication.defined_where))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -71,23 +67,31 @@ class Inequality(Plottable):
     @property
     def vacuous(self) -> bool:
         """Whether the hypotheses were shown to contradict each other. False does not show that they agree."""
-        refutations = self._certificate.refutations if self._certificate else ()
-        return any(len(self.where) not in numbers_used(refutation) for refutation in refutations)
+        if self._certificate is None:
+            return False
+        given = set(self._implication.given) if self._certificate.derivations else set()
+        lines = lines_of(self._certificate.derivations or ())
+        is_absurd = any(line.fact == ABSURD and line.assumptions <= given for line in lines)
+        return is_absurd or any(len(self.where) not in numbers_used(r) for r in self._certificate.refutations)
 
     @property
     def witness(self) -> dict[str, "Fraction | sympy.Expr"] | None:
         """A point that satisfies the hypotheses and not the claim. An irrational coordinate is SymPy's."""
         if self._certificate is None or (point := self._certificate.counterexample) is None:
             return None
-        return dict(zip(self.variables, _coordinates(point), strict=True))
+        return coordinates(point if isinstance(point, Example) else Example.of(point, self.variables))
 
     def to_sympy(self) -> list["sympy.Eq"]:
         """The identities of the proof in their order, with the squares unexpanded. A subdivision has none."""
         if not self._certificate or not self.holds:
             raise InputError(f"there is no identity, as the claim is {self._verdict}")
-        hypotheses = [relation.constraint for relation in self._implication.hypotheses]
-        pairs = zip(self._certificate.refutations, parts(self._implication), strict=True)
-        return [e for proof, part in pairs for e in equations(proof, [*hypotheses, negation(part)])]
+        if self._certificate.derivations is not None:
+            return identities_of(self._certificate.derivations)
+        polynomial = multiplied_out(self._implication)
+        pairs = zip(self._certificate.refutations, parts(polynomial), strict=True)
+        return [
+            e for proof, part in pairs for e in equations(proof, [*polynomial.hypotheses, negation(part)])
+        ]
 
     def latex(self) -> str:
         """The claim and the whole argument, as an `aligned` environment."""
@@ -95,7 +99,9 @@ class Inequality(Plottable):
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` prints."""
-        record = head(self._implication) | {"holds": self.holds}
+        record = head(self._implication, is_short=self._implication.polynomial is not None) | {
+            "holds": self.holds
+        }
         if self.holds is None:
             return record | {"reason": self._reason}
         if (witness := self.witness) is None:
@@ -132,7 +138,10 @@ class Inequality(Plottable):
     @property
     def _problem(self) -> Problem:
         """The greater side less the smaller, on the closure of the set. A chain gives its first link."""
-        return as_problem(parts(self._implication)[0].polynomial, where=self.where, domain="real")
+        from exactbounds.problems.intake import as_problem
+
+        difference = parts(multiplied_out(self._implication))[0].polynomial
+        return as_problem(difference, where=self.where, domain="real")
 
     def _sentences(self, notation: Notation, shorten: bool) -> list[Sentence]:
         sentences = list(display.headline(self._implication, self._verdict, notation, shorten))
@@ -159,14 +168,16 @@ def prove(
     box: BoxLike | None = None,
     max_seconds: float | None = 60,
 ) -> Inequality:
-    """Settle whether a polynomial inequality holds for all real values that satisfy the hypotheses.
+    """Settle whether a claim holds for all real values that satisfy the hypotheses.
 
-    `claim` is text or a SymPy relation, with >=, <=, >, < or =, or a chain such as "0 <= x*y <= 1". The
-    hypotheses are the relations `where`, the set `domain` (ball, sphere, simplex, probability-simplex or
+    `claim` is text or a SymPy object: a relation, a chain such as "0 <= x*y <= 1", or several joined by
+    `and`, `or`, `not` and `implies`. Its formulas may have quotients, roots and elementary functions. The
+    hypotheses are the claims `where`, the set `domain` (ball, sphere, simplex, probability-simplex or
     real) and the ranges `box`. A variable without any is any real number. `max_seconds` bounds the work.
 
-    If the result's `holds` is True, exact identities prove the claim. If it is False, the claim fails at the
-    exact point `witness`. None means that neither was found, and says nothing about the claim.
+    If the result's `holds` is True, the claim is proved at all those points at which its formulas are
+    defined. If it is False, the claim fails at the exact point `witness`. None means that neither was
+    found, and says nothing about the claim.
 
     >>> print(exactbounds.prove("x^2 + y^2 >= 2*x*y"))
     proved: x^2 + y^2 >= 2*x*y
@@ -177,10 +188,12 @@ def prove(
     and every term on the right is at least 0.
     >>> exactbounds.prove("x^2 >= x", where="x > 0").witness
     {'x': Fraction(1, 2)}
+    >>> exactbounds.prove("a/b + b/a >= 2", where="a, b > 0").holds
+    True
     """
     with time_budget(_seconds(max_seconds)):
         implication = as_implication(claim, box=box, where=where, domain=domain)
-        return _decided(implication)
+        return Inequality(*decided(implication))
 
 
 def _seconds(budget: float | None) -> float:
@@ -191,69 +204,6 @@ def _seconds(budget: float | None) -> float:
     return float(min(rational(budget), 10**18))
 
 
-def _decided(implication: Implication) -> Inequality:
-    hypotheses, claims = [relation.constraint for relation in implication.hypotheses], parts(implication)
-    links = [link for link in implication.claims for _ in range(1 + (link.relation == "="))]
-    absurd = _contradiction(hypotheses)
-    proofs = dict.fromkeys(range(len(claims)), absurd) if absurd else {}
-    # A hard part must not use up the time in which another would be seen to fail.
-    for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [math.inf]:
-        left = [k for k in range(len(claims)) if k not in proofs]
-        for turn, k in enumerate(left):
-            share = (deadline() - time.monotonic()) / (len(left) - turn if effort == math.inf else 1)
-            answer = settle(claims[k], hypotheses, seconds=share, effort=effort, pieces=_pieces(links[k]))
-            if isinstance(answer, Counterexample):
-                return inequality_of(InequalityCertificate(implication, (), answer))
-            if isinstance(answer, NotFound):
-                if answer.refusal and not answer.tried and effort == math.inf:
-                    raise answer.refusal
-                reason = str(answer)
-            else:
-                proofs[k] = answer
-    if len(proofs) < len(claims):
-        return Inequality(implication, None, reason)
-    return inequality_of(InequalityCertificate(implication, tuple(proofs[k] for k in range(len(claims)))))
-
-
-def _pieces(link: Relation) -> Iterator[Monomials]:
-    """The summands of the greater side less the smaller, as they were typed: expanding hides squares."""
-    sides = link.text.split(f" {link.relation} ")
-    if link.relation == "=" or len(sides) != 2 or not re.search(r"\)\s*(\^|\*\*)", link.text):
-        return
-    for side, sign in zip(sides, (1, -1) if link.relation[0] == ">" else (-1, 1), strict=True):
-        for term in display.signed_terms(side):
-            try:
-                yield parse_relation(f"{term} >= 0", link.variables).left * sign
-            except InputError:
-                return
-
-
-def _contradiction(hypotheses: list[Constraint]) -> Refutation | None:
-    """A refutation of the hypotheses alone, if one is near. 0 >= 0 takes the number of the negated claim."""
-    if not hypotheses:
-        return None
-    zero = Constraint(Monomials(hypotheses[0].polynomial.variables, {}))
-    answer = settle(None, [*hypotheses, zero], effort=_EFFORT_OF_A_FIRST_LOOK)
-    return None if isinstance(answer, NotFound | Counterexample) else answer
-
-
 def _exact_text(x: "Fraction | sympy.Expr") -> str:
     # Python refuses to print its own integers past a few thousand digits.
     return str(rational(x) if isinstance(x, Fraction) else x)
-
-
-def _coordinates(point: Counterexample) -> list["Fraction | sympy.Expr"]:
-    if point.root is None:
-        return list(map(fraction, point.rational or ()))
-    import sympy
-
-    polynomial, lo, _ = point.root
-    # SymPy numbers the real zeros in rising order, each as often as it is repeated.
-    p = fmpq_poly(list(polynomial))
-    p //= p.gcd(p.derivative())
-    below = sum(zero.compare(lo) < 0 for zero in real_zeros([p]))
-    root = sympy.rootof(univariate("t", p.coeffs()).to_sympy(), below)
-    return [
-        univariate("t", c).to_sympy().subs("t", root) if any(c[1:]) else fraction(fmpq_poly(list(c))[0])
-        for c in point.coordinates
-    ]

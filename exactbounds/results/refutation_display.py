@@ -79,13 +79,17 @@ def sides(whole: Sum, goal: int | None) -> tuple[Sum, Sum]:
     return Sum(tuple(multiplier)), Sum(tuple(t for t in whole.terms if t not in once), whole.multiples)
 
 
-def equations(refutation: Refutation, constraints: Sequence[Constraint]) -> list["sympy.Eq"]:
-    """Each identity, unexpanded. The negated claim is the last constraint."""
+def equations(
+    refutation: Refutation, constraints: Sequence[Constraint], has_goal: bool = True
+) -> list["sympy.Eq"]:
+    """Each identity, unexpanded. The negated claim, if there is one, is the last constraint."""
     import sympy
 
     found, p = [], (-constraints[-1].polynomial).to_sympy()
     for whole, known in identities(refutation, constraints):
-        multiplier, rest = (sum_sympy(side, known) for side in sides(whole, len(constraints) - 1))
+        multiplier, rest = (
+            sum_sympy(side, known) for side in sides(whole, len(constraints) - 1 if has_goal else None)
+        )
         left = (
             multiplier.doit() * p if multiplier.doit() in (0, 1) else sympy.Mul(multiplier, p, evaluate=False)
         )

@@ -149,11 +149,11 @@ def test_the_verdict_shows_the_claim_and_its_set(samples):
 @pytest.mark.parametrize(
     ("written_as", "variables", "meaning"),
     [
-        ("x >= x + 1 #\n - 1", ["x"], "x >= x"),
-        ("x >= x /* + 1 */ + 0", ["x"], "x >= x"),
-        ("x >= x (* + 1 *) + 0", ["x"], "x >= x"),
-        (r"x >= x \tag{+ 1} + 0", ["x"], "x >= x"),
-        ("x >= x \u200f+ 0", ["x"], "x >= x"),
+        ("x >= x + 1 #\n - 1", ["x"], "x >= x + 1 - 1"),
+        ("x >= x /* + 1 */ + 0", ["x"], "x >= x + 0"),
+        ("x >= x (* + 1 *) + 0", ["x"], "x >= x + 0"),
+        (r"x >= x \tag{+ 1} + 0", ["x"], "x >= x + 0"),
+        ("x >= x \u200f+ 0", ["x"], "x >= x + 0"),
         ("Subscript[x, 1] >= x1", ["Subsc", "x1"], "x1 >= x1"),
         ("x_{1} >= x1", ["x1", "x_1"], "x1 >= x1"),
         ("x + 1 - 1 >= x", ["x"], "x + 1 - 1 >= x"),

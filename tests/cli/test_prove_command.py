@@ -35,13 +35,20 @@ def test_the_set_is_shown_as_understood(cli):
     assert "for real x, y, z with x > 0, x < 1, y >= -1\n" in run.out
 
 
+def test_a_claim_in_a_file_says_where_it_is_defined(cli, tmp_path):
+    (claim := tmp_path / "claim.txt").write_text("# AM-GM\na/b + b/a\n  >= 2\nfor a >= 0,\n    b > 0\n")
+    run = cli("prove", "--file", claim, "--json")
+    assert run.status == 0 and run.records[0]["defined_where"] == ["a != 0"] and "assumes a != 0" in run.err
+    assert cli("prove", "--file", claim, "--certificate", claim).status == 2
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         (["x^2"], "no relation"),
         ([""], "empty"),
-        (["x != 1"], "(p - q)^2 > 0"),
-        (["x/y >= 0"], "not a polynomial"),
+        (["erf(x) <= 1"], "erf is not known"),
+        (["x >= 0", "--file", "claim.txt"], "exactly one of"),
         (["x >= 0, y >= 0"], "put `for` before hypotheses"),
         (["x >= 0", "--where", "x"], "no relation"),
         (["x >= 0", "--box", "x=2:1"], "reversed"),

@@ -102,12 +102,9 @@ def test_a_quantifier_asks_nothing():
 @pytest.mark.parametrize(
     ("claim", "message"),
     [
-        ("x >= 0 implies x^3 >= 0", "the word 'implies'"),
         ("Show that x^2 >= 0", "the word 'Show'"),
-        ("x >= 0 or x <= 0", "the word 'or'"),
-        ("x^2 >= 1 for not x >= 1", "the word 'not'"),
         ("x^3 >= 0 for all positive x", "no relation"),
-        ("if x >= 0 then x^3 >= 0", "write the claim first"),
+        ("for x >= 0, x^3 >= 0", "write the claim first"),
     ],
 )
 def test_prose_is_never_a_product_of_variables(claim, message):

@@ -80,7 +80,7 @@ def test_constraints_are_recognised_as_the_set_that_they_describe(where, options
         ({"box": (inf, inf)}, "reversed or empty"),
         ({"domain": "cube"}, "the domains are"),
         ({"where": "x + y"}, "no relation"),
-        ({"where": "x != y"}, "different from"),
+        ({"where": "x != y"}, "not a relation"),
         ({"where": "0 <= x >= y"}, "one way"),
         ({"where": "sin(x) >= 0"}, "sin"),
         ({"where": [x == 1]}, "sympy.Eq"),
@@ -103,7 +103,7 @@ def test_a_domain_replaces_the_default_box_of_an_example():
 
 def test_only_a_claim_keeps_strict_signs_and_has_no_default_box():
     stated = as_implication("x*y > 0", where="x > 0", box={"y": (1, inf)})
-    assert [str(relation) for relation in stated.hypotheses] == ["x > 0", "y >= 1"]
+    assert list(map(stated.text, stated.hypotheses)) == ["x > 0", "y >= 1"]
     assert prove("x^2 <= 1").holds is False
 
 

@@ -19,8 +19,8 @@ from exactbounds.sos.system import System
 
 
 def question(text):
-    implication = as_implication(text)
-    return implication.claims[0].constraint, [relation.constraint for relation in implication.hypotheses]
+    links, hypotheses = as_implication(text).polynomial
+    return links[0].constraint, hypotheses
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -11,7 +11,7 @@ from exactbounds.checker import decomposition
 from exactbounds.checker.counterexample import Counterexample, satisfies
 from exactbounds.checker.decomposition import IntervalCertificate
 from exactbounds.checker.identity import Sum, Term
-from exactbounds.checker.inequality import InequalityCertificate, negation, parts
+from exactbounds.checker.inequality import InequalityCertificate, multiplied_out, negation, parts
 from exactbounds.checker.minimum import MinimumCertificate, lower_claim
 from exactbounds.checker.relaxation import RelaxationCertificate
 from exactbounds.checker.witness import Curve
@@ -32,25 +32,28 @@ _OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">="}
 
 def of_inequality(certificate: InequalityCertificate) -> str:
     implication = certificate.implication
-    theorem = Theorem(implication.variables)
-    hypotheses = [as_typed([h], theorem.variables) for h in implication.hypotheses]
-    constraints = [h.constraint for h in implication.hypotheses]
-    denials = [negation(part) for part in parts(implication)]
-    if (witness := certificate.counterexample) is None:
+    if not certificate.is_short:
+        raise InputError("a certificate with a derivation cannot be exported")
+    theorem, polynomial = Theorem(implication.variables), multiplied_out(implication)
+    variables = dict(zip(implication.variables, theorem.variables, strict=True))
+    hypotheses = [as_typed(h, variables) for h in implication.hypotheses]
+    constraints = polynomial.hypotheses
+    denials = [negation(part) for part in parts(polynomial)]
+    if not isinstance(witness := certificate.counterexample, Counterexample):
         proofs = [
             refutation_term(refutation, [*constraints, denial], theorem.definitions)
             for refutation, denial in zip(certificate.refutations, denials, strict=True)
         ]
-        return theorem.for_all(hypotheses, as_typed(implication.claims, theorem.variables), proofs)
+        return theorem.for_all(hypotheses, as_typed(implication.claim, variables), proofs)
     opposites = [
         (link, sign)
-        for link in implication.claims
-        for sign in ("<>" if link.relation == "=" else [_OPPOSITE[link.relation]])
+        for link in implication.links
+        for sign in ("<>" if link.signs == ("=",) else [_OPPOSITE[link.signs[0]]])
     ]
     (link, sign), denial = next(
         pair for pair in zip(opposites, denials, strict=True) if satisfies(witness, pair[1])
     )
-    failure = comparison(typed_sides(link, theorem.variables), [sign])
+    failure = comparison(typed_sides(link, variables), [sign])
     proofs = true_at(witness, [*constraints, denial], theorem.definitions)
     return theorem.exists(witness, conjunction([*hypotheses, failure]), proofs)
 
@@ -136,7 +139,8 @@ def _stated_set(domain: Domain, variables: Sequence[Formula]) -> tuple[list[Form
         if signs:
             hypotheses.append(comparison(sides, signs))
             sizes.append(len(signs))
-    hypotheses += (as_typed([Relation.of(g)], variables) for g in domain.constraints)
+    named = dict(zip(domain.variables, variables, strict=True))
+    hypotheses += (as_typed(Relation.of(g).tree, named) for g in domain.constraints)
     sizes += [1] * len(domain.constraints)
     numbers = count()
     return hypotheses, Facts(tuple(tuple(islice(numbers, size)) for size in sizes), (False,) * sum(sizes))

@@ -1,69 +1,74 @@
-"""Relations in the shape in which the user typed them, not multiplied out."""
+"""Relations between polynomials in the shape in which the user typed them, not multiplied out."""
 
-from collections.abc import Sequence
-
-from flint import fmpq
+from collections.abc import Mapping, Sequence
 
 from exactbounds.exports.coq import formulas
 from exactbounds.exports.coq.formulas import Formula, chain, comparison, conjunction
-from exactbounds.problems.relation import Relation
-from exactbounds.problems.text.tree import Syntax, parse_syntax
+from exactbounds.expressions.meaning import monomials_of, rational_value
+from exactbounds.expressions.tree import (
+    ONE,
+    Add,
+    Apply,
+    Chain,
+    Claim,
+    Expr,
+    Inv,
+    Mul,
+    Name,
+    Neg,
+    Number,
+    Pow,
+    children,
+    nodes,
+)
 
-_DEEPEST = 100
+
+def as_typed(claim: Claim, variables: Mapping[str, Formula]) -> Formula:
+    """A conjunction of chains."""
+    if isinstance(claim, Chain):
+        return comparison(typed_sides(claim, variables), claim.signs)
+    return conjunction([as_typed(part, variables) for part in children(claim)])
 
 
-def as_typed(links: Sequence[Relation], variables: Sequence[Formula]) -> Formula:
-    """All the links, joined into chains where one begins with the side that ends the one before."""
-    chains: list[tuple[list[Formula], list[str]]] = []
-    for link in links:
-        left, right = typed_sides(link, variables)
-        if not chains or chains[-1][0][-1] != left:
-            chains.append(([left], []))
-        chains[-1][0].append(right)
-        chains[-1][1].append(link.relation)
-    return conjunction([comparison(*each) for each in chains])
-
-
-def typed_sides(relation: Relation, variables: Sequence[Formula]) -> list[Formula]:
+def typed_sides(link: Chain, variables: Mapping[str, Formula]) -> list[Formula]:
     """A side that Coq has no notation or no room for is multiplied out."""
-    trees, names = parse_syntax(relation.text, relation.variables)
-    own = [variables[relation.variables.index(name)] for name in names]
-    return [
-        _formula(tree, own) if _fits(tree, _DEEPEST) else formulas.polynomial(expanded, variables)
-        for tree, expanded in zip(trees, (relation.left, relation.right), strict=True)
-    ]
+
+    def expanded(side: Expr) -> Formula:
+        places = {name: position for position, name in enumerate(variables)}
+        return formulas.polynomial(monomials_of(side, tuple(variables), places), list(variables.values()))
+
+    return [_formula(side, variables) if _fits(side) else expanded(side) for side in link.operands]
 
 
-def _fits(tree: Syntax, depth: int) -> bool:
-    if tree.kind == "chebyshev" or (tree.kind == "power" and tree.value > formulas.LARGEST_EXPONENT):
-        return False
-    return depth > 0 and all(_fits(operand, depth - 1) for operand in tree.operands)
+def _fits(side: Expr) -> bool:
+    exponents = (rational_value(node.exponent) for node in nodes(side) if isinstance(node, Pow))
+    has_call = any(isinstance(node, Apply) for node in nodes(side))
+    return not has_call and all(k is not None and abs(k) <= formulas.LARGEST_EXPONENT for k in exponents)
 
 
-def _formula(tree: Syntax, variables: Sequence[Formula]) -> Formula:
-    def joined(operands: Sequence[Syntax], signs: str, inverse: str) -> list[tuple[str, Formula]]:
+def _formula(node: Expr, variables: Mapping[str, Formula]) -> Formula:
+    def joined(operands: Sequence[Expr], signs: str, inverse: type[Neg | Inv]) -> list[tuple[str, Formula]]:
         return [
-            (signs[1], _formula(each.operands[0], variables))
-            if each.kind == inverse
+            (signs[1], _formula(each.operand, variables))
+            if isinstance(each, inverse)
             else (signs[0], _formula(each, variables))
             for each in operands
         ]
 
-    match tree.kind, tree.operands:
-        case "number", _:
-            return formulas.number(fmpq(tree.value))
-        case "variable", _:
-            return variables[int(tree.value)]
-        case "power", [base]:
-            return formulas.power(_formula(base, variables), int(tree.value))
-        case "sum", [first, *rest]:
-            return chain(_formula(first, variables), joined(rest, "+-", "negative"))
-        case "product", [first, *rest]:
-            return chain(_formula(first, variables), joined(rest, "*/", "reciprocal"))
-        case "negative", [Syntax("product", [first, *rest])]:
+    match node:
+        case Number(value):
+            return formulas.number(value)
+        case Name(name):
+            return variables[name]
+        case Pow(base, exponent):
+            k = int((rational_value(exponent) or 0).numerator)
+            power = formulas.power(_formula(base, variables), abs(k))
+            return power if k >= 0 else chain(_formula(ONE, variables), [("/", power)])
+        case Add([first, *rest]):
+            return chain(_formula(first, variables), joined(rest, "+-", Neg))
+        case Mul([first, *rest]):
+            return chain(_formula(first, variables), joined(rest, "*/", Inv))
+        case Neg(Mul([first, *rest])):
             # Coq's minus binds more tightly than its product.
-            return chain(formulas.negation(_formula(first, variables)), joined(rest, "*/", "reciprocal"))
-        case "negative", [operand]:
-            return formulas.negation(_formula(operand, variables))
-        case _:
-            return chain(formulas.number(fmpq(1)), joined([tree], "*/", "reciprocal"))
+            return chain(formulas.negation(_formula(first, variables)), joined(rest, "*/", Inv))
+    return formulas.negation(_formula(children(node)[0], variables))

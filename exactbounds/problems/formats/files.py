@@ -40,11 +40,11 @@ def read_problem(
         over x, y real
         subject to x^2 + y^2 <= 2
     """
-    return _statement(path, may_be_variable=isinstance(box, Mapping)).problem(box, maximize, where, domain)
+    statement = statement_in(without_fences(read_text(path)), path, may_be_variable=isinstance(box, Mapping))
+    return statement.problem(box, maximize, where, domain)
 
 
-def _statement(path: str | os.PathLike[str], *, may_be_variable: bool) -> Statement:
-    text = without_fences(read_text(path))
+def statement_in(text: str, path: str | os.PathLike[str], *, may_be_variable: bool) -> Statement:
     if is_nl(text) and Path(path).suffix and (columns := Path(path).with_suffix(".col")).is_file():
         return read_nl(text, [name for line in read_text(columns).split("\n") if (name := line.strip())])
     if is_json(text):

@@ -6,17 +6,20 @@
     atom    = number | name | group | T_k group | \\frac group group | call
     call    = (function | array) "(" sum {"," sum} ")"
 
-A group is a sum in brackets. Each is expanded when its bracket closes, so nesting needs no recursion.
+A group is a sum in brackets. Each is built when its bracket closes, so nesting needs no recursion.
+
+There are two builders. The scope's `Expansion` multiplies out as it goes, which suits long polynomials and
+model files. That of `formulas` keeps the tree, and takes functions too.
 """
 
 import re
 from collections.abc import Iterator
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
 
 from exactbounds.algebra.expansion import MINUS_ONE, constant, constant_value
 from exactbounds.algebra.rationals import parse_rational, shortened
-from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.text.scope import Scope
@@ -27,12 +30,15 @@ END = "$"
 """The kind of a token that ends a formula."""
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _BRACKET = re.compile(r"[()\[\]{}]")
-_ATOMS = "nqvlifaF([{"
+ATOMS = "nqvlifagF([{"
+Built: TypeAlias = Any
+"""What the builder makes: the terms of a polynomial, or a tree."""
 _MISPLACED = {
     ",": "a comma cannot be part of a polynomial: write decimals with a point, and thousands with nothing",
     "=": "this is an equation or a second definition: give only the polynomial",
     ";": "the polynomial has ended here, but more follows",
     "<": "an inequality or an equation is not a polynomial",
+    "|": "this bar has no partner",
     "i": "infinity is not a finite number",
     **dict.fromkeys("eR", "a range is not a polynomial"),
 }
@@ -44,11 +50,11 @@ class Parser:
     def __init__(self, tokens: Tokens, scope: Scope) -> None:
         self.tokens, self.values, self.kinds = tokens, tokens.values, tokens.kinds + END
         self.scope, self.expansion = scope, scope.expansion
-        self.groups: dict[int, tuple[list[Terms], int]] = {}
+        self.groups: dict[int, tuple[list[Built], int]] = {}
         """By the place of an opening bracket: the values in its group, and the place after the group."""
         self.at = 0
 
-    def polynomial(self, first: int, last: int) -> Terms:
+    def polynomial(self, first: int, last: int) -> Built:
         """The value of the tokens from `first` up to `last`, where none may stand that could continue it."""
         openers: list[int] = []
         for bracket in _BRACKET.finditer(self.kinds, first, last):
@@ -63,7 +69,7 @@ class Parser:
             elif bracket[0] != _CLOSER[self.kinds[opener := openers.pop()]]:
                 raise self.tokens.error(at, "this does not match the parenthesis or bracket that it closes")
             else:
-                self.groups[opener] = self._sums(opener + 1, at, self.kinds[opener - 1] in "fa"), at + 1
+                self.groups[opener] = self._sums(opener + 1, at, self.kinds[opener - 1] in "fag"), at + 1
         if openers:
             raise self.tokens.error(openers[-1], "this parenthesis or bracket is never closed")
         return self._sums(first, last, is_list=False)[0]
@@ -71,19 +77,19 @@ class Parser:
     def _check_call(self, at: int) -> None:
         """Called for a name before a bracket."""
         name = shortened(self.values[at], 40)
-        raise self.tokens.error(at, f"the function {name} cannot be part of a polynomial")
+        raise self.tokens.not_polynomial(at, f"the function {name} cannot be part of a polynomial")
 
     def _check_product(self, previous: int) -> None:
         """Called between two factors with no operator. The first one starts at `previous`."""
         raise self.tokens.error(self.at, "an operator or a semicolon is missing before this")
 
-    def _check_product_after_divisor(self, divisor: int, at: int, factor: Terms) -> None:
+    def _check_product_after_divisor(self, divisor: int, at: int, factor: Built) -> None:
         raise self.tokens.error(at, "a/bc may be (a/b)*c or a/(b*c): write * or parentheses")
 
     def _check_double_minus(self) -> None:
         """Called at the second of two minus signs."""
 
-    def _sums(self, first: int, last: int, is_list: bool) -> list[Terms]:
+    def _sums(self, first: int, last: int, is_list: bool) -> list[Built]:
         self.at = first
         totals = [self.expansion.add(self._terms())]
         while is_list and self.kinds[self.at] == ",":
@@ -93,12 +99,12 @@ class Parser:
             raise self._unexpected()
         return totals
 
-    def _terms(self) -> Iterator[Terms]:
+    def _terms(self) -> Iterator[Built]:
         yield self.expansion.multiply(self._factors())
         while self.kinds[self.at] in "+-":
             yield self.expansion.multiply(self._factors())
 
-    def _factors(self) -> Iterator[Terms]:
+    def _factors(self) -> Iterator[Built]:
         operator = "*"
         while True:
             if self._is_negated():
@@ -106,7 +112,7 @@ class Parser:
             start = self.at
             factor = self._power()
             yield self._reciprocal(factor, start) if operator == "/" else factor
-            while self.kinds[self.at] in _ATOMS:
+            while self.kinds[self.at] in ATOMS:
                 self._check_product(start)
                 previous, start = start, self.at
                 factor = self._power()
@@ -127,8 +133,8 @@ class Parser:
             self.at += 1
         return is_negated
 
-    def _power(self) -> Terms:
-        base = self._atom()
+    def _power(self) -> Built:
+        base_at, base = self.at, self._atom()
         if self.kinds[self.at] not in "^Ps":
             return base
         if self.kinds.startswith("n", self.at + 1) and self.kinds[self.at + 2] not in "^Ps":
@@ -136,12 +142,12 @@ class Parser:
             if self.kinds[self.at] != "s" and len(digits) < 19 and digits.isdigit():  # nearly every power
                 self.at += 2
                 return self.expansion.power(base, int(digits))
-        tower, operators = [(base, self.at, False)], []
+        tower, operators = [(base, base_at, False)], []
         while (operator := self.kinds[self.at]) in "^Ps":
             operators.append(self.at)
             self.at += 1
             if operator == "s":
-                tower.append((constant(parse_rational(self.values[self.at - 1])), self.at - 1, False))
+                tower.append((self._number(parse_rational(self.values[self.at - 1])), self.at - 1, False))
                 continue
             is_negated, start = self._is_negated(), self.at
             if self.kinds[start] == "n" and "e" in self.values[start].lower():
@@ -154,33 +160,34 @@ class Parser:
             raise self.tokens.error(operators[1], f"{cause}, so write parentheses")
         return value
 
-    def _from_the_top(self, tower: list[tuple[Terms, int, bool]]) -> Terms:
+    def _from_the_top(self, tower: list[tuple[Built, int, bool]]) -> Built:
         """a^(b^(c^...)), given the value, the place and the sign of each storey."""
         value, start, is_negated = tower.pop()
         while tower:
-            exponent, place = self._exponent(value, start, is_negated), start
-            value, start, is_negated = tower.pop()
-            if exponent < 0:
-                if constant_value(value) is None:
-                    raise self.tokens.error(place, "a negative exponent on a variable is not a polynomial")
-                value = self._reciprocal(value, place)
-            value = self.expansion.power(value, abs(exponent))
+            exponent = self.expansion.multiply([MINUS_ONE, value]) if is_negated else value
+            place, (base, start, is_negated) = start, tower.pop()
+            value = self._raised(base, exponent, start, place)
         return value
 
-    def _exponent(self, value: Terms, at: int, is_negated: bool) -> int:
-        if (number := constant_value(value)) is None:
-            raise self.tokens.error(at, "a variable in an exponent is not a polynomial")
-        if number.q != 1:
-            raise self.tokens.error(at, "an exponent must be a whole number in a polynomial")
-        return -int(number.p) if is_negated else int(number.p)
+    def _raised(self, base: Built, exponent: Built, base_at: int, at: int) -> Built:
+        if (k := constant_value(exponent)) is None:
+            raise self.tokens.not_polynomial(at, "a variable in an exponent is not a polynomial")
+        if k.q != 1:
+            raise self.tokens.not_polynomial(at, "an exponent must be a whole number in a polynomial")
+        if k < 0 and constant_value(base) is None:
+            raise self.tokens.not_polynomial(at, "a negative exponent on a variable is not a polynomial")
+        return self.expansion.power(self._reciprocal(base, at) if k < 0 else base, abs(int(k.p)))
 
-    def _atom(self) -> Terms:
+    def _number(self, value: fmpq) -> Built:
+        return constant(value)
+
+    def _atom(self) -> Built:
         at, kind = self.at, self.kinds[self.at]
         if kind in "nq":
             self.at += 1
             if kind == "q" and self.values[at].endswith("/0"):
                 raise self.tokens.error(at, "division by zero")
-            return constant(parse_rational(self.values[at]))
+            return self._number(parse_rational(self.values[at]))
         if kind in "vl":
             self.at += 1
             if self.kinds[self.at] in "([" and (degree := chebyshev_degree(self.tokens, at)):
@@ -198,10 +205,10 @@ class Parser:
             return self.expansion.multiply([numerator, self._reciprocal(self._argument(at), start)])
         raise self._unexpected()
 
-    def _operation(self, at: int, arguments: list[Terms]) -> Terms:
+    def _operation(self, at: int, arguments: list[Built]) -> Built:
         operation, first = OPERATIONS[self.values[at].lower()], arguments[0]
         if operation == "square":
-            operation, arguments = "power", [*arguments, constant(fmpq(2))]
+            operation, arguments = "power", [*arguments, self._number(fmpq(2))]
         if operation == "itself" and len(arguments) == 1:
             return first
         if operation == "quotient" and len(arguments) <= 2:
@@ -210,23 +217,25 @@ class Parser:
             return self._from_the_top([(first, at, False), (arguments[1], at, False)])
         raise self.tokens.error(at, f"{self.values[at]} has the wrong number of arguments")
 
-    def _entry(self, at: int, arguments: list[Terms]) -> Terms:
+    def _entry(self, at: int, arguments: list[Built]) -> Built:
         indices = [constant_value(argument) for argument in arguments]
         whole = [int(k.p) for k in indices if k is not None and k.q == 1 and abs(k) < 10**18]
         if len(whole) < len(indices):
             raise self.tokens.error(at, "an index must be a whole number")
         return self.scope.value(self.tokens, at, whole)
 
-    def _argument(self, command: int) -> Terms:
+    def _argument(self, command: int) -> Built:
         is_digit = self.kinds[self.at] == "n" and len(self.values[self.at]) == 1
         if self.kinds[self.at] != "{" and not is_digit:
             raise self.tokens.error(command, r"\frac needs two arguments in braces")
         return self._atom()
 
-    def _reciprocal(self, divisor: Terms, at: int) -> Terms:
+    def _reciprocal(self, divisor: Built, at: int) -> Built:
         number: fmpq | None = constant_value(divisor)
         if number is None:
-            raise self.tokens.error(at, "a quotient with a variable in its divisor is not a polynomial")
+            raise self.tokens.not_polynomial(
+                at, "a quotient with a variable in its divisor is not a polynomial"
+            )
         if not number:
             raise self.tokens.error(at, "division by zero")
         return self.expansion.reciprocal(divisor)

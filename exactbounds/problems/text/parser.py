@@ -10,10 +10,9 @@ from exactbounds.algebra.expansion import Expansion, constant_value
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import FUNCTION, KEYWORD
 from exactbounds.algebra.rationals import shortened
-from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.problems.doubts import warn, warn_about_lost_exponents, warn_about_names
-from exactbounds.problems.text.grammar import END, Parser
+from exactbounds.problems.text.grammar import END, Built, Parser
 from exactbounds.problems.text.lookalikes import check_lookalikes
 from exactbounds.problems.text.scope import Scope
 from exactbounds.problems.text.tokens import Tokens, tokenize
@@ -97,11 +96,11 @@ class PastedParser(Parser):
         self.sure_variables: Collection[str] | None = scope.positions if is_declared else None
         self.has_warned = False
 
-    def sides(self) -> list[Terms]:
+    def sides(self) -> list[Built]:
         return [self.polynomial(*side.span()) for side in re.finditer(f"[^{END}]+", self.kinds)]
 
     def _check_double_minus(self) -> None:
-        if _BREAK.search(self._gap(self.at)):
+        if _BREAK.search(self.tokens.gap(self.at)):
             raise self.tokens.error(self.at, "a minus on both sides of a line break may be one or two")
 
     def _check_call(self, at: int) -> None:
@@ -121,16 +120,18 @@ class PastedParser(Parser):
         if self.sure_variables is None:
             bare = re.finditer(r"[vl](?![(\[])", self.kinds)
             self.sure_variables = {self.values[match.start()] for match in bare}
-        is_apart = " " in self._gap(opener) or "\\," in self._gap(opener) or self.kinds[opener] == "{"
+        is_apart = (
+            " " in self.tokens.gap(opener) or "\\," in self.tokens.gap(opener) or self.kinds[opener] == "{"
+        )
         is_factor = _USUAL_VARIABLE.fullmatch(name) or (is_apart and not _USUAL_FUNCTION.fullmatch(name))
         if name not in self.sure_variables and (has_lone_argument or not is_factor):
             name = shortened(name, 40)
-            cause = f"{name}(...) looks like a function, which is not a polynomial"
+            cause = f"{name}(...) looks like a function, and none of that name is known"
             raise self.tokens.error(at, f"{cause}; for a product, write {name}*(...)")
 
     def _check_product(self, previous: int) -> None:
         at, kinds = self.at, self.kinds
-        if _BREAK.search(self._gap(at)):
+        if _BREAK.search(self.tokens.gap(at)):
             raise self.tokens.error(at, "an operator is missing at the line break: write +, - or *")
         if kinds[previous] == "v" and FUNCTION.fullmatch(self.values[previous]):
             raise self._function_error(previous)
@@ -138,7 +139,7 @@ class PastedParser(Parser):
             if kinds[place] == "v" and KEYWORD.fullmatch(word := self.values[place]):
                 cause = f"{word} is neither in a range, as in `over x in [0, 3]`, nor a factor with its *"
                 raise self.tokens.error(place, cause)
-            if kinds[place] == "v" and self._gap(at) and self._is_prose(word):
+            if kinds[place] == "v" and self.tokens.gap(at) and self._is_prose(word):
                 cause = f"the word {word!r} is not understood here; conditions follow the formula, as in"
                 raise self.tokens.error(place, f"{cause} `for x >= 0, y >= x`, and a factor needs its *")
         if kinds[previous] == "v" and re.match("(?:min|max)_", self.values[previous]):
@@ -150,6 +151,8 @@ class PastedParser(Parser):
             raise self.tokens.error(at, "this may be the number of an equation: leave it out, or write *")
         if previous == at - 1 and kinds[previous] == "n" and kinds.startswith(("q", "F{n}{n}", "Fn"), at):
             raise self.tokens.error(at, "this may be a mixed number or a product: write + or *")
+        if kinds.startswith(("^n(n)", "Pn(n)"), at - 2) and not self.tokens.gap(at):
+            raise self.tokens.error(at, "x^2(3) is x^6 in Julia, and a product elsewhere: write *")
         is_raised_name = kinds[previous] in "vl" and kinds[previous + 1] in "^Ps"
         if is_raised_name and kinds[at] == "(" and _USUAL_FUNCTION.fullmatch(self.values[previous]):
             raise self.tokens.error(previous, "this may be a power of a function: write T_2(x)^2, or *")
@@ -163,20 +166,22 @@ class PastedParser(Parser):
         return {"".join(groups) for groups in _OPERAND.findall(self.tokens.text)}
 
     def _is_equation_number(self, at: int) -> bool:
-        return bool(self._gap(at) and _EQUATION_NUMBER.match(self.tokens.text, self.tokens.starts[at]))
+        return bool(self.tokens.gap(at) and _EQUATION_NUMBER.match(self.tokens.text, self.tokens.starts[at]))
 
-    def _check_product_after_divisor(self, divisor: int, at: int, factor: Terms) -> None:
+    def _check_product_after_divisor(self, divisor: int, at: int, factor: Built) -> None:
         """1/2x is x/2 in Mathematica and 1/(2x) in Julia. Only the first is a polynomial."""
-        is_spaced = bool(self._gap(at))
+        is_spaced = bool(self.tokens.gap(at))
         is_coefficient = self.kinds[divisor - 2 : at] == "n/n" and self.kinds[divisor - 3] not in "^P"
-        if constant_value(factor) is not None or not (is_spaced or is_coefficient):
+        if self._is_number(factor) or not (is_spaced or is_coefficient):
             raise self.tokens.error(at, "a/bc may be (a/b)*c or a/(b*c): write * or parentheses")
         if not (is_spaced and is_coefficient) and not self.has_warned:
             self.has_warned = True
             warn("a factor after a divisor multiplies the quotient: 1/2x is read as (1/2)*x")
 
-    def _gap(self, at: int) -> str:
-        return self.tokens.text[self.tokens.ends[at - 1] : self.tokens.starts[at]]
+    def _is_number(self, factor: Built) -> bool:
+        return constant_value(factor) is not None
 
     def _function_error(self, at: int) -> InputError:
-        return self.tokens.error(at, f"the function {self.values[at]} cannot be part of a polynomial")
+        return self.tokens.not_polynomial(
+            at, f"the function {self.values[at]} cannot be part of a polynomial"
+        )

@@ -15,14 +15,17 @@ from collections.abc import Callable, Sequence
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.domains.domain import Limits
 from exactbounds.errors import InputError
+from exactbounds.expressions.tree import Expr, free_names
 from exactbounds.problems.box import by_variable
-from exactbounds.problems.doubts import warn_about_further_names
+from exactbounds.problems.doubts import warn, warn_about_further_names
 from exactbounds.problems.relation import joined
 from exactbounds.problems.statement import Statement, closed, over, with_extra_variables
-from exactbounds.problems.text.parser import Formulas
+from exactbounds.problems.text.formulas import read_sides
+from exactbounds.problems.text.logic import ClaimReader, Stated
+from exactbounds.problems.text.parser import Formulas, side_by_side
 from exactbounds.problems.text.relations import RANGE, Conditions, piece_end, with_keywords
 from exactbounds.problems.text.tokens import Tokens, tokenize
-from exactbounds.problems.text.variables import components, selected
+from exactbounds.problems.text.variables import components, selected, split_header
 
 _SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
 _DEFINITION = re.compile(r"[vlf](?:[(\[][vl,]++[)\]])?=")
@@ -60,14 +63,18 @@ class PlainReader:
         self.is_subject = False
         """Whether a word such as "subject to" has ended the polynomial."""
 
-    def statement(self) -> Statement:
+    def read_clauses(self) -> None:
         at = 0
-        for clause in re.finditer(r"[^N;o]+", self.kinds):
+        for clause in re.finditer(r"[^N;o∀]+", self.kinds):
             if clause.end() > at:
-                self.is_subject |= bool(self.formula) and "o" in self.kinds[at : clause.start()]
+                self.is_subject |= bool(self.formula) and bool({*"o∀"} & {*self.kinds[at : clause.start()]})
                 start = at if at > clause.start() else self._after_sense(*clause.span())
                 at = self._read_clause(start, clause.end())
+
+    def statement(self) -> Statement:
+        self.read_clauses()
         polynomial, is_ordered = self.objective(self.tokens, self.formula)
+        self._check_quantifiers(polynomial.variables)
         variables, _ = joined(polynomial.variables, self.conditions.relations)
         warn_about_further_names(polynomial.variables, variables)
         ranges = self._ranges(variables)
@@ -122,8 +129,23 @@ class PlainReader:
         at = self._first_condition(start, stop)
         self._extend_formula(start, at)
         while at < stop:
-            at = at + 1 if self.kinds[at] in ",:" else self.conditions.read_one(at, len(self.kinds))
+            at = at + 1 if self.kinds[at] in ",:" else self._read_condition(at)
         return at
+
+    def _read_condition(self, start: int) -> int:
+        return self.conditions.read_one(start, len(self.kinds))
+
+    def _check_quantifiers(self, own: Sequence[str]) -> None:
+        """After a constraint, `for all x` is no range of x, unless x is a variable of the polynomial."""
+        tokens = self.tokens
+        for mark in re.finditer(r"(?<=[^,;oN])o[^vl]*+(?P<name>[vl])", self.kinds):
+            clause = re.split("[,;oN]", self.kinds[: mark.start()])[-1]
+            if re.match("for [ae]", tokens.values[mark.start()]) and "<" in clause:
+                if (name := tokens.values[mark.start("name")]) not in own:
+                    raise tokens.not_polynomial(
+                        mark.start(), "a constraint for all values is no polynomial one"
+                    )
+                warn(f"`for all` does not bind {name}, which is a variable of the polynomial too")
 
     def _first_condition(self, start: int, stop: int) -> int:
         kinds = self.kinds
@@ -132,7 +154,7 @@ class PlainReader:
             return start
         header = None if self.formula and kinds.startswith("f", start) else _DEFINITION.match(kinds, start)
         body = header.end() if header else start
-        if not (marker := re.compile("[e<R=]").search(kinds, body, stop)):
+        if not (marker := re.compile("[e<R=ℤ⟦]").search(kinds, body, stop)):
             return stop
         if self.formula and not header and kinds[self.formula[-1]] not in "+-*/^P":
             is_apart = self.tokens.text.startswith(" ", self.tokens.ends[start])
@@ -152,3 +174,30 @@ class PlainReader:
         if self.formula and self.kinds[self.formula.stop : start].strip("N"):
             raise self.tokens.error(start, "the polynomial has ended before this line or clause")
         self.formula = range(self.formula.start if self.formula else start, stop)
+
+
+def read_objective(claims: ClaimReader) -> tuple[Expr, tuple[str, ...], list[Stated], bool]:
+    """In the wide language: the objective, a header's variables, the conditions, and whether to maximise."""
+    reader = _WideReader(claims.tokens)
+    reader.read_clauses()
+    if not reader.formula:
+        raise InputError("there is no formula to minimise; `prove` decides a claim")
+    last = reader.formula.start + len(reader.kinds[reader.formula.start : reader.formula.stop].rstrip("N;,:"))
+    tokens, declared = split_header(side_by_side(reader.tokens, [range(reader.formula.start, last)]))
+    if not tokens.kinds:
+        raise InputError("the formula is empty")
+    (objective,) = read_sides(tokens, declared)
+    order = [name for name in declared or () if name not in components(free_names(objective))]
+    return objective, tuple(order), reader.stated, bool(reader.maximize)
+
+
+class _WideReader(PlainReader):
+    def __init__(self, tokens: Tokens) -> None:
+        super().__init__(tokens)
+        self.claims = ClaimReader(self.tokens)
+        self.stated: list[Stated] = []
+
+    def _read_condition(self, start: int) -> int:
+        self.claims.at = start + (self.kinds[start] == "∧")
+        self.stated += self.claims.condition(len(self.kinds))
+        return self.claims.at

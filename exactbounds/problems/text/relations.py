@@ -1,4 +1,4 @@
-"""Relations and ranges as text.
+"""The relations and ranges of a polynomial problem, and what they share with claims.
 
     conditions = condition {("," | ";" | "and" | "&&" | line break) condition}
     condition  = sum sign sum {sign sum} | names sign number | range
@@ -18,30 +18,33 @@ from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import shortened
 from exactbounds.domains.domain import Limits
 from exactbounds.errors import InputError
+from exactbounds.expressions.tree import Sign
 from exactbounds.problems.box import ordered_ends, read_end
-from exactbounds.problems.relation import Relation, Sign, range_relations
+from exactbounds.problems.doubts import warn
+from exactbounds.problems.relation import Relation, range_relations
+from exactbounds.problems.text.grammar import ATOMS
 from exactbounds.problems.text.parser import Formulas
-from exactbounds.problems.text.tokens import Tokens, tokenize
+from exactbounds.problems.text.tokens import Tokens
 
-_NAMES = r"(?:[vl](?:,[vl])*+|\([vl](?:,[vl])*+\))"
+NAMES = r"(?:[vl](?:,[vl])*+|\([vl](?:,[vl])*+\))"
 _NUMBER = r"[-+*/^(){}nqsFPi]++"
 _END = r"[^,<e\[\]N]"
 _STOP = r"(?=[,;oN]|\Z)"
 _POWER = r"(?:\^[nv]|\^\{[nv]\}|s)?"
 RANGE = re.compile(
-    rf"(?:(?:(?P<names>{_NAMES})e)?(?P<pair>(?:\[|[(\]](?=-i,))(?P<lo>{_END}++),"
+    rf"(?:(?:(?P<names>{NAMES})e)?(?P<pair>(?:\[|[(\]](?=-i,))(?P<lo>{_END}++),"
     rf"(?P<hi>{_END}+?)(?:\]|(?<=i)[)\[])){_POWER}"
-    rf"|(?P<least>{_NUMBER})<(?P<between>{_NAMES})<(?P<most>{_NUMBER})"
+    rf"|(?P<least>{_NUMBER})<(?P<between>{NAMES})<(?P<most>{_NUMBER})"
     rf"|(?P<dotted>[vl])=(?P<first>[^,;oNd<=]++)d(?P<last>[^,;oNd<=]++)"
-    rf"|(?P<free>{_NAMES})e?R{_POWER}){_STOP}"
+    rf"|(?P<free>{NAMES})e?R{_POWER}){_STOP}"
 )
 _SHARED_BOUND = re.compile(rf"(?P<names>[vl](?:,[vl])++)[<=]{_NUMBER}{_STOP}")
-_QUANTIFIED = re.compile(rf"{_NAMES}(?=[;oN]|\Z)")
-_CONNECTIVES = {"over", "on", "for", "where", "and", "st"}
-_CONNECTIVES |= {"if", "given", "with", "when", "whenever", "assuming"}
+CONNECTIVES = {"over", "on", "for", "where", "and", "st"}
+CONNECTIVES |= {"if", "given", "with", "when", "whenever", "assuming"}
 _CONDITION_AHEAD = re.compile(
-    rf"(?!N*+=|\([vl,]++\)=):?N*+(?:\[|{_NAMES}[<=eR]|(?:\([^()<=]*+\)|[^<=eRN;,])*+[<=])"
+    rf"(?!N*+=|\([vl,]++\)=):?N*+(?:[\[ℤ]|{NAMES}[<=eRℤ]|(?:\([^()<=]*+\)|[^<=eRN;,])*+[<=])"
 )
+_BRACKET_SIZE = re.compile(r"\\(?:left|right|[bB]igg?[lr]?) *")
 _NOT_A_RANGE = "this is not a closed range such as x in [0, 3], nor a relation such as 0 < x <= 3"
 
 
@@ -57,12 +60,12 @@ def with_keywords(tokens: Tokens) -> Tokens:
             kinds[word.start()] = "R"
     for word in re.finditer(r"(?<=[,;Nov][vl])v(?=[,;Nov]|\Z)", tokens.kinds):
         at = word.start()
-        if values[at] == "real" and (kinds[at - 2] != "v" or values[at - 2].lower() in _CONNECTIVES):
+        if values[at] == "real" and (kinds[at - 2] != "v" or values[at - 2].lower() in CONNECTIVES):
             kinds[at] = "R"
     marked = "".join(kinds)
     for word in re.finditer(r"(?<![-+*/^P<=])v(?=[^e<=,*/^Ps+R)\]}])", marked):
         at = word.start()
-        if values[at].lower() in _CONNECTIVES and _CONDITION_AHEAD.match(marked, at + 1):
+        if values[at].lower() in CONNECTIVES and _CONDITION_AHEAD.match(marked, at + 1):
             kinds[at] = "o"
     return replace(tokens, kinds="".join(kinds))
 
@@ -87,13 +90,7 @@ class Conditions:
     ranges: list[tuple[str | None, Limits]] = field(default_factory=list)
     """A range without a name is for every variable."""
     relations: list[Relation] = field(default_factory=list)
-    keeps_ranges: bool = True
-    """Otherwise they too become relations."""
     formulas: Formulas = field(default_factory=Formulas)
-
-    def read(self, start: int, stop: int) -> None:
-        while start < stop:
-            start = start + 1 if self.tokens.kinds[start] in ",;oN:" else self.read_one(start, stop)
 
     def read_one(self, start: int, stop: int) -> int:
         """Reads the condition that begins here, and returns its end."""
@@ -106,9 +103,6 @@ class Conditions:
                 sides = self.formulas.sides(tokens, [range(name, name + 1), range(at + 1, match.end())])
                 self.relations.append(Relation(sides[0], _sign(tokens, at), sides[1]))
             return match.end()
-        follows_for = kinds[start - 1 : start] == "o" and tokens.values[start - 1].startswith("for")
-        if follows_for and not self.keeps_ranges and (match := _QUANTIFIED.match(kinds, start, stop)):
-            return match.end()  # "for all x, y" asks nothing of them
         end = piece_end(kinds, start, stop)
         if "e" in kinds[start:end] or "R" in kinds[start:end]:
             raise tokens.error(start, _NOT_A_RANGE)
@@ -129,12 +123,14 @@ class Conditions:
                 ends, signs = ends[::-1], [sign.replace(">", "<") for sign in signs[::-1]]
             elif {sign[0] for sign in signs} != {"<"}:
                 return False
+            if not is_one_range(tokens, range(*match.span("between"))):
+                return False
         elif match["pair"]:
             ends = [range(*match.span("lo")), range(*match.span("hi"))]
         elif match["dotted"]:
             ends = [range(*match.span("first")), range(*match.span("last"))]
         numbers = [read_end(tokens, end, self.formulas) for end in ends]
-        is_range = self.keeps_ranges and signs == ["<=", "<="]
+        is_range = signs == ["<=", "<="]
         try:
             what = "this range"
             span = ordered_ends(numbers, what, may_be_empty=not is_range) if numbers else (None, None)
@@ -152,18 +148,56 @@ class Conditions:
         return True
 
 
-def chain(tokens: Tokens, part: range, formulas: Formulas | None = None) -> list[Relation]:
+def chain(tokens: Tokens, part: range, formulas: Formulas) -> list[Relation]:
     """The links of a <= b <= ..., over one list of variables."""
     parts = list(sides_of(tokens, part))
-    signs = [_sign(tokens, side.stop) for side in parts[:-1]]
-    sides = (formulas or Formulas()).sides(tokens, parts)
+    signs = signs_of(tokens, parts)
+    sides = formulas.sides(tokens, parts)
+    return [Relation(sides[k], sign, sides[k + 1]) for k, sign in enumerate(signs)]
+
+
+def signs_of(tokens: Tokens, sides: Sequence[range]) -> list[Sign]:
+    """Those between the sides, if these are surely one chain."""
+    signs = [_sign(tokens, side.stop) for side in sides[:-1]]
     if {"<", ">"} <= {sign[0] for sign in signs}:
-        raise tokens.error(parts[1].stop, "the signs of a chain must point one way: is a comma missing?")
-    words = [" ".join(tokens.text[tokens.starts[p.start] : tokens.ends[p[-1]]].split()) for p in parts]
-    return [
-        Relation(sides[k], sign, sides[k + 1], f"{words[k]} {sign} {words[k + 1]}")
-        for k, sign in enumerate(signs)
-    ]
+        raise tokens.error(sides[1].stop, "the signs of a chain must point one way: is a comma missing?")
+    if "!=" in signs and len(signs) > 1:
+        raise tokens.error(sides[1].stop, "a chain with != has two readings: write each relation out")
+    for before, middle, after in zip(sides, sides[1:], sides[2:], strict=False):
+        for at in _seams(tokens, middle):
+            # In 0 <= 2 x <= 1, the first relation would have no variable.
+            if all(re.search("[vl]", tokens.kinds[a:b]) for a, b in ((before.start, at), (at, after.stop))):
+                cause = "a second relation may begin here: put a comma or `and` before it, or write *"
+                raise tokens.error(at, cause)
+    return signs
+
+
+def _seams(tokens: Tokens, side: range) -> Iterator[int]:
+    """The places outside brackets at which one formula may have ended, and another begun."""
+    kinds, depth = tokens.kinds, 0
+    for at in side[1:]:
+        depth += (kinds[at - 1] in "([{") - (kinds[at - 1] in ")]}")
+        if depth or kinds[at - 1] not in "nqsvl)]}N" or kinds[at] == "N":
+            continue
+        gap = _BRACKET_SIZE.sub("", tokens.gap(at)) + "\n" * (kinds[at - 1] == "N")
+        is_sign = kinds[at] in "+-" and (gap.strip(" ") or not _BRACKET_SIZE.sub("", tokens.gap(at + 1)))
+        is_argument = kinds[at] == "{" and kinds[at - 1] == "}"
+        if gap and (is_sign or (kinds[at] in ATOMS and not is_argument)):
+            yield at
+
+
+def is_one_range(tokens: Tokens, names: range) -> bool:
+    """Whether 0 <= x, y <= 1 is to be read as a range for each name, and not as two relations."""
+    listed = [tokens.values[at] for at in names if tokens.kinds[at] in "vl"]
+    if len(listed) == 1 or tokens.kinds[names.start] == "(":
+        return True
+    if len(set(listed)) < len(listed):
+        return False
+    warn(
+        f"{shortened(', '.join(map(name_text, listed)), 60)} are each read as lying between both ends; "
+        "for two separate relations, write `and` in place of the comma"
+    )
+    return True
 
 
 def sides_of(tokens: Tokens, part: range) -> Iterator[range]:
@@ -180,34 +214,3 @@ def _sign(tokens: Tokens, at: int) -> Sign:
     if tokens.kinds[at] == "=" and tokens.values[at] != "=":
         raise tokens.error(at, "this is a definition, not a relation: write =")
     return cast(Sign, tokens.values[at])
-
-
-def parse_relations(text: str) -> list[Relation]:
-    """All the relations of a text. A range gives one for each end."""
-    conditions = Conditions(with_keywords(tokenize(text)), keeps_ranges=False)
-    if not conditions.tokens.kinds.strip(",;oN:"):
-        raise InputError("the relation is empty")
-    conditions.read(0, len(conditions.tokens.kinds))
-    return conditions.relations
-
-
-def parse_chain(text: str, names: Sequence[str]) -> list[Relation]:
-    """One relation or chain, over exactly these variables. Each is taken literally."""
-    variables = tuple(names)
-    place = {name: position for position, name in enumerate(variables)}
-    tokens = tokenize(text, place)
-    if not tokens.kinds:
-        raise InputError("the relation is empty")
-    links = chain(tokens, range(len(tokens.kinds)))
-    for name in links[0].variables:
-        if name not in place:
-            raise InputError(f"{shortened(name_text(name), 40)} is not among the variables")
-    return [link.moved(variables, [place[name] for name in link.variables]) for link in links]
-
-
-def parse_relation(text: str, names: Sequence[str]) -> Relation:
-    """As `parse_chain`, for a text with one sign."""
-    relation, *others = parse_chain(text, names)
-    if others:
-        raise InputError(f"{shortened(text, 40)!r} is a chain, where one relation is due")
-    return relation

@@ -5,7 +5,8 @@ Each token has a kind of one character, so that regular expressions can describe
     n number    q fraction as one symbol    s superscript    v name    l name to be taken literally
     F \\frac    P **    > arrow    e element of    o "subject to"    N line break    i infinity
     f function that keeps to polynomials    a array    R the real numbers    d ..
-    < any of <=, <, >=, > and ==, with its plain form as the value
+    < any of <=, <, >=, >, == and !=, with its plain form as the value
+    g a function of the table    ℤ the integers    ∧ ∨ ¬ ⇒ ∀ | logic and bars, in any spelling
 
 Every other kind is the operator or bracket itself.
 """
@@ -18,7 +19,8 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpz
 
-from exactbounds.errors import InputError, LimitError
+from exactbounds.algebra.names import FUNCTION
+from exactbounds.errors import InputError, LimitError, NotPolynomialError
 from exactbounds.limits import require_within
 from exactbounds.problems.text.layout import refuse_other_notations, stacked_number
 from exactbounds.problems.text.spelling import ELLIPSIS, NAME, QUOTED, read_name, read_quoted
@@ -55,10 +57,11 @@ _REWRITES = [
         (r"\\(min|max)_\{((?:[^{}]|\{[^{}]*+\})++)\}", r"\\\1; \2;"),
         (r"\\text\{(\(?-?[0-9][-+.e0-9]*+\)?)\}", r"      \1"),
         (r"(?<![\w}])\{T\}_", "  T_"),
-        (r"\\mathbb(?:\{R\}| R\b)", " R"),
+        (r"\\mathbb(?:\{([RZ])\}| ([RZ])\b)", r" \1\2"),
+        (r"\\operatorname\{([a-z0-9]++)\}", r"              \1"),
         (r"\\(?:text|mbox)\{( *+(?:s\.t\.|subject to|for|and|where|if|over) *+)\}", r"      \1"),
         (r"\b(?:S(?=\(-?[0-9]++\) *+/)|np\.(?:float|int)(?:32|64))(\(-?[0-9][-+.e0-9]*+\))", r"\1"),
-        (r"\b(?:np|numpy|sp|sy|sym|smp|sympy|math)\.(?=[A-Za-z]++\()|\.(?:expand|simplify)\(\)", ""),
+        (r"\b(?:np|numpy|sp|sy|sym|smp|sympy|math)\.(?=[A-Za-z]++[0-9]*+\()|\.(?:expand|simplify)\(\)", ""),
         (r"(= *+)Poly\(([^,=\n]++)(?:, *+\w++)++\)", r"\1    (\2)"),
         (r"(?m)// *+(?:N|Expand|Simplify)(?=;? *+$)|(?<= )// *+[^\W\d]++ [^\W\d].*", ""),
         (r"\bOptimization(?::-(\w++)|\[(\w++)\])", r"              \1\2"),
@@ -74,8 +77,8 @@ _LONE_E = re.compile(r"(?<![^\W\d])[eE](?!\w|[-+][0-9])")
 
 _REFUSALS = {
     "ellipsis": ELLIPSIS,
-    "unequal": "the relations are >=, <=, =, > and <; for p different from q, write (p - q)^2 > 0",
-    "arrow": "this is neither >= nor <=; hypotheses go after the claim, as in x^3 >= 0 for x >= 0",
+    "arrow": "this is neither >= nor <=, and an equivalence is two claims: write each with `implies`",
+    "exists": "`there exists` is not read: claim that there is none, and a counterexample is one",
     "foreign": "this is exponent notation in Fortran or Julia, and a product elsewhere: write e or *",
     "irrational": "this constant is not a rational number: write a decimal near it",
     "upper": "this may be an upper index or a power: write x_{1} or x^{1}",
@@ -100,22 +103,27 @@ _TOKEN = re.compile(
     | (?P<n> (?:(?:[0-9]{{1,3}}(?:_[0-9]{{3}})++(?![0-9])|[0-9]++)(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)
              (?:`[0-9.]*+)? (?:(?:[eE]|\*\^)[-+]?[0-9]++)? )
     | (?P<ellipsis> \+[ ]*+\.\.\.\s*+\+ | […⋯] | \*[ ]\*[ ]\* | \.\.\.(?![ ]*+\n) )
-    | (?P<unequal> [!~]= | <> | ≠ | \\neq?(?![A-Za-z]) )
-    | (?P<arrow> =[<>] | <=> )
+    | (?P<arrow> =< | <==?> | <-> | [⇔⟺↔] | \\(?:iff|(?:L|Longl|l)eftrightarrow)(?![A-Za-z]) )
+    | (?P<exists> ∃ | \\exists(?![A-Za-z]) | [Tt]here[ ](?:exists?|is|are)\b | for[ ]some\b )
+    | (?P<wide> [!~]= | <> | ==?> | \\/ | [≠∨¬⇒⟹∀√∛∣~] | \|(?!->) | (?<![\w)\]}}])!(?=[ ]*+[\w(!])
+              | \\(?:neq?|lor|vee|lnot|neg|implies|(?:R|Longr|r)ightarrow|to|forall|[lr]?vert)(?![A-Za-z]) )
     | (?P<sign> [<>=]= | [<>≤⩽≦≥⩾≧] | \\[lg](?:eq?|eqq|eqslant|t)(?![A-Za-z]) )
     | (?P<i> ∞ | \\infty(?![A-Za-z]) | (?i:inf|infinity|oo)(?![\w\[]) )
-    | (?P<symbol> \*\* | // | \.\.(?!\.) | \.[-+*/^] | := | \|?-> | && | \((?!\*)
+    | (?P<symbol> \*\* | // | \.\.(?!\.) | \.[-+*/^] | := | \|?-> | && | /\\(?=[ (]) | \((?!\*)
                 | [-+*/^)\[\]{{}},;:=@∈↦→≔∧\n] | \.(?=[\s$\\]|\Z) | \\[{{}}\\] | s\.t\. | [sS]ubject[ ]to\b
-                | such[ ]that\b | for[ ](?:(?:all|every)(?:[ ]real)?|real)(?=[ ]++[\w\\])
+                | such[ ]that\b | [Ff]or[ ](?:(?:all|every|each|any)(?:[ ]real)?|real)\b(?=[ ]*+[-\w\\($])
                 | \\(?:cdot|times|ast|div|[dtc]?frac(?![ ]*[0-9]{{2}})|in|mapsto|coloneqq|land|wedge)
                   (?![A-Za-z]) )
     | (?P<q> [¼-¾⅐-⅞] | \\[dtc]?frac[ ]*[0-9]{{2}} )
     | (?P<s> [⁺⁻]?[{_RAISED}]++ )
-    | (?P<layout> [$&] | \.\.\. | \\[ ,;:!()\]] | \\(?=\n) | \\\[(?![A-Z][A-Za-z]++\])
+    | (?P<delimiter> \\[()\]] | \\\[(?![A-Z][A-Za-z]++\]) )
+    | (?P<layout> [$&] | \.\.\. | \\[ ,;:!] | \\(?=\n)
                 | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber|notag)(?![A-Za-z])
                 | \\(?:begin|end)\{{(?:equation|align|aligned|split|multline|gather|eqnarray)\*?\}}
                 | \\(?:label|tag)\{{[^{{}}]*+\}} )
-    | (?P<sense> \\(?:min|max)(?![A-Za-z]) )
+    | (?P<sense> \\(?:min|max)(?![A-Za-z]|[ ]*+(?:\\left|\\[bB]igg?l?)?(?:\\\{{|[({{])[^<=>\n]*,) )
+    | (?P<function> \\log_(?:2|10|\{{(?:2|10)\}}) | \\(?:{FUNCTION.pattern})(?![A-Za-z])
+                  | (?=[A-Z][A-Za-z]++\[)(?!Sum|Prod|Norm|M[ia][nx]\[[0-9]++\])(?i:{FUNCTION.pattern})(?=\[) )
     | (?P<f> (?i:{"|".join(OPERATIONS)}) (?=\() | (?:Power|Rational|Expand|Simplify) (?=\[) )
     | (?P<quoted> {QUOTED} )
     | (?P<name> {NAME} )
@@ -135,15 +143,36 @@ _SYMBOLS = {
     ")": [r"\}"],
     "=": [":=", "≔", r"\coloneqq"],
     ">": ["->", "|->", "↦", "→", r"\mapsto"],
-    ",": ["&&", "∧", r"\land", r"\wedge"],
     "e": ["∈", r"\in"],
-    "o": ["s.t.", "subject to", "Subject to", "such that"]
-    + [f"for {words}" for words in ("all", "every", "real", "all real", "every real")],
+    "o": ["s.t.", "subject to", "Subject to", "such that"],
     ";": ["."],
     "d": [".."],
     "N": ["\n", "\\\\"],
 }
 _KIND_OF = {symbol: kind for kind, symbols in _SYMBOLS.items() for symbol in symbols}
+_AND = "&&", "∧", "/\\", r"\land", r"\wedge"
+_WIDE = {
+    "<": ["!=", "~=", "<>", "≠", r"\ne", r"\neq"],
+    "∨": ["∨", r"\/", r"\lor", r"\vee"],
+    "¬": ["¬", "~", "!", r"\lnot", r"\neg"],
+    "⇒": ["=>", "==>", "⇒", "⟹", r"\implies", r"\Rightarrow", r"\Longrightarrow", r"\rightarrow", r"\to"],
+    "∀": ["∀", r"\forall"],
+    "|": ["|", "∣", r"\vert", r"\lvert", r"\rvert"],
+    "g": ["√", "∛"],
+}
+"""The symbols that no polynomial has, and no relation between polynomials."""
+_WIDE_KIND = {symbol: kind for kind, symbols in _WIDE.items() for symbol in symbols}
+_WIDE_VALUES = {"√": "sqrt", "∛": "cbrt"}
+_NOT_POLYNOMIAL = {
+    "<": "the relations of a closed set are >=, <=, =, > and <, and none says that p is different from q",
+    "⇒": "this is neither >= nor <=, and logic is not read here",
+    "|": "an absolute value is not a polynomial",
+    "g": "a root is not a polynomial with rational coefficients",
+}
+_BESIDE_DELIMITERS = re.compile(
+    r"(?i)(?:min|max)(?:imi[sz]e)?|over|on|for|where|and|st|if|given|with|when(?:ever)?|assuming"
+    r"|or|not|implies|then|in|real|integers?"
+)
 _SIGNS = {
     "<=": ["≤", "⩽", "≦", r"\le", r"\leq", r"\leqq", r"\leqslant"],
     ">=": ["≥", "⩾", "≧", r"\ge", r"\geq", r"\geqq", r"\geqslant"],
@@ -153,8 +182,6 @@ _SIGNS = {
 }
 _SIGN_OF = {symbol: sign for sign, symbols in _SIGNS.items() for symbol in symbols}
 _HINTS = {
-    "|": "an absolute value is not a polynomial",
-    "√": "a root is not a polynomial with rational coefficients",
     "─": _STACKED,
     "!": "write a factorial as a number",
     "_": "a subscript must follow the name of a variable",
@@ -179,9 +206,19 @@ class Tokens:
     def error(self, at: int, cause: str) -> InputError:
         return error_at(self.text, self.starts[at], cause)
 
+    def not_polynomial(self, at: int, cause: str) -> NotPolynomialError:
+        return _not_polynomial(self.text, self.starts[at], cause)
 
-def tokenize(text: str, names: Collection[str] = ()) -> Tokens:
-    """A name that is written exactly as one of `names` is taken literally."""
+    def gap(self, at: int) -> str:
+        """The spaces, layout and comments before this token."""
+        return self.text[self.ends[at - 1] : self.starts[at]]
+
+
+def tokenize(text: str, names: Collection[str] = (), *, is_wide: bool = False) -> Tokens:
+    """A name that is written exactly as one of `names` is taken literally.
+
+    The symbols of logic, bars and roots are refused, unless the text may be in the wide language of claims.
+    """
     require_within("input_bytes", len(text), "the length of the text")
     text = text.replace("\r\n", "\n")
     plain = text.translate(TO_ASCII)
@@ -192,13 +229,23 @@ def tokenize(text: str, names: Collection[str] = ()) -> Tokens:
         plain = _rewritten(plain, pattern, replacement)
     if _SPACED_EXPONENT.search(plain) and not _LONE_E.search(re.sub("[#%].*", "", plain)):
         plain = _rewritten(plain, _SPACED_EXPONENT, r"\1\2")
-    kinds, values, starts, ends = [], [], array("q"), array("q")
+    kinds: list[str] = []
+    values, starts, ends = [], array("q"), array("q")
     known: dict[str, tuple[str, str]] = {}
+    delimiters: list[tuple[int, int]] = []
     for match in _TOKEN.finditer(plain):
         if (group := match.lastgroup) in ("skip", "layout"):
             continue
         start, end = match.span()
+        if group == "delimiter":
+            delimiters.append((len(kinds), start))
+            continue
         written = text[start:end] if group == "quoted" else match[0]
+        if group == "wide" and not is_wide:
+            cause = _NOT_POLYNOMIAL.get(
+                _WIDE_KIND.get(written, ""), "logic is no part of a polynomial problem"
+            )
+            raise _not_polynomial(text, start, cause)
         if group == "common":
             group = "name" if written[0].isalpha() else "n" if written[0].isdigit() else "symbol"
         if (
@@ -220,7 +267,20 @@ def tokenize(text: str, names: Collection[str] = ()) -> Tokens:
         values.append(value)
         starts.append(start)
         ends.append(end)
-    return Tokens(text, _with_factors("".join(kinds), values), values, starts, ends)
+    tokens = Tokens(text, _with_factors("".join(kinds), values), values, starts, ends)
+    _refuse_inner_delimiters(tokens, delimiters)
+    return tokens
+
+
+def _refuse_inner_delimiters(tokens: Tokens, delimiters: list[tuple[int, int]]) -> None:
+    r"""LaTeX's \( \) may enclose a formula. Within one they look like brackets, and are none."""
+    for following, position in delimiters:
+        outside = following - 1 if tokens.text[position + 1] in "([" else following
+        if not 0 <= outside < len(tokens.kinds) or tokens.kinds[outside] in ",;:oN<=eR∨¬⇒∀":
+            continue
+        if not (tokens.kinds[outside] == "v" and _BESIDE_DELIMITERS.fullmatch(tokens.values[outside])):
+            cause = "this opens or closes LaTeX's mathematics, and is no bracket: write ( and )"
+            raise error_at(tokens.text, position, cause)
 
 
 def _with_factors(kinds: str, values: list[str]) -> str:
@@ -254,6 +314,10 @@ def error_at(text: str, position: int, cause: str) -> InputError:
     return InputError(f"{place} {position - line_start + 1}: {cause}\n    {shown}\n    {mark}")
 
 
+def _not_polynomial(text: str, position: int, cause: str) -> NotPolynomialError:
+    return NotPolynomialError(str(error_at(text, position, f"{cause}; `minimum` and `prove` take it")))
+
+
 def _rewritten(text: str, pattern: re.Pattern[str], replacement: str) -> str:
     return pattern.sub(lambda match: match.expand(replacement).ljust(len(match[0])), text)
 
@@ -269,6 +333,12 @@ def _hexadecimal(written: str) -> str:
 
 def _classified(group: str, written: str) -> tuple[str, str]:
     """The kind and the value of a token. A number's value is text that `parse_rational` reads."""
+    if group == "symbol" and (written in _AND or written[1:].startswith("or ")):
+        return "o", "and" if written in _AND else written.lower()
+    if group == "wide" and (kind := _WIDE_KIND.get(written.strip())):
+        return kind, "!=" if kind == "<" else _WIDE_VALUES.get(written, written)
+    if group == "function":
+        return "v", re.sub(r"[\\_{}]", "", written)
     if group == "symbol":
         return _KIND_OF.get(written, written), written
     if group == "sign":

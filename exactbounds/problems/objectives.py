@@ -1,0 +1,112 @@
+"""What `minimum` is asked: a polynomial `Problem` where that is enough, and an `Optimisation` otherwise."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from exactbounds.errors import InputError, LimitError, NotPolynomialError
+from exactbounds.expressions import tree
+from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.constraints import Hypotheses
+from exactbounds.problems.decoding import read_text
+from exactbounds.problems.doubts import held_warnings, warn
+from exactbounds.problems.formats.files import statement_in
+from exactbounds.problems.formats.languages import without_fences
+from exactbounds.problems.intake import as_problem
+from exactbounds.problems.problem import Problem
+from exactbounds.problems.relation import Relation, range_relations
+from exactbounds.problems.statement import STANDARD
+from exactbounds.problems.text.formulas import PI_SPELLINGS
+from exactbounds.problems.text.plain import read_objective
+
+
+def as_objective(f: Any, *, maximize: bool = False, **the_set: Any) -> Problem | Optimisation:
+    """Of anything that `as_problem` takes, and of text and SymPy objects in the wide language."""
+    if isinstance(where := the_set.get("where"), Iterator):
+        the_set["where"] = list(where)  # It may be read twice.
+    return _narrowest(lambda: as_problem(f, maximize=maximize, **the_set), f, maximize, the_set)
+
+
+def objective_in_file(
+    path: str | os.PathLike[str], *, maximize: bool = False, **the_set: Any
+) -> Problem | Optimisation:
+    text, box = without_fences(read_text(path)), the_set.get("box")
+
+    def polynomial() -> Problem:
+        statement = statement_in(text, path, may_be_variable=isinstance(box, Mapping))
+        return statement.problem(box, maximize, the_set.get("where"), the_set.get("domain"))
+
+    return _narrowest(polynomial, text, maximize, the_set)
+
+
+def _narrowest(
+    polynomial: Callable[[], Problem], f: Any, maximize: bool, the_set: dict[str, Any]
+) -> Problem | Optimisation:
+    """Long polynomials are read fastest as such, so that reading is tried first."""
+    narrow, narrow_warnings = _attempt(polynomial)
+    found, messages = narrow, narrow_warnings
+    if not isinstance(narrow, Problem) or not set(narrow.variables).isdisjoint(PI_SPELLINGS):
+        wide, wide_warnings = _attempt(lambda: _optimisation(f, maximize, **the_set))
+        is_needed = isinstance(wide, Optimisation) and not _is_polynomial(wide)
+        if is_needed or (isinstance(narrow, NotPolynomialError) and _may_be_wide(f, wide)):
+            found, messages = wide, wide_warnings
+    for message in messages:
+        warn(message)
+    if isinstance(found, InputError):
+        raise found
+    return found
+
+
+def _may_be_wide(f: Any, wide: Any) -> bool:
+    """Whether its refusal as a wide problem says more than that as a polynomial one."""
+    return isinstance(wide, Optimisation) or not isinstance(f, str) or ";" not in f.strip("; \n")
+
+
+def _attempt(read: Callable[[], Any]) -> tuple[Any, list[str]]:
+    with held_warnings() as messages:
+        try:
+            return read(), messages
+        except LimitError:
+            raise
+        except InputError as error:
+            return error, messages
+
+
+def _is_polynomial(problem: Optimisation) -> bool:
+    try:
+        for each in (tree.relation(problem.objective, ">="), *problem.hypotheses):
+            Relation.meant_by(each)
+    except NotPolynomialError:
+        return False
+    return True
+
+
+def _optimisation(
+    f: Any, maximize: Any, box: Any = None, where: Any = None, domain: Any = None
+) -> Optimisation:
+    """The caller's ranges replace those of the problem, name by name, and the default set is a box."""
+    if hasattr(maximize, "__len__") or maximize not in (False, True):
+        raise InputError("maximize must be True or False")
+    stated = Hypotheses()
+    order: tuple[str, ...] = ()
+    if isinstance(f, str):
+        objective, order, stated.stated, is_max = read_objective(stated.reader(without_fences(f)))
+    elif isinstance(f, Optimisation):
+        objective, order, is_max = f.objective, f.variables, f.maximize
+        stated.add(f.hypotheses)
+    elif type(f).__module__.startswith("sympy") and not hasattr(f, "gens"):
+        objective, is_max = stated.from_sympy(f, is_claim=False), False
+    else:
+        problem = as_problem(f)
+        objective, order, is_max = tree.written_out(problem.polynomial), problem.variables, problem.maximize
+        ranges = zip(problem.variables, problem._ranges, strict=True) if isinstance(f, Problem) else ()
+        ends = [relation for name, span in ranges for relation in range_relations(name, span)]
+        stated.add([relation.tree for relation in (*ends, *map(Relation.of, problem._domain.constraints))])
+    stated.drop_ranges(box)
+    stated.add(where)
+    if not stated.stated and box is None and domain is None:
+        box = STANDARD
+    variables, objective, hypotheses = stated.settled(objective, box, domain, order)
+    return Optimisation(
+        variables=variables, objective=objective, hypotheses=hypotheses, maximize=is_max or bool(maximize)
+    )

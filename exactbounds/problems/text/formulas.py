@@ -1,0 +1,260 @@
+"""From pasted text to the tree of a formula: the grammar's second builder, which takes functions too."""
+
+import re
+from array import array
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any, cast, get_args
+
+from flint import fmpq
+
+from exactbounds.algebra.expansion import MINUS_ONE, Expansion
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.errors import InputError, NotPolynomialError
+from exactbounds.expressions import tree
+from exactbounds.expressions.functions import CALLABLE, FUNCTIONS
+from exactbounds.expressions.meaning import rational_value
+from exactbounds.expressions.tree import Apply, Expr, Inv, Name, Neg, Pow
+from exactbounds.limits import check_time, current_limits, require_within
+from exactbounds.problems.doubts import warn_about_lost_exponents, warn_about_names
+from exactbounds.problems.text.grammar import ATOMS
+from exactbounds.problems.text.lookalikes import check_lookalikes
+from exactbounds.problems.text.parser import PastedParser, side_by_side
+from exactbounds.problems.text.relations import sides_of
+from exactbounds.problems.text.scope import Scope
+from exactbounds.problems.text.tokens import Tokens, tokenize
+from exactbounds.problems.text.variables import selected, settle_variables
+
+PI_SPELLINGS = "pi", "Pi", "π"
+_OTHER_NAMES = {"ln": "log", "log_2": "log2", "log_10": "log10", "fabs": "abs"}
+_OPERAND_ENDS = "nqsvl)]}"
+_AFTER_A_FUNCTION = re.compile(rf"(?:[\^P](?:-?n|\{{-?n\}})|s)?[{re.escape(ATOMS)}|]")
+
+
+def read_sides(tokens: Tokens, declared: list[str] | None = None) -> list[Expr]:
+    """The formulas that END separates. The tokens have been through `with_functions`."""
+    check_lookalikes(tokens)
+    listed = declared and [*declared, *(name for name in (*PI_SPELLINGS, "e") if name not in declared)]
+    tokens, variables = settle_variables(tokens, listed)
+    depth = max(accumulate((kind in "([{") - (kind in ")]}") for kind in tokens.kinds), default=0)
+    if depth > current_limits()["formula_depth"]:
+        sides = _multiplied_out(tokens, variables, depth)
+    else:
+        sides = _TreeParser(tokens, _TreeScope(variables), is_declared=declared is not None).sides()
+    used = set(tree.free_names(*sides)) - set(PI_SPELLINGS)
+    unquoted = {value for kind, value in zip(tokens.kinds, tokens.values, strict=True) if kind == "v"}
+    doubtful = [name for name in variables if name in unquoted and name in used]
+    written = tokens.text[tokens.starts[0] : tokens.ends[-1]]
+    if declared is None:
+        warn_about_names(doubtful, written)
+    if len(sides) == 1:
+        warn_about_lost_exponents(doubtful, written)
+    return sides
+
+
+def _multiplied_out(tokens: Tokens, variables: Sequence[str], depth: int) -> list[Expr]:
+    """A polynomial may be nested more deeply than a tree, as a long Horner form is."""
+    if "g" not in tokens.kinds:
+        try:
+            sides = PastedParser(tokens, Scope(variables)).sides()
+            return [tree.written_out(Monomials.from_terms(variables, terms)) for terms in sides]
+        except NotPolynomialError:
+            pass
+    require_within("formula_depth", depth, "the depth of brackets in a formula that is no polynomial")
+    return []
+
+
+def read_released_chain(text: str, variables: Collection[str]) -> tree.Chain:
+    """A chain of polynomials in a user's own words, as stored results may hold it. Names are literal."""
+    tokens = tokenize(text, set(variables))
+    if not tokens.kinds:
+        raise InputError("the relation is empty")
+    sides = list(sides_of(tokens, range(len(tokens.kinds))))
+    signs = tuple(cast(tree.Sign, tokens.values[side.stop]) for side in sides[:-1])
+    if not set(signs) <= set(get_args(tree.Sign)):
+        raise InputError("a definition is not a relation")
+    return tree.Chain(tuple(read_sides(side_by_side(tokens, sides))), signs)
+
+
+def function_name(word: str) -> str | None:
+    """The table's name for Sin, ln, arctan or arsinh."""
+    name = re.sub(r"^arc?(?=sin|cos|tan|cot|sec|csc)", "a", _OTHER_NAMES.get(word.lower(), word.lower()))
+    return name if name in CALLABLE else None
+
+
+def with_functions(tokens: Tokens) -> Tokens:
+    """With each function marked that has an argument, and with abs( ) in the place of bars."""
+    kinds = list(tokens.kinds)
+    for word in re.finditer("v", tokens.kinds):
+        at = word.start()
+        if function_name(tokens.values[at]) and _AFTER_A_FUNCTION.match(tokens.kinds, at + 1):
+            kinds[at] = "g"
+    tokens = replace(tokens, kinds="".join(kinds))
+    if "|" not in kinds:
+        return tokens
+    openers = {at for bars in _bars_by_bracket(tokens.kinds) for at in _opening_bars(tokens, bars)}
+    pieces = [
+        (at, piece)
+        for at, kind in enumerate(kinds)
+        for piece in ("g(" if at in openers else ")" if kind == "|" else kind)
+    ]
+    marked = selected(tokens, array("q", (at for at, _ in pieces)))
+    marked.values = ["abs" if at in openers else tokens.values[at] for at, _ in pieces]
+    return replace(marked, kinds="".join(piece for _, piece in pieces))
+
+
+def _bars_by_bracket(kinds: str) -> list[list[int]]:
+    """The bars that can be partners: those within one pair of brackets, on one side of a relation."""
+    finished: list[list[int]] = []
+    stack: list[list[int]] = [[]]
+    for at, kind in enumerate(kinds):
+        if kind == "|":
+            stack[-1].append(at)
+        elif kind in "([{":
+            stack.append([])
+        elif kind in ")]}" and len(stack) > 1:
+            finished.append(stack.pop())
+        elif kind in "<=,;oe∧∨⇒∀":
+            finished.append(stack[-1])
+            stack[-1] = []
+    return [bars for bars in (*finished, *stack) if bars]
+
+
+def _opening_bars(tokens: Tokens, bars: Sequence[int]) -> tuple[int, ...]:
+    """Of the one way to pair them. |a|b|c| has two: |a| b |c|, and the absolute value of a |b| c."""
+    kinds = tokens.kinds + "$"
+    # By the number of open bars and whether the last one closed: at most two ways to get there.
+    ways: dict[tuple[int, bool], list[tuple[int, ...]]] = {(0, False): [()]}
+    for at in bars:
+        check_time()
+        marks = tokens.gap(at) * bool(at) + tokens.text[: tokens.starts[0]] * (not at) + tokens.written(at)
+        following: dict[tuple[int, bool], list[tuple[int, ...]]] = {}
+        for (depth, has_closed), found in ways.items():
+            is_after_operand = has_closed if kinds[at - 1] == "|" else kinds[at - 1] in _OPERAND_ENDS
+            may_open = kinds[at + 1] in f"{ATOMS}|" or (kinds[at + 1] in "+-" and not is_after_operand)
+            if may_open and not re.search(r"\\(?:right|rvert|[bB]igg?r)", marks):
+                following.setdefault((depth + 1, False), []).extend((*way, at) for way in found)
+            if depth and is_after_operand and not re.search(r"\\(?:left|lvert|[bB]igg?l)", marks):
+                following.setdefault((depth - 1, True), []).extend(found)
+        ways = {state: found[:2] for state, found in following.items()}
+    if len(complete := ways.get((0, True), [])) != 1:
+        cause = "these bars can be paired in two ways" if complete else "these bars do not pair up"
+        raise tokens.error(bars[0], f"{cause}: write abs(...) for an absolute value, and `or` for a choice")
+    return complete[0]
+
+
+class _TreeBuilder(Expansion):
+    def add(self, summands: Iterable[Any]) -> Any:
+        return tree.added(summands)
+
+    def multiply(self, factors: Iterable[Any]) -> Any:
+        """A minus that comes first negates the product, and any other one the next factor."""
+        check_time()
+        given, signed = list(factors), []
+        for k, factor in enumerate(given):
+            if k > 1 and given[k - 1] is MINUS_ONE:
+                signed.append(Inv(Neg(factor.operand)) if isinstance(factor, Inv) else Neg(factor))
+            elif factor is not MINUS_ONE:
+                signed.append(factor)
+        return Neg(tree.multiplied(signed)) if given[0] is MINUS_ONE else tree.multiplied(signed)
+
+    def power(self, base: Any, exponent: int) -> Any:
+        return Pow(base, tree.number(exponent))
+
+    def chebyshev(self, degree: int, argument: Any) -> Any:
+        require_within("degree", degree, "the degree")
+        return Apply(f"T_{degree}", (argument,))
+
+
+class _TreeScope(Scope):
+    def __init__(self, variables: Iterable[str]) -> None:
+        super().__init__(variables, _TreeBuilder())
+
+    def value(self, tokens: Tokens, at: int, indices: Sequence[int] = ()) -> Any:
+        return Name(tokens.values[at])
+
+
+class _TreeParser(PastedParser):
+    def _number(self, value: fmpq) -> Expr:
+        """A fraction that is one symbol, such as ½, stays a fraction."""
+        return tree.number(value, as_fraction=self.kinds[self.at - 1] == "q")
+
+    def _is_number(self, factor: Expr) -> bool:
+        return rational_value(factor) is not None
+
+    def _reciprocal(self, divisor: Expr, at: int) -> Expr:
+        if rational_value(divisor) == 0:
+            raise self.tokens.error(at, "division by zero")
+        return Inv(divisor)
+
+    def _raised(self, base: Expr, exponent: Expr, base_at: int, at: int) -> Expr:
+        is_quoted = self.tokens.written(base_at).startswith(("var", r"\mathtt"))
+        if base == Name("e") and not is_quoted and not self._is_number(exponent):
+            return Apply("exp", (exponent,))
+        return Pow(base, exponent)
+
+    def _check_call(self, at: int) -> None:
+        if self.values[at] not in PI_SPELLINGS:
+            super()._check_call(at)
+
+    def _check_product_after_divisor(self, divisor: int, at: int, factor: Expr) -> None:
+        if re.search("[vlg]", self.kinds[divisor:at]):
+            raise self.tokens.error(at, "a/bc may be (a/b)*c or a/(b*c): write * or parentheses")
+        super()._check_product_after_divisor(divisor, at, factor)
+
+    def _function_error(self, at: int) -> InputError:
+        known = "sqrt, cbrt, abs, min, max, exp, log, and the trigonometric and hyperbolic ones and inverses"
+        return self.tokens.error(
+            at, f"the function {self.values[at]} is not known; the functions are {known}"
+        )
+
+    def _atom(self) -> Expr:
+        at = self.at
+        if self.kinds[at] != "g":
+            return super()._atom()
+        name, self.at = function_name(self.values[at]) or "", at + 1
+        is_radical = self.tokens.written(at) in (r"\sqrt", "√", "∛")
+        index = self._atom() if self.tokens.written(at) == r"\sqrt" and self.kinds[self.at] == "[" else None
+        exponent = self._exponent_of_function()
+        if self.kinds[self.at] in "([{":
+            operands, self.at = self.groups.pop(self.at)
+        else:
+            operands = [self._bare_argument(at, is_radical)]
+        if len(operands) < 2 if FUNCTIONS[name].arity == 2 else len(operands) != 1:
+            count = "two or more arguments" if FUNCTIONS[name].arity == 2 else "one argument"
+            raise self.tokens.error(
+                at, f"{self.values[at]} has the wrong number of arguments: it takes {count}"
+            )
+        if index is None or index == tree.number(2) or index == tree.number(3):
+            value: Expr = Apply("cbrt" if index == tree.number(3) else name, tuple(operands))
+        else:
+            value = Pow(operands[0], tree.Mul((tree.ONE, self._reciprocal(index, at))))
+        return value if exponent is None else Pow(value, exponent)
+
+    def _exponent_of_function(self) -> Expr | None:
+        """The 2 of sin^2(x)."""
+        at = self.at
+        if self.kinds[at] not in "^Ps":
+            return None
+        if "-" in self.kinds[at + 1 : at + 3] or self.values[at].startswith("-"):
+            raise self.tokens.error(
+                at, "this may be the inverse or the reciprocal: write asin(x) or 1/sin(x)"
+            )
+        self.at += 1
+        return tree.number(int(self.values[at])) if self.kinds[at] == "s" else self._atom()
+
+    def _bare_argument(self, function: int, is_radical: bool) -> Expr:
+        """The 2x of sin 2x, or the x of √x. Where the argument may go on, brackets must tell."""
+        if self.kinds.startswith("gg", self.at):
+            raise self.tokens.error(function, "write brackets round the argument of this function")
+        start, is_latex = self.at, self.tokens.written(function) == r"\sqrt"
+        factors = [self._atom() if is_radical else self._power()]
+        if not is_radical and self.kinds[start] == "n" and self.kinds[self.at] in "vl":
+            factors.append(self._power())
+        if is_latex and (self.kinds[start] != "n" or len(self.values[start]) == 1):
+            return factors[0]
+        if is_latex or self.kinds[self.at] in ("nqvlF([{^Psg" if is_radical else "nqvlF([{/"):
+            cause = f"it is not clear where the argument of {self.values[function]} ends: write brackets"
+            raise self.tokens.error(self.at - 1, cause)
+        return tree.multiplied(factors)

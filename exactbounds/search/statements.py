@@ -1,0 +1,190 @@
+"""The plan of `prove`: from a statement as it was read to its certificate."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import shortened
+from exactbounds.checker.counterexample import Counterexample
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.example import Example
+from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.identity import Refutation
+from exactbounds.checker.inequality import InequalityCertificate, check, parts
+from exactbounds.domains.domain import Constraint
+from exactbounds.errors import InputError, OutOfTimeError, ProofError
+from exactbounds.expressions import tree
+from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of
+from exactbounds.expressions.meaning import monomials_of
+from exactbounds.limits import deadline, time_budget
+from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
+from exactbounds.problems.doubts import warn
+from exactbounds.search.prove import NotFound, settle
+
+_EFFORT_OF_A_FIRST_LOOK = 300
+_EFFORT_FOR_A_CONDITION = 1_500
+_EFFORT_BEFORE_LEMMAS, _EFFORT_OF_LEMMAS = 3_000, 3_000
+"""A claim about polynomials that the engine has not settled by then gets the other strategies for a while."""
+_SettingT = TypeVar("_SettingT", bound=Setting)
+
+
+class Decision(NamedTuple):
+    implication: Implication
+    """With the conditions that had to be added."""
+    certificate: InequalityCertificate | None
+    reason: str = ""
+    """Why there is no certificate."""
+
+
+def decided(implication: Implication) -> Decision:
+    """The certificate has passed the checker."""
+    if (polynomial := implication.polynomial) is None:
+        implication, implied = with_definedness(implication)
+        decision = _by_lemmas(implication, implied)
+    else:
+        decision = _about_polynomials(implication, polynomial)
+    if decision.certificate is None or decision.certificate.counterexample:
+        warn_about_e(implication)
+    return decision
+
+
+def warn_about_e(setting: Setting) -> None:
+    """A claim that is proved for every e holds for Euler's number too. Any other answer may rest on it."""
+    if "e" in setting.variables and all(tree.free_names(each) != ("e",) for each in setting.hypotheses):
+        warn("e is read as a variable; for Euler's number, write exp(1)")
+
+
+def with_definedness(setting: _SettingT) -> tuple[_SettingT, tuple[Derivation, ...]]:
+    """The setting with the conditions that its hypotheses are not seen to imply, and proofs of the others."""
+    from exactbounds.search.lemmas.plan import settle_facts
+
+    def proofs(
+        goals: tuple[Fact, ...], given: tuple[Fact, ...], *bound: str
+    ) -> tuple[Derivation, ...] | None:
+        seconds, variables = (deadline() - time.monotonic()) / 4, [*setting.variables, *bound]
+        answer = settle_facts(goals, given, variables, seconds=seconds, effort=_EFFORT_FOR_A_CONDITION)
+        return None if isinstance(answer, Example | NotFound) else answer
+
+    stated, given, added = setting.given, setting.given, []
+    implied: list[Derivation] = []
+    for condition in setting.conditions:
+        if (found := proofs(needed := facts_of(condition), given)) is None:
+            added.append(condition)
+            given += needed
+        implied += found or ()
+    hypotheses, narrowed = list(setting.hypotheses), []
+    for k, each in enumerate(hypotheses):
+        if isinstance(each, tree.ForAll) and isinstance(whole := guarded(each), tree.ForAll):
+            for condition in whole.conditions[len(each.conditions) :]:
+                if proofs(facts_of(condition), facts_of(*each.conditions), *each.variables) is None:
+                    hypotheses[k] = each = replace(each, conditions=(*each.conditions, condition))
+                    narrowed.append(condition)
+    shown = shortened(", ".join(map(setting.text, [*added, *narrowed])), 200)
+    if added and (absurd := proofs((ABSURD,), given)) and not absurd[0].assumptions <= set(stated):
+        place = "at no point that satisfies the hypotheses" if setting.hypotheses else "nowhere"
+        raise InputError(f"the formulas are defined {place}: they need {shown}")
+    if shown:
+        warn(f"the answer is about the points at which all formulas are defined, so it assumes {shown}")
+    return replace(setting, hypotheses=tuple(hypotheses), defined_where=tuple(added)), tuple(implied)
+
+
+def _by_lemmas(
+    implication: Implication, implied: tuple[Derivation, ...], effort: float = math.inf
+) -> Decision:
+    from exactbounds.search.lemmas.plan import settle_facts
+
+    given = (*implication.given, *(derivation.fact for derivation in implied))
+    answer = settle_facts(
+        facts_of(implication.claim), tuple(dict.fromkeys(given)), implication.variables, effort=effort
+    )
+    if isinstance(answer, NotFound):
+        return Decision(implication, None, str(answer))
+    if isinstance(answer, Example):
+        certificate = InequalityCertificate(implication, counterexample=answer)
+    else:
+        certificate = InequalityCertificate(
+            implication, derivations=(*with_lemmas(answer, implied), *implied)
+        )
+    try:
+        with time_budget(math.inf):
+            check(certificate)
+    except OutOfTimeError:
+        return Decision(implication, None, "the time ran out while the answer was being checked")
+    except Flaw as flaw:
+        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
+    return Decision(implication, certificate)
+
+
+def with_lemmas(
+    derivations: tuple[Derivation, ...], lemmas: tuple[Derivation, ...]
+) -> tuple[Derivation, ...]:
+    """With each lemma's proof wherever its fact was taken as given."""
+    proved = {lemma.fact: lemma for lemma in reversed(lemmas) if lemma.fact not in lemma.assumptions}
+    rebuilt: dict[tuple[Derivation, frozenset[Fact]], Derivation] = {}
+
+    def rebuild(line: Derivation, wanted: frozenset[Fact]) -> Derivation:
+        """A fact that a rule discharges is its own assumption, and stays one."""
+        if not (wanted := wanted & line.assumptions):
+            return line
+        if not line.premises:
+            return proved[line.fact]
+        if (line, wanted) not in rebuilt:
+            premises = (
+                rebuild(premise, wanted & line.left_open(k)) for k, premise in enumerate(line.premises)
+            )
+            rebuilt[line, wanted] = Derivation(line.fact, line.rule, tuple(premises))
+        return rebuilt[line, wanted]
+
+    return tuple(rebuild(derivation, frozenset(proved)) for derivation in derivations)
+
+
+def _about_polynomials(implication: Implication, polynomial: PolynomialImplication) -> Decision:
+    hypotheses, claims = polynomial.hypotheses, parts(polynomial)
+    links = [link for link in implication.links for _ in range(1 + (link.signs == ("=",)))]
+    absurd = _contradiction(hypotheses)
+    proofs = dict.fromkeys(range(len(claims)), absurd) if absurd else {}
+    # A hard part must not use up the time in which another would be seen to fail.
+    for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [math.inf]:
+        left = [k for k in range(len(claims)) if k not in proofs]
+        for turn, k in enumerate(left):
+            share = (deadline() - time.monotonic()) / (len(left) - turn if effort == math.inf else 1)
+            pieces = _pieces(links[k], implication.variables)
+            answer = settle(claims[k], hypotheses, seconds=share, effort=effort, pieces=pieces)
+            if isinstance(answer, Counterexample):
+                return Decision(implication, InequalityCertificate(implication, (), answer))
+            if isinstance(answer, NotFound):
+                if answer.refusal and not answer.tried and effort == math.inf:
+                    raise answer.refusal
+                reason = str(answer)
+            else:
+                proofs[k] = answer
+    if len(proofs) < len(claims):
+        return Decision(implication, None, reason)
+    return Decision(
+        implication, InequalityCertificate(implication, tuple(proofs[k] for k in range(len(claims))))
+    )
+
+
+def _pieces(link: tree.Chain, variables: tuple[str, ...]) -> Iterator[Monomials]:
+    """The summands of the greater side less the smaller, as they were typed: expanding hides squares."""
+    has_squares = any(
+        isinstance(node, tree.Pow) and isinstance(node.base, tree.Add) for node in tree.nodes(link)
+    )
+    if link.signs != ("=",) and has_squares:
+        places = {name: position for position, name in enumerate(variables)}
+        greater, smaller = tree.children(difference(link)[0])
+        for side, sign in ((greater, 1), (smaller.operand, -1)):
+            for term in side.operands if isinstance(side, tree.Add) else [side]:
+                yield monomials_of(term, variables, places) * sign
+
+
+def _contradiction(hypotheses: list[Constraint]) -> Refutation | None:
+    """A refutation of the hypotheses alone, if one is near. 0 >= 0 takes the number of the negated claim."""
+    if not hypotheses:
+        return None
+    zero = Constraint(Monomials(hypotheses[0].polynomial.variables, {}))
+    answer = settle(None, [*hypotheses, zero], effort=_EFFORT_OF_A_FIRST_LOOK)
+    return None if isinstance(answer, NotFound | Counterexample) else answer
