@@ -1,9 +1,9 @@
-"""An exact test of positive definiteness for small dense matrices, however ill-conditioned."""
+"""Exact tests and factorisations of small dense matrices, however ill-conditioned."""
 
 from math import isqrt
 
 import numpy as np
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbounds.limits import check_time
 
@@ -44,3 +44,23 @@ def proves_positive_definite(matrix: fmpq_mat | fmpz_mat, bits: int) -> bool:
         return False
     remainder = (rounded - factor * factor.transpose()).tolist()
     return all(2 * row[j] > sum(map(abs, row)) + size for j, row in enumerate(remainder))
+
+
+def exact_squares(gram: list[list[fmpq]]) -> list[tuple[fmpq, dict[int, fmpq]]] | None:
+    """The exact LDL' of the matrix with this upper triangle, last row first, or None if it is indefinite.
+
+    It is a list of weights w > 0 and sparse vectors v, which stand for the sum of the w v v'.
+    """
+    rest, squares = [list(row) for row in gram], []
+    for j in reversed(range(len(rest))):
+        check_time()
+        pivot, column = rest[j][j], {i: rest[i][j] for i in range(j + 1) if rest[i][j]}
+        if column and pivot <= 0:
+            return None
+        root = {i: a / pivot for i, a in column.items()}
+        for i, a in column.items():
+            for k, b in root.items():
+                if i <= k:
+                    rest[i][k] -= a * b
+        squares += [(pivot, root)] if root else []
+    return squares

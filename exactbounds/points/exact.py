@@ -54,10 +54,10 @@ def _grid(n: int) -> np.ndarray:
     """Points with simple coordinates, as indices, the simplest first."""
     width = max(k for k in range(1, len(_SIMPLE) + 1) if k == 1 or k**n <= _GRID_POINTS)
     rows = [*sorted(product(range(width), repeat=n), key=sum), *([k] * n for k in range(len(_SIMPLE)))]
-    random = np.random.default_rng(0)
+    random = Random(0)
     if width < len(_SIMPLE):
         for choices in ([0, 1], [0, 1, 2], [0, 1, 3, 4, 6, 8], range(len(_SIMPLE))):
-            rows += random.choice(choices, (_GRID_POINTS // 8, n)).tolist()
+            rows += [random.choices(choices, k=n) for _ in range(_GRID_POINTS // 8)]
     return np.array(rows, dtype=int).reshape(len(rows), n)
 
 

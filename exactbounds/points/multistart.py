@@ -1,6 +1,6 @@
 """Local search from many starts for a point that satisfies a system. It only proposes."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 from flint import fmpq
@@ -21,6 +21,9 @@ _PRECISIONS = 50, 100, 200, 400, 700
 _MOST_FLAT_VARIABLES = 6
 _GREATEST_DENOMINATOR = 10**12
 
+Guesses = Generator[float, None, list[Point]]
+"""Yields costs as a strategy does, and returns points in the variables that occur."""
+
 
 class Multistart:
     """Its polynomials are the inequalities, with the negated claim last, and then the equalities."""
@@ -34,8 +37,9 @@ class Multistart:
         self._random = np.random.default_rng(1)
         self._polished: set[tuple[float, ...]] = set()
 
-    def guesses(self, turn: int) -> Iterator[Point]:
-        """Roundings of the end of one more local search, in the variables that occur."""
+    def guesses(self, turn: int) -> Guesses:
+        """Roundings of the end of one more local search."""
+        yield 3 + self.n + self.values.coefficients.size / 300
         radius = _RADII[turn // 2 % len(_RADII)]
         starts = self._random.uniform(-radius, radius, (_SAMPLES, self.n))
         starts[::2] = abs(starts[::2])
@@ -44,10 +48,10 @@ class Multistart:
         start = starts[np.argmax(values.clip(max=0).sum(axis=1))]
         x, margin = self._climb(start, 2 * radius, everywhere=turn % 2 == 0)
         if not (np.isfinite(x).all() and margin > -_NOISE):
-            return
+            return []
         point = tuple(map(exactly, x.tolist()))
         long = [tuple(simplified(c, _GREATEST_DENOMINATOR) for c in point)] if margin > _CLEAR_MARGIN else []
-        yield from self._promising([*simple_points(point), *long])
+        guesses = self._promising([*simple_points(point), *long])
         is_close = (
             np.maximum(self.values(x), self.values.relative(x[None])[0])[self.count - 1] > -100 * _NOISE
         )
@@ -58,14 +62,18 @@ class Multistart:
             and (key := tuple(x.round(2))) not in self._polished
         ):
             self._polished.add(key)
-            yield from self._polish(x)
+            if not self._holds_at(guesses[0]):
+                guesses += yield from self._polish(x)
+        return guesses
 
     def _promising(self, ladder: list[Point]) -> list[Point]:
         """The first rounding that satisfies the system, or else a few near which to look for one."""
-        for point in ladder:
-            if witness_at(self.system, dict(zip(self.system.positions, point, strict=True))):
-                return [point]
+        if found := next(filter(self._holds_at, ladder), None):
+            return [found]
         return ladder[:: -2 if len(ladder) < 8 else -4][::-1]
+
+    def _holds_at(self, point: Point) -> bool:
+        return witness_at(self.system, dict(zip(self.system.positions, point, strict=True))) is not None
 
     def _climb(self, start: np.ndarray, radius: float, everywhere: bool) -> tuple[np.ndarray, float]:
         """Maximise the margin z[n] by which the last inequality holds at radius * z[:n], or all of them."""
@@ -90,7 +98,7 @@ class Multistart:
         missed = np.where(is_equality, abs(misses), -misses).max()
         return z[:n] * radius, z[n] if missed < _NOISE else -1.0
 
-    def _polish(self, x: np.ndarray) -> Iterator[Point]:
+    def _polish(self, x: np.ndarray) -> Guesses:
         """Roundings of the stationary point near x, for a claim that barely fails."""
         values, goal, positions = self.values, self.count - 1, self.system.positions
         polynomials = [p / scale for p, scale in zip(values.polynomials, values.scales, strict=True)]
@@ -104,11 +112,13 @@ class Multistart:
             found = lagrange_point(f, tight, point, positions, bits)
             if not found and may_be_flat and f(*point) <= 0:
                 found = lagrange_point(f, tight, point, positions, bits, is_flat=True)
+                if not (found and f(*found[0]) > 0):
+                    yield bits * (0.1 + self.n * len(f) * int(f.total_degree()) * bits / 200_000)
             if not found:
                 break
             point = found[0]
         value, point = f(*point), tuple(point[k] for k in positions)
         if value > fmpq(1, 2 ** (_PRECISIONS[-1] - 40)):
-            yield from self._promising([*simple_points(point), *decimal_points(point)])
-        elif abs(value) < fmpq(1, 10**40):  # The value is 0, and needs an exact zero.
-            yield from simple_points(point, bits=bits // 2)
+            return self._promising([*simple_points(point), *decimal_points(point)])
+        # Otherwise the value may be 0, which needs an exact zero.
+        return list(simple_points(point, bits=bits // 2)) if abs(value) < fmpq(1, 10**40) else []

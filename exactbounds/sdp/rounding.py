@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz_mat
 
-from exactbounds.algebra.definite import fixed_point_cholesky, proves_positive_definite
+from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky, proves_positive_definite
 from exactbounds.algebra.floats import pivot_order
 from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two
 from exactbounds.sdp.integers import Factored, IntegerProgram, fixed_point, over_one_denominator, times
@@ -142,7 +142,7 @@ def round_plainly(
         ]
         for k, i, j, change in correction.entries:
             grams[k][i][j] += change
-        squares = [factored for gram in grams if (factored := _factored(gram)) is not None]
+        squares = [factored for gram in grams if (factored := exact_squares(gram)) is not None]
         if len(squares) == len(grams):
             return ExactPrimal(squares, correction.free, correction.value)
     return None
@@ -197,22 +197,6 @@ def _symmetric(exact: IntegerProgram, point: np.ndarray) -> np.ndarray:
         for i in range(1, len(block)):
             block[i, :i] = block[:i, i]
     return point
-
-
-def _factored(gram: list[list[fmpq]]) -> list[Square] | None:
-    """The exact LDL' of the matrix with this upper triangle, last row first, or None if it is indefinite."""
-    squares = []
-    for j in reversed(range(len(gram))):
-        pivot, column = gram[j][j], {i: gram[i][j] for i in range(j + 1) if gram[i][j]}
-        if column and pivot <= 0:
-            return None
-        root = {i: a / pivot for i, a in column.items()}
-        for i, a in column.items():
-            for k, b in root.items():
-                if i <= k:
-                    gram[i][k] -= a * b
-        squares += [(pivot, root)] if root else []
-    return squares
 
 
 def round_dual(exact: IntegerProgram, dual: np.ndarray, bits: int) -> ExactDual | None:

@@ -1,7 +1,7 @@
 """The minimum of a polynomial on a set, as the sum of the minima of summands that share no variable."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from exactbounds.errors import OutOfTimeError
 from exactbounds.limits import check_time, time_budget
 from exactbounds.search.branching.cells import Cell, excluders
 from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetError, best_floor
-from exactbounds.search.schedule import Steps, run
+from exactbounds.search.schedule import run
 from exactbounds.search.summand import SummandSearch
 
 _WIDEST_DEFAULT = fmpq(1, 10**6)
@@ -76,7 +76,7 @@ class Minimiser:
         except (OutOfTimeError, OutOfBudgetError):
             self.ran_out = self._budget.proof_bytes_left >= 0
 
-    def steps(self) -> Steps[None]:
+    def steps(self) -> Generator[float, None, None]:
         """The search as a strategy. The summands take turns."""
         if self._constant is None:
             self._separate()
@@ -90,12 +90,8 @@ class Minimiser:
             task, steps = turns.popleft()
             if (cost := next(steps, None)) is not None:
                 turns.append((task, steps))
-                if (
-                    self._report
-                    and len(turns) == 1
-                    and None not in (ends := (task.lower, task.incumbent.upper))
-                ):
-                    widest = max(widest, left := max(exponent_of((ends[1] - ends[0]) / self._share), 0))
+                if self._report and len(turns) == 1 and (gap := task.gap):
+                    widest = max(widest, left := max(exponent_of(gap / self._share), 0))
                     self._report(1 - left / widest)
                 yield cost
             elif (floor := task.floor()) and floor.bound is None:
@@ -111,10 +107,10 @@ class Minimiser:
         """About the enclosure that `found` would give, at far less cost."""
 
         def total(ends: list[fmpq | None]) -> fmpq | None:
-            pairs = zip(self._jobs, ends, strict=True)
-            return (
-                None if None in ends else sum((len(job.groups) * end for job, end in pairs), self._constant)
-            )
+            known = [
+                len(job.groups) * end for job, end in zip(self._jobs, ends, strict=True) if end is not None
+            ]
+            return sum(known, self._constant or fmpq(0)) if len(known) == len(ends) else None
 
         tasks = [job.task for job in self._jobs]
         return total([task.lower for task in tasks]), total([task.incumbent.upper for task in tasks])

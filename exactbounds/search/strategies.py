@@ -25,7 +25,14 @@ from exactbounds.points.exact import on_monomial_curve, on_slice, simple_witness
 from exactbounds.search.identities import Log, find_identity
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of, within
 from exactbounds.sos.dictionary import length
-from exactbounds.sos.factors import Cofactor, cofactor, evident_sum, in_linear_hypotheses, with_strict_factors
+from exactbounds.sos.factors import (
+    Cofactor,
+    cofactor,
+    essential_forms,
+    evident_sum,
+    in_linear_hypotheses,
+    with_strict_factors,
+)
 from exactbounds.sos.line import as_line
 from exactbounds.sos.shapes import Shapes
 from exactbounds.sos.system import Summand, System, follows_linearly
@@ -81,6 +88,11 @@ class Prover:
         yield 0.5
         if summands := evident_sum(system):
             return summands
+        if forms := essential_forms(system):
+            idle = {k: 0 for k in system.positions if k not in forms}
+            fewer = yield from self.summands(system.mapped(lambda p: system.ideal.remainder(p).subs(idle)))
+            images = [forms.get(k, x) for k, x in enumerate(system.ring.gens())]
+            return fewer and [s._replace(root=s.root.compose(*images)) for s in fewer]
         # A short search most often finds a shorter identity than the expansion is.
         search = find_identity(Shapes(system), self.log)
         if expanded := in_linear_hypotheses(system):
@@ -117,8 +129,7 @@ def by_multistart(_: Prover, system: System, rational_only: bool = False) -> Ste
 
     multistart, seen = Multistart(system), set()
     for turn in range(_MOST_STARTS):
-        yield 3 + n + multistart.values.coefficients.size / 300
-        for guess in multistart.guesses(turn):
+        for guess in (yield from multistart.guesses(turn)):
             if (key := (guess, turn % n if system.ideal.basis else 0)) not in seen:
                 seen.add(key)
                 yield n / 3 * (1 + len(system.ideal.basis))

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.substitution import occurring
+from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.identity import Cases, Refutation
 from exactbounds.checker.minimum import Subdivision, side_of
@@ -17,10 +18,11 @@ from exactbounds.domains.kinds import recognised
 from exactbounds.errors import LimitError
 from exactbounds.search.branching.tree import Budget, OutOfBudgetError
 from exactbounds.search.minimise import Found, Minimiser
-from exactbounds.search.schedule import Steps
+from exactbounds.search.schedule import Steps, within
 from exactbounds.search.strategies import Answer, Prover
 from exactbounds.sos.system import System
 
+_EFFORT_FOR_STEPS = 300
 _MOST_ROUNDS = 8  # Each with a finer tolerance.
 
 
@@ -29,7 +31,10 @@ def by_subdivision(prover: Prover, constraints: Sequence[Constraint], goal: int 
     if not constraints or (leaf := _leaf(constraints, goal)) is None:
         return None
     with suppress(LimitError, OutOfBudgetError):
-        domain = leaf.problem(constraints)[1]
+        f, domain = leaf.problem(constraints)
+        if leaf.is_reached_by(termwise_bound(f, domain.ranges), constraints):
+            # Coq can check steps, but not this bound.
+            return (yield from within(_EFFORT_FOR_STEPS, _bounded_below(prover, leaf, constraints))) or leaf
         if not domain.constraints or (box := recognised(domain)).constraints:
             return (yield from _bounded_below(prover, leaf, constraints))
         # The constraints describe a box, as x^2 <= 1 does. Each new side is a case whose opposite is absurd.
@@ -37,7 +42,7 @@ def by_subdivision(prover: Prover, constraints: Sequence[Constraint], goal: int 
             affine(domain.variables, {i: fmpq(sign)}, -sign * end)
             for i, (old, new) in enumerate(zip(domain.ranges, box.ranges, strict=True))
             for sign, before, end in zip((1, -1), old, new, strict=True)
-            if end != before
+            if end is not None and end != before
         ]
         return (yield from _within_sides(prover, constraints, goal, sides))
     return None

@@ -203,8 +203,7 @@ class SummandSearch:
         floors = [self._whole.node.floor, self._cell.node.floor]
         if self.curve or any(floor and floor.bound is None for floor in floors):
             return True
-        lower, upper = self.lower, self.incumbent.upper
-        return lower is not None and upper is not None and lower >= upper - slack
+        return (gap := self.gap) is not None and gap <= slack
 
     @property
     def lower(self) -> fmpq | None:
@@ -212,6 +211,11 @@ class SummandSearch:
         bounds = [floor.bound for floor in (self._whole.node.floor, self._cell.node.floor) if floor]
         bounds += [search.lower for search in (self._subdivision, self._relaxations) if search]
         return max((bound for bound in bounds if bound is not None), default=None)
+
+    @property
+    def gap(self) -> fmpq | None:
+        lower, upper = self.lower, self.incumbent.upper
+        return None if lower is None or upper is None else upper - lower
 
     @property
     def scale(self) -> fmpq:

@@ -1,12 +1,15 @@
 """What factoring shows: contradictions and equalities at a glance, and the doubtful part of a claim."""
 
 from collections.abc import Iterable
+from itertools import compress
 from math import comb, prod
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from exactbounds.algebra.ideals import coefficient_matrix, exponents_of, positions_of
+from exactbounds.algebra.floats import Floats, nonnegative_fit
+from exactbounds.algebra.ideals import coefficient_matrix, exponents_of, first_relation, positions_of
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.limits import check_time
 from exactbounds.sos.system import Summand, System, content, needed_inequalities
@@ -14,6 +17,7 @@ from exactbounds.sos.system import Summand, System, content, needed_inequalities
 _ONE = fmpq(1)
 _MOST_TERMS = 2_000
 _FEW_VARIABLES = 20
+_MOST_LINEAR = 200
 _MOST_EXPANDED_TERMS = 20_000
 
 
@@ -43,7 +47,26 @@ def evident_sum(system: System) -> list[Summand] | None:
         for k, q in system.positive():
             if not (common := p.gcd(q)).is_constant() and remainder(root := p / common):
                 return [Summand((k,), _ONE, root)]
-    return _term_by_term(system) or _completed_squares(system)
+    return _term_by_term(system) or _completed_squares(system) or _by_farkas(system)
+
+
+def _by_farkas(system: System) -> list[Summand] | None:
+    """For a linear claim: a nonnegative combination of 1 and the linear inequalities, one of them strict."""
+    linear: dict[tuple[int, ...], fmpq_mpoly] = {
+        (k,): p for k, p in system.inequalities.items() if p.total_degree() == 1
+    }
+    if not 1 < len(linear) <= _MOST_LINEAR or (system.denial is not None and (system.goal,) not in linear):
+        return None
+    linear[()] = system.one
+    columns = Floats(list(linear.values()), []).coefficients
+    matrix = np.vstack([columns, [system.is_strict(*factors) for factors in linear]])
+    fit = nonnegative_fit(matrix, np.append(np.zeros(len(columns)), 1))
+    used = list(compress(linear, fit > 1e-11))
+    weights = first_relation([linear[factors] for factors in used]) if used else None
+    if weights is None or min(weights) < 0:
+        return None
+    summands = [Summand(factors, w, system.one) for factors, w in zip(used, weights, strict=False) if w]
+    return summands if system.is_absurd(summands) else None
 
 
 def _completed_squares(system: System) -> list[Summand] | None:
@@ -150,6 +173,24 @@ def cofactor(system: System) -> Cofactor | None:
         rest, {k: p for k, p in system.inequalities.items() if k != system.goal}
     )
     return Cofactor(system.with_goal(rest), factors, root) if factors or not root.is_constant() else None
+
+
+def essential_forms(system: System) -> dict[int, fmpq_mpoly] | None:
+    """If the inequalities depend on fewer linear forms than variables: each form, by its leading variable.
+
+    With the other variables at 0, a leading variable stands for its form.
+    """
+    positions, gens = system.positions, system.ring.gens()
+    if system.ideal.basis or not 1 < len(positions) <= 3 * _FEW_VARIABLES:
+        return None
+    slopes = (coefficient_matrix([p.derivative(k) for k in positions]) for p in system.inequalities.values())
+    echelon, rank = fmpq_mat([row for matrix in slopes for row in matrix.tolist()]).rref()
+    if rank == len(positions):
+        return None
+    rows = echelon.tolist()[:rank]
+    return {
+        positions[row.index(1)]: sum(c * gens[k] for c, k in zip(row, positions, strict=True)) for row in rows
+    }
 
 
 def sum_of_pieces(system: System, pieces: Iterable[Monomials]) -> list[Summand] | None:

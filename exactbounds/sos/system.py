@@ -1,6 +1,6 @@
 """A list of constraints as the search sees it: inequalities, simplified modulo the equalities."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import cached_property
 from math import prod
@@ -54,6 +54,11 @@ class System:
         stated[self.goal or 0] = p, stated[self.goal or 0][1]
         other.stated, other.inequalities = stated, self.inequalities | {self.goal or 0: p}
         return other.assuming()
+
+    def mapped(self, change: Callable[[fmpq_mpoly], fmpq_mpoly]) -> "System":
+        """With the image of each stated polynomial in its place."""
+        constraints = [Constraint(self.monomials(change(p)), relation) for p, relation in self.stated]
+        return System(self.variables, constraints, self.goal)
 
     def after(self, vanishing: Sum) -> "System":
         """With the consequences of a sum that is 0."""

@@ -51,3 +51,11 @@ def test_a_problem_without_a_minimum_exits_2_with_its_proof(where, word, cli, tm
 def test_a_missing_end_is_null(cli):
     run = cli("minimum", "x", "--where", "x^2 - 2*y^2 = 1", "--max-nodes", 1, "--json")
     assert (run.status, run.records[0]["enclosure"][0]) == (3, None)
+
+
+def test_only_a_spent_budget_is_blamed(cli, monkeypatch):
+    arguments = "minimum", "x^4*y^2 + x^2*y^4 - 2*x^2*y^2", "--domain", "real"
+    assert "raise --max-seconds" in cli(*arguments, "--max-nodes", 1).err
+    monkeypatch.setattr("exactbounds.search.summand.ON_A_SET", ())
+    run = cli(*arguments)
+    assert run.status == 3 and "nothing more to try" in run.err and "--max-seconds" not in run.err

@@ -240,3 +240,9 @@ def test_slow_work_reports_its_progress():
     heard = []
     list(relax_range("(x - 1/3)^6 + (y - x)^2", [6], domain="real", progress=heard.append))
     assert len(heard) > 3 and 0 <= min(heard) < 0.5 < max(heard) <= 1
+
+
+@pytest.mark.parametrize("arguments", [{"domain": "real"}, {"where": "x >= 0"}])
+def test_a_quartic_that_is_moved_far_out_closes(arguments):
+    result = relax("(x - 10^6)^4 - (x - 10^6)", digits=10, **arguments)
+    assert result.closed and float(result) == pytest.approx(-3 / 4 ** (4 / 3), rel=1e-9)

@@ -1,15 +1,25 @@
 """The parts of the search that the claims of `prove` reach only now and then."""
 
+import itertools
 import random
+import subprocess
+import sys
 
+import numpy as np
 import pytest
 import sympy
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_mat
+from scipy.optimize import nnls
 
+from exactbounds import limits
+from exactbounds.algebra import ideals
+from exactbounds.algebra.definite import proves_positive_definite
+from exactbounds.algebra.floats import nonnegative_fit
 from exactbounds.algebra.real_roots import real_zeros, simplest_between
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.identity import Cases, Identity, check_refutation
 from exactbounds.checker.inequality import negation
+from exactbounds.errors import OutOfTimeError
 from exactbounds.limits import override_limits
 from exactbounds.problems.claims import as_implication
 from exactbounds.search.prove import NotFound, settle
@@ -128,3 +138,37 @@ def test_too_many_terms_in_too_many_variables_are_refused_before_the_search():
     claim, hypotheses = question(f"({' + '.join(f'x{k}' for k in range(40))})^2 >= x1*x2")
     with override_limits(terms=3000):
         assert "variables would be 3,280" in str(settle(claim, hypotheses, effort=1).refusal)
+
+
+def test_a_groebner_basis_stays_small_and_heeds_the_clock(monkeypatch):
+    """The coefficients for the cyclic equations explode, and FLINT cannot be interrupted in a division."""
+    cyclic = [" + ".join("*".join(("abcdfg" * 2)[i : i + k]) for i in range(6)) for k in range(1, 6)]
+    claim, hypotheses = question(f"a^2 <= 100 for {' = 0, '.join(cyclic)} = 0, a*b*c*d*f*g = 1")
+    divisors = []
+    monkeypatch.setattr(ideals, "divmod", lambda p, q: divisors.append(q) or divmod(p, q), raising=False)
+    monkeypatch.setattr(ideals, "_MOST_BITS", 40)
+    monkeypatch.setattr(limits, "monotonic", itertools.count().__next__)
+    assert settle(claim, hypotheses, seconds=3000).out_of_time
+    assert 1000 < len(divisors) < 3000
+    assert max(c.height_bits() for q in divisors[-50:] for c in q.coeffs()) < 200
+
+
+def test_a_test_of_definiteness_heeds_the_clock():
+    with limits.time_budget(0), pytest.raises(OutOfTimeError):
+        proves_positive_definite(fmpz_mat([[2, 1], [1, 2]]), 20)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_nonnegative_fit_is_as_good_as_that_of_scipy(seed):
+    draw = np.random.default_rng(seed)
+    matrix = draw.integers(-2, 3, (draw.integers(1, 12), draw.integers(1, 30))).astype(float)
+    fit = nonnegative_fit(matrix, target := draw.normal(size=len(matrix)))
+    assert fit.min() >= 0
+    assert np.linalg.norm(matrix @ fit - target) <= nnls(matrix, target)[1] + 1e-9
+
+
+def test_a_small_claim_does_not_import_scipy():
+    claims = ["x^2 + y^2 + z^2 >= x*y + y*z + z*x", "x + y <= 2 for x <= 1, y <= 1", "x^2 >= x"]
+    script = f"import sys, exactbounds; [str(exactbounds.prove(c)) for c in {claims}]; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert "numpy" in loaded.split() and not {"scipy", "sympy", "matplotlib"} & set(loaded.split())

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from exactbounds.algebra.definite import fixed_point_cholesky
+from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials, height_bits
 from exactbounds.algebra.sparse import Index, Terms
@@ -15,7 +15,6 @@ from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.subdivision import Leaf
 from exactbounds.domains.domain import Limits
-from exactbounds.limits import check_time
 from exactbounds.points.newton import DENSE_VARIABLES
 from exactbounds.search.branching.tree import Floor
 
@@ -102,8 +101,8 @@ def _factors(form: list[list[fmpq]], slack: fmpq) -> Factors | None:
     if least < -1e-10:
         return None
     length = height_bits({((k, 1),): c for k, c in enumerate(entry for row in form for entry in row)})
-    if least < 1e-10 and size**3 * length <= _EXACT_WORK and (exact := _exact_factors(form)):
-        return exact
+    if least < 1e-10 and size**3 * length <= _EXACT_WORK and (exact := exact_squares(form)):
+        return [w for w, _ in exact], fmpq_mat([[root.get(j, 0) for j in range(size)] for _, root in exact])
     margin = fmpq(int(least * 2**60), 2**61) * largest if least >= 1e-10 else -slack / (16 * size)
     bits = (8 * size * largest / abs(margin)).ceil().bit_length()
     if size**3 * bits > _ROUNDED_WORK:
@@ -114,18 +113,3 @@ def _factors(form: list[list[fmpq]], slack: fmpq) -> Factors | None:
     ]
     lower = fixed_point_cholesky(fmpz_mat(lowered))
     return None if lower is None else ([weight] * size, fmpq_mat(lower.transpose()))
-
-
-def _exact_factors(form: list[list[fmpq]]) -> Factors | None:
-    """Lagrange's completion of squares, or None if the form is not positive semidefinite."""
-    rest, weights, rows = fmpq_mat(form), [], []
-    for k in range(len(form)):
-        check_time()
-        row = [rest[k, j] for j in range(len(form))]
-        if row[k] > 0:
-            weights.append(row[k])
-            rows.append([entry / row[k] for entry in row])
-            rest -= fmpq_mat([row]).transpose() * fmpq_mat([rows[-1]])
-        elif any(row):
-            return None
-    return weights, fmpq_mat(rows)
