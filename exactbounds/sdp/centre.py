@@ -1,7 +1,8 @@
 """Facial reduction: the most central solution of homogeneous equations, and the face that holds all others.
 
 If that solution is definite, it can be rounded. If it is singular, every solution has its range in the same
-subspace, and the program must be restricted to that first.
+subspace, and the program must be restricted to that first. `Interior` finds the strictly feasible points on
+which rounding leans, or else such a face.
 """
 
 import math
@@ -13,10 +14,17 @@ import numpy as np
 
 from exactbounds.algebra.rationals import power_of_two
 from exactbounds.limits import current_limits, require_within
-from exactbounds.sdp.faces import Face
-from exactbounds.sdp.integers import IntegerProgram, fixed_point
-from exactbounds.sdp.lattice import orthogonal_to, range_of
-from exactbounds.sdp.program import COST, FREE, Program, Solution, balancing_shifts, table_of
+from exactbounds.sdp.faces import Face, orthogonal_to, range_of
+from exactbounds.sdp.program import (
+    COST,
+    FREE,
+    IntegerProgram,
+    Program,
+    Solution,
+    balancing_shifts,
+    fixed_point,
+    table_of,
+)
 from exactbounds.sdp.rounding import (
     ExactDual,
     InnerPoint,

@@ -2,6 +2,7 @@
 
 Four methods are tried in turn, until the two values are close enough: rounding on the optimal face, Newton's
 method from a float64 solution, that solution as it is, and interior points in higher precision.
+`Ends` adds the reductions for a program that has no strictly feasible point on one side, or on both.
 """
 
 import math
@@ -17,13 +18,10 @@ from exactbounds.algebra.rationals import exactly, exponent_of, fraction, power_
 from exactbounds.blas import one_blas_thread
 from exactbounds.limits import current_limits, deadline
 from exactbounds.sdp.centre import FEW_EQUATIONS, Interior, faces_of, idle_cone, primal_cone
-from exactbounds.sdp.faces import Face, Pruning, lifted, restricted, with_kernel
-from exactbounds.sdp.floating import FloatSpace
-from exactbounds.sdp.integers import Factored, IntegerProgram, fixed_point, times
-from exactbounds.sdp.lattice import orthogonal_to, range_of
-from exactbounds.sdp.layout import Layout
+from exactbounds.sdp.faces import Face, Pruning, lifted, orthogonal_to, range_of, restricted, with_kernel
+from exactbounds.sdp.floating import FloatSpace, Layout
 from exactbounds.sdp.newton import refine
-from exactbounds.sdp.program import Exact, Program
+from exactbounds.sdp.program import Exact, Factored, IntegerProgram, Program, fixed_point, times
 from exactbounds.sdp.rounding import (
     ExactDual,
     ExactPrimal,

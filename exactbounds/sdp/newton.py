@@ -15,8 +15,7 @@ import numpy as np
 from exactbounds.blas import one_blas_thread
 from exactbounds.limits import deadline
 from exactbounds.sdp.floating import FloatSpace, flattened, saddle_solver
-from exactbounds.sdp.integers import Factored, IntegerProgram, fixed_point, floating_point, times
-from exactbounds.sdp.program import Solution
+from exactbounds.sdp.program import Factored, IntegerProgram, Solution, fixed_point, floating_point, times
 
 _GUARD = 24  # Bits kept beyond those wanted.
 _LEAST_SHIFT = 1e-8

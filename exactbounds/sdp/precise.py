@@ -13,10 +13,9 @@ from flint import arb, arb_mat
 from scipy.linalg import qr, solve_triangular
 
 from exactbounds.algebra.floats import pivot_order
-from exactbounds.sdp.floating import FloatSpace
-from exactbounds.sdp.integers import IntegerProgram
-from exactbounds.sdp.layout import Layout
+from exactbounds.sdp.floating import FloatSpace, Layout
 from exactbounds.sdp.path import FIRST_LENGTHS, Iterate, residuals_at, step
+from exactbounds.sdp.program import IntegerProgram
 
 _MAGNIFICATION = 1e6
 _MOST_STEPS = 30

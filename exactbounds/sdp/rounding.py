@@ -13,8 +13,15 @@ from flint import fmpq, fmpz_mat
 from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky, proves_positive_definite
 from exactbounds.algebra.floats import pivot_order
 from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two
-from exactbounds.sdp.integers import Factored, IntegerProgram, fixed_point, over_one_denominator, times
-from exactbounds.sdp.program import Exact, Solution
+from exactbounds.sdp.program import (
+    Exact,
+    Factored,
+    IntegerProgram,
+    Solution,
+    fixed_point,
+    over_one_denominator,
+    times,
+)
 
 _INNER_BITS = 32  # Kept beyond the least eigenvalue.
 _MOST_ROWS_FACTORED = 15  # Past this, the numbers of an exact factorisation grow too long.

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from exactbounds.sdp.centre import Centre
 
 _DIGITS = (40, 80, 160, 280)
+_QUICK_LEVELS, _LATER_LEVELS = (0, 1), (2, 3)  # Of the dictionary: before and after a program is solved.
 _BREAKDOWNS = OverflowError, np.linalg.LinAlgError
 
 
@@ -63,20 +64,19 @@ def _solve(table: Table, doubtful: list[Table]) -> Steps[list[Summand]]:
     squares = (table.summand(k, 1, [(i, 1)]) for k, b in enumerate(table.blocks) for i in range(len(b.basis)))
     if not _tells(table.system, squares):
         return None
-    strict, wanted = _strict_columns(table), _goal_columns(table)
-    if found := simple_identity(table, strict, (0, 1)):
+    strict = _strict_columns(table)
+    if found := simple_identity(table, strict, _QUICK_LEVELS):
         return found
     yield _solving_cost(table)
     if (centre := _centre(table)).has_no_solution:
         return None
     if centre.is_definite:
         found = _rounded(table, centre)
-        simple = simple_identity(
-            table, strict if strict.any() else wanted, (2, 3) if strict.any() else range(4)
+        wanted, levels = (
+            (strict, _LATER_LEVELS) if strict.any() else (_goal_columns(table), _QUICK_LEVELS + _LATER_LEVELS)
         )
-        if telling := [
-            summands for summands in (simple, found) if summands and _tells(table.system, summands)
-        ]:
+        candidates = filter(None, (simple_identity(table, wanted, levels), found))
+        if telling := [summands for summands in candidates if _tells(table.system, summands)]:
             return min(telling, key=length)
         if found:
             return None

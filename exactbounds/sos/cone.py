@@ -20,8 +20,7 @@ from exactbounds.algebra.monomials import Monomials, product
 from exactbounds.algebra.sparse import Index, Terms, total_degree
 from exactbounds.domains.domain import Constraint
 from exactbounds.limits import check_time, require_within
-from exactbounds.sdp.integers import over_one_denominator
-from exactbounds.sdp.program import Exact
+from exactbounds.sdp.program import Exact, over_one_denominator
 
 CHEBYSHEV_DEGREE = 10  # From here on, the monomials are too badly conditioned on a box.
 _PRIME = 2**61 - 1

@@ -1,6 +1,6 @@
 """Which relaxation to use on a part of the set, and about what it costs."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from functools import partial
 from itertools import chain, combinations
 from math import comb
@@ -22,7 +22,7 @@ from exactbounds.sos.cone import (
 DEAREST = 30_000
 """The greatest cost of a relaxation that is tried. It allows about 3,000 equations."""
 
-_UNKNOWNS_FOR_PRODUCTS = 4000
+_UNKNOWNS_FOR_PRODUCTS, _SCALAR_PRODUCTS = 1000, 4000
 _LARGEST_SPARSE_BASIS = 250
 
 
@@ -66,40 +66,52 @@ def sparse_plan(goal: Goal) -> Plan | None:
 def cone_for(
     plan: Plan, target: Monomials, hypotheses: list[Constraint], alone: Set[int] = frozenset()
 ) -> Cone:
-    """Putinar's cone and, where they are few, the products of two linear hypotheses that are not `alone`.
+    """The hypotheses are numbered as a goal's are. Those that are `alone` enter no product.
 
-    The hypotheses are numbered as a goal's are. The two sides of a finite range enter only in products,
-    as 1 + t is half of (1 + t)^2 + (1 - t^2).
+    The two sides of a finite range enter only in products, as 1 + t is half of (1 + t)^2 + (1 - t^2).
     """
     variables, first = target.variables, 2 * len(target.variables)
-    part = partial(SquaresPart.of, hypotheses)
-    present = {k: h for k, h in enumerate(hypotheses) if h.polynomial.terms}
-    ranges = [(k, k + 1) for k in range(0, first, 2) if k in present and k + 1 in present]
-    chebyshev = plan.degree >= CHEBYSHEV_DEGREE and 2 * len(ranges) == first
+    sides = [(k, k + 1) for k in range(0, first, 2)]
+    ranges = [pair for pair in sides if all(hypotheses[k].polynomial.terms for k in pair)]
+    chebyshev = plan.degree >= CHEBYSHEV_DEGREE and ranges == sides
     if plan.is_sparse and (cover := _cover([target, *(h.polynomial for h in hypotheses[first:])])):
-        elements = partial(basis_of, variables, chebyshev=chebyshev)
-        others = {k: h.relation for k, h in present.items() if k >= first}
-        squares = [part((), elements(cover))]
-        squares += [part((k,), elements([()])) for k in others if others[k] != "="]
-        for i in sorted({i for index in cover for i, _ in index}):
-            lowered = (_lowered(index, i) for index in cover if i in dict(index))
-            squares.append(part((2 * i, 2 * i + 1), elements(lowered)))
-        ideal = [IdealPart(k, hypotheses[k].polynomial, elements([()])) for k in others if others[k] == "="]
-        return Cone(squares, ideal, chebyshev)
+        return _sparse_cone(variables, hypotheses, cover, chebyshev)
 
+    # Putinar's cone and, where they are few, the products of two linear hypotheses.
     paired = set(chain(*ranges))
     single = [Constraint(target * 0) if k in paired else h for k, h in enumerate(hypotheses)]
     cone = truncated_cone(variables, single, plan.degree, chebyshev=chebyshev)
-    plain = cone.squares[0].basis if cone.squares else ()
-    basis = [element for element in plain if 2 * element.degree + 2 <= plan.degree]
-    linear = [
-        k for k, h in present.items() if (h.polynomial.degree, h.relation) == (1, ">=") and k not in alone
+    basis = [
+        b for part in cone.squares if not part.factors for b in part.basis if 2 * b.degree + 2 <= plan.degree
     ]
-    are_few = comb(len(linear), 2) * comb(len(basis) + 1, 2) <= _UNKNOWNS_FOR_PRODUCTS / (
-        4 if basis[1:] else 1
+    linear = [
+        k
+        for k, h in enumerate(hypotheses)
+        if (h.polynomial.degree, h.relation) == (1, ">=") and k not in alone
+    ]
+    unknowns = comb(len(linear), 2) * comb(len(basis) + 1, 2)
+    are_few = unknowns <= (_UNKNOWNS_FOR_PRODUCTS if basis[1:] else _SCALAR_PRODUCTS)
+    pairs = combinations(linear, 2) if are_few else ranges
+    return cone._replace(
+        squares=[*cone.squares, *(SquaresPart.of(hypotheses, pair, basis) for pair in pairs if basis)]
     )
-    products = [part(pair, basis) for pair in (combinations(linear, 2) if are_few else ranges) if basis]
-    return cone._replace(squares=[*cone.squares, *products])
+
+
+def _sparse_cone(
+    variables: Sequence[str], hypotheses: list[Constraint], cover: list[Index], chebyshev: bool
+) -> Cone:
+    """Squares of the cover, smaller ones beside each range, and a number beside each constraint."""
+    part, elements = partial(SquaresPart.of, hypotheses), partial(basis_of, variables, chebyshev=chebyshev)
+    squares, ideal, one = [part((), elements(cover))], [], elements([()])
+    for k, h in enumerate(hypotheses[2 * len(variables) :], 2 * len(variables)):
+        if h.polynomial.terms and h.relation == "=":
+            ideal.append(IdealPart(k, h.polynomial, one))
+        elif h.polynomial.terms:
+            squares.append(part((k,), one))
+    for i in sorted({i for index in cover for i, _ in index}):
+        lowered = (_lowered(index, i) for index in cover if i in dict(index))
+        squares.append(part((2 * i, 2 * i + 1), elements(lowered)))
+    return Cone(squares, ideal, chebyshev)
 
 
 def _cover(polynomials: list[Monomials]) -> list[Index] | None:

@@ -1,4 +1,4 @@
-"""Coordinates in which a problem is well scaled, and the way back to the user's own.
+"""Choosing a frame in which a problem is well scaled, and carrying its proofs and points back.
 
 An affine change of variables keeps degrees, so it changes no relaxation, and floating point needs it.
 """

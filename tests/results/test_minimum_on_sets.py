@@ -206,3 +206,11 @@ def test_progress_rises_as_the_gap_closes():
     shares, problem = [], minimum("4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4", box=(-3, 3)).problem
     assert search_minimum(lambda: problem, "auto", None, None, shares.append).closed
     assert 0 <= shares[0] < shares[-1] <= 1
+
+
+def test_a_local_search_leads_to_a_ray_that_is_not_simple():
+    assert certified("(3*x - 7*y)^2 - x", **REAL).outcome == "unbounded"
+
+
+def test_the_first_relaxation_is_scaled_to_the_size_of_the_minimiser():
+    assert minimum("(x*y - 1000)^2 + (x - y)^2 + x/3", max_nodes=2, max_seconds=None, **REAL).closed

@@ -3,10 +3,8 @@ import pytest
 from flint import fmpq
 
 from exactbounds.sdp.centre import Centre, primal_cone
-from exactbounds.sdp.faces import Pruning, lifted, restricted
-from exactbounds.sdp.integers import IntegerProgram
-from exactbounds.sdp.lattice import orthogonal_to, range_of
-from exactbounds.sdp.program import COST, Program, table_of
+from exactbounds.sdp.faces import Pruning, lifted, orthogonal_to, range_of, restricted
+from exactbounds.sdp.program import COST, IntegerProgram, Program, table_of
 from exactbounds.sdp.rounding import is_definite, round_dual, round_plainly, solve_sparse
 
 

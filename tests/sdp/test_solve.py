@@ -7,11 +7,9 @@ from flint import arb, ctx
 
 from exactbounds.limits import time_budget
 from exactbounds.sdp import floating
-from exactbounds.sdp.floating import FloatSpace
-from exactbounds.sdp.integers import IntegerProgram
-from exactbounds.sdp.layout import Layout
+from exactbounds.sdp.floating import FloatSpace, Layout
 from exactbounds.sdp.newton import refine
-from exactbounds.sdp.program import COST, FREE, Program, table_of
+from exactbounds.sdp.program import COST, FREE, IntegerProgram, Program, table_of
 from exactbounds.sdp.solve import solve, solve_precisely
 
 

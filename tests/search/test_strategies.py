@@ -18,7 +18,7 @@ CLAIMS = {
     "by_multistart": ("4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4 >= -1.0316284", 50),
     "on_curves": ("x^2*y^2 + 1 >= (x - y)^2/10^12", 40),
     "by_rescaling": ("x + y <= 2*10^12 + 2 for (x - 10^12)^2 + (y - 10^12)^2 <= 2", 90),
-    "by_cases": (SCHUR.format(9, "a, b, c >= 0"), 500),
+    "by_cases": (SCHUR.format(41, "a, b, c >= 0"), 500),
 }
 SHORTCUTS = {
     "cofactor": ("(x + y + z + 1)^6 * (x^2 + y^2 + z^2 - x*y - z + 1) >= 0", 20),
@@ -35,12 +35,9 @@ MINIMA = {
 
 
 def is_decided(text, effort):
-    implication = as_implication(text)
-    constraints = [
-        *(h.constraint for h in implication.hypotheses),
-        negation(implication.claims[0].constraint),
-    ]
-    system = System(implication.variables, constraints, len(constraints) - 1)
+    links, hypotheses = as_implication(text).polynomial
+    denial = negation(links[0].constraint)
+    system = System(denial.polynomial.variables, [*hypotheses, denial], len(hypotheses))
     return run(within(effort, strategies.Prover().decide(system))) is not None
 
 

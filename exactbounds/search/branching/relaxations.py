@@ -32,6 +32,8 @@ from exactbounds.sos.scaling import ScaledProblem
 
 # In nominal milliseconds: the dearest relaxation of a raised degree, and one that is cheap on every part.
 _DEAREST_RAISED, _CHEAP = 3000, 80
+_QUARTIC, _FEW_VARIABLES = 4, 4
+_MOST_RISE = 4  # In degree, above the least that fits the problem.
 _BYTES_PER_EQUATION, _BYTES_PER_TERM = 2000, 250
 
 
@@ -67,10 +69,11 @@ class RelaxedSearch:
         self._plan = plan
         self.is_truncated = plan.degree < self._raised.degree or plan.cost > DEAREST
         """Whether the full relaxation is out of reach."""
-        if cell.goal.constraints and self._n <= 4 and plan.degree > 6 and plan.cost > 6 * _CHEAP:
+        is_dear = plan.degree > _QUARTIC + 2 and plan.cost > 6 * _CHEAP
+        if is_dear and cell.goal.constraints and self._n <= _FEW_VARIABLES:
             # In few variables, f is soon close to a quartic on each part. The full degree waits its turn.
             self._plan, self._raised = (
-                dense_plan(cell.goal, 4),
+                dense_plan(cell.goal, _QUARTIC),
                 dense_plan(cell.goal, self._raised.degree - 2),
             )
         self._ceiling = 1 - chebyshev_bound(-cell.goal.p, cell.goal.ranges) + 2 * tolerance
@@ -111,11 +114,11 @@ class RelaxedSearch:
                 self._enqueue(node.bound(bound), child)
         # Once the tree has cost as much as a higher degree would, that is tried on the whole cell.
         higher = dense_plan(cell.goal, self._raised.degree + 2)
-        is_near = higher.degree <= least_degree(cell.goal) + 4 and not (found and found.is_tight)
+        is_near = higher.degree <= least_degree(cell.goal) + _MOST_RISE and not (found and found.is_tight)
         if is_near and higher.cost <= min(max(_CHEAP, self.work), _DEAREST_RAISED):
             self._raised = higher
             self._pending.append(higher)
-            self._plan = higher if higher.cost <= _CHEAP and higher.degree <= 4 else self._plan
+            self._plan = higher if higher.cost <= _CHEAP and higher.degree <= _QUARTIC else self._plan
 
     @property
     def _goal(self) -> fmpq:
