@@ -24,6 +24,8 @@ from exactbounds.search.schedule import Steps
 
 ENCLOSURES_FIRST = "enclosures first"
 """A mark. Without it, algebraic facts are left to algebra for a while, whose proofs are easier to read."""
+LEFT_OVER = "left over"
+"""The mark of a piece that enclosures have handed back."""
 
 _MOST_VARIABLES = 8
 _MOST_UNBOUNDED = 3
@@ -99,7 +101,7 @@ class _Attempt:
             if self.has_failed or (k and case.assumed[-1] == Comparison(walls[k - 1])):
                 return self.enclose(case)
             if k == len(walls):
-                return refute(case.marked((_Attempt, handings)))
+                return refute(case.marked((_Attempt, handings), LEFT_OVER))
             return in_cases(on_sign(walls[k]), case, lambda inner: beyond(k + 1, inner))
 
         return (yield from beyond(0, context))

@@ -15,6 +15,7 @@ from exactbounds.errors import LimitError, OutOfTimeError, ProofError
 from exactbounds.expressions.facts import Comparison, Fact, Universal, Whole, negation
 from exactbounds.limits import time_budget
 from exactbounds.search.lemmas.algebra import by_algebra
+from exactbounds.search.lemmas.analysis.calculus import by_calculus
 from exactbounds.search.lemmas.cases import by_splitting, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, clash, derive_each
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
@@ -28,6 +29,7 @@ STRATEGIES = (
     Strategy(by_enclosures, share=4),
     Strategy(by_enclosures_after_algebra, start=500),
     Strategy(by_sampling, share=0.5, start=3),
+    Strategy(by_calculus, share=8, start=2),
     Strategy(by_algebra),
     Strategy(by_splitting, share=3, start=10),
 )

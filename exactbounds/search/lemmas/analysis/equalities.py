@@ -1,0 +1,135 @@
+"""Calculating with equations: a chain of rewritings of a polynomial, which becomes one line of algebra."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+from flint import fmpq
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.errors import ProofError
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.meaning import applied
+from exactbounds.expressions.polynomials import (
+    NamedValue,
+    Operand,
+    Polynomial,
+    Unknown,
+    Variable,
+)
+from exactbounds.search.lemmas.moves import ONE, coefficients, divided, relation, side
+from exactbounds.search.lemmas.steps import by_identity, instances, quoted
+
+
+def by_law(owner: str, name: str, terms: Sequence[Operand], *conditions: Derivation) -> Derivation:
+    """The first conclusion of a law."""
+    return instances(quoted(owner, name), terms, *conditions)[0]
+
+
+def product_of(lines: Sequence[Derivation], weight: fmpq | int = 1, root: Polynomial = ONE) -> Derivation:
+    """A product of inequalities, times weight * root^2. A factor p != 0 stands for p^2 > 0."""
+    if len(lines) == 1 and weight == 1 and root == ONE:
+        return lines[0]
+    p = prod((side(line) ** (1 + (relation(line) == "!=")) for line in lines), start=root * root * weight)
+    fact = Comparison(p, ">" if root == ONE and all(relation(line) != ">=" for line in lines) else ">=")
+    return by_identity(fact, [([None], 1, 1), *[(lines, weight, root)] * bool(p)])
+
+
+def sum_of(fact: Comparison, *lines: Derivation) -> Derivation:
+    """The fact, from lines whose sides add up to its own. Each of them is an inequality."""
+    lines = tuple(line for line in lines if side(line) or relation(line) == ">")
+    if len(lines) == 1 and lines[0].fact == fact:
+        return lines[0]
+    return by_identity(fact, [([line], 1, 1) for line in (None, *lines)])
+
+
+def nonzero_of(positive: Derivation, sign: int = 1) -> Derivation:
+    """p != 0, from sign * p > 0."""
+    return by_identity(Comparison(side(positive) * sign, "!="), [([positive], 1, 1)], [(None, -sign)])
+
+
+@dataclass(frozen=True, eq=False)
+class Equality:
+    """left - right is the sum of these multiples of equations."""
+
+    left: Polynomial
+    right: Polynomial
+    multiples: tuple[tuple[Derivation, Polynomial], ...] = ()
+
+    @classmethod
+    def of(cls, p: Operand) -> "Equality":
+        return cls(Polynomial.of(p), Polynomial.of(p))
+
+    def to(self, right: Polynomial, equation: Derivation) -> "Equality":
+        """One step further. The two right sides must differ by a multiple of the equation."""
+        if right == self.right:
+            return self
+        if (multiple := divided(self.right - right, side(equation))) is None:
+            raise ProofError("a rewriting does not follow from its equation")
+        return Equality(self.left, right, (*self.multiples, (equation, multiple)))
+
+    def solved(self, u: Unknown, equation: Derivation) -> "Equality":
+        """Without the unknown, by an equation in which it has degree 1 and a number as its coefficient."""
+        rest, slope = coefficients(side(equation), u)
+        return self.to(self.right.composed({u: -rest / slope.number}), equation)
+
+    def then(self, other: "Equality") -> "Equality":
+        return Equality(self.left, other.right, self.multiples + other.multiples)
+
+    def reversed(self) -> "Equality":
+        return Equality(self.right, self.left, tuple((line, -q) for line, q in self.multiples))
+
+    @cached_property
+    def line(self) -> Derivation:
+        fact = Comparison(self.left - self.right, "=")
+        if len(self.multiples) == 1 and self.multiples[0][0].fact == fact:
+            return self.multiples[0][0]
+        return by_identity(fact, multiples=self.multiples)
+
+    def carried_back(self, line: Derivation) -> Derivation:
+        """A comparison of the left side with 0, from the same one of the right side."""
+        if self.left == self.right or not isinstance(line.fact, Comparison):
+            return line
+        fact = Comparison(self.left, line.fact.relation)
+        if fact.relation == "=":
+            return by_identity(fact, multiples=[*self.multiples, (line, 1)])
+        if fact.relation == "!=":
+            multiples = [(None, -self.right), *((each, q * self.right) for each, q in self.multiples)]
+            return by_identity(fact, [([line], 1, 1)], multiples)
+        summands = [None, line] if self.right or fact.relation == ">" else [None]
+        return by_identity(fact, [([each], 1, 1) for each in summands], self.multiples)
+
+
+def with_arguments(value: NamedValue, arguments: Sequence[Equality]) -> Equality:
+    """The named value, with each argument rewritten."""
+    if all(each.left == each.right for each in arguments):
+        return Equality.of(value)
+    terms = [p for each in arguments for p in (each.left, each.right)]
+    equation = by_law(value.function, "equal", terms, *(each.line for each in arguments))
+    return Equality.of(value).to(applied(value.function, *(each.right for each in arguments)), equation)
+
+
+def with_images(p: Polynomial, images: Sequence[Equality]) -> Equality:
+    """With all these unknowns replaced at once. An image may hold an unknown that is replaced too."""
+    images = [each for each in images if each.left != each.right]
+    marks = {each.left.unknown: Polynomial.of(Variable(f" {k}")) for k, each in enumerate(images)}
+    originals = {mark.unknown: Polynomial.of(u) for u, mark in marks.items() if u is not None}
+    marked, chain = p.composed(marks), Equality.of(p)
+    for each, mark in zip(images, originals, strict=True):
+        marked = marked.composed({mark: each.right})
+        chain = chain.to(marked.composed(originals), each.line)
+    return chain
+
+
+def congruent(p: Polynomial, name: str, image: Equality) -> Equality:
+    """p equals `substituted(p, {name: image.right})`. The left side of the image is the variable."""
+    known: dict[Unknown, Equality] = {Variable(name): image}
+
+    def inside(q: Polynomial) -> Equality:
+        return with_images(q, [known[u] for u in q.unknowns if u in known])
+
+    for value in p.named_values():
+        if name in value.variables:
+            known[value] = with_arguments(value, list(map(inside, value.arguments)))
+    return inside(p)

@@ -1,0 +1,130 @@
+"""Moves that rest on a law of a function: its sign, its range, and that a logarithm increases."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import permutations
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison, law, laws_of
+from exactbounds.expressions.meaning import applied
+from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.search.lemmas.analysis.equalities import by_law, product_of, sum_of
+from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
+from exactbounds.search.lemmas.analysis.normal_form import argument, summands
+from exactbounds.search.lemmas.cases import on_sign
+from exactbounds.search.lemmas.context import clash
+from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, divided, factors, side
+from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, instances, quoted
+from exactbounds.search.schedule import Steps
+
+_ORDER_LAWS = "nonnegative", "positive", "negative", "nondecreasing", "increasing"
+
+
+def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """The fact is what a law concludes, as sin(t) > 0 and log(a) >= log(b) are."""
+    values = [u for u in fact.polynomial.unknowns if isinstance(u, NamedValue) and len(u.arguments) == 1]
+    if len(fact.polynomial) > 2 or not values:
+        return None
+    owner, arguments = (
+        values[-1].function,
+        [*(u.arguments[0] for u in values), -values[-1].arguments[0], ZERO, ONE],
+    )
+    for name in (name for name in _ORDER_LAWS if name in laws_of(owner)):
+        for terms in permutations(arguments, len((general := law(owner, name)).variables)):
+            conditions, conclusions = general.at(terms)
+            if conclusions not in ((fact,), (Comparison(fact.polynomial, ">"),)):
+                continue
+            if all(map(locus.samples.allow, conditions)) and (
+                lines := (yield from locus.prove_each(conditions))
+            ):
+                return sum_of(fact, by_law(owner, name, terms, *lines))
+    return None
+
+
+def by_terms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """Gathered by the functions in them, no terms are negative."""
+    groups: dict[frozenset[NamedValue], Polynomial] = defaultdict(lambda: ZERO)
+    for term in summands(fact.polynomial):
+        groups[frozenset(transcendental(term))] += term
+    goals = [Comparison(group) for group in groups.values()]
+    if len(goals) < 2 or not all(map(locus.samples.allow, goals)):
+        return None
+    if fact.relation == ">":
+        strict = [Comparison(goal.polynomial, ">") for goal in goals]
+        if (k := next((k for k, each in enumerate(strict) if locus.samples.allow(each)), None)) is None:
+            return None
+        goals[k] = strict[k]
+    lines = yield from locus.prove_each(goals)
+    return sum_of(fact, *lines) if lines else None
+
+
+def by_logarithms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """Of both sides, where one is a product with a power such as x^y or exp(x^2) in it."""
+    p = fact.polynomial
+    powers = [u for u in p.unknowns if u.variables and (a := argument(u, "exp")) and _is_curved(a)]
+    if not powers:
+        return None
+    rest = coefficients(p, powers[-1])[0]
+    greater, smaller = (p - rest, -rest) if locus.samples.sign(rest) == -1 else (rest, rest - p)
+    for factor, _ in (*factors(greater)[1], *factors(smaller)[1]):
+        if any(
+            argument(u, "log", "atan", "asin") or (u in powers and len(factor) > 1)
+            for u in factor.unknowns
+            if u.variables
+        ):
+            return None
+    signs = [Comparison(greater, ">"), Comparison(smaller, ">")]
+    if not all(map(locus.samples.allow, signs)) or not (positive := (yield from locus.prove_each(signs))):
+        return None
+    line = yield from locus.prove(
+        Comparison(applied("log", greater) - applied("log", smaller), fact.relation)
+    )
+    if line is None:
+        return None
+    name = "nondecreasing" if fact.relation == ">" else "increasing"
+    return by_contradiction(
+        fact, clash(line, by_law("log", name, [greater, smaller], positive[0], assume(fact.negation)))
+    )
+
+
+def _is_curved(a: Polynomial) -> bool:
+    moving = [(u, k) for _, powers in a.terms() for u, k in powers if u.variables]
+    return len(moving) > 1 or any(k > 1 or isinstance(u, NamedValue) for u, k in moving)
+
+
+def extremes(locus: Locus, p: Polynomial) -> Iterator[tuple[Polynomial, list[Derivation]]]:
+    """For each bounded value u: a factor a, and facts u >= lo and hi >= u. So p - a*u is free of u."""
+    for u in reversed(p.unknowns):
+        if isinstance(u, NamedValue) and u.variables and argument(u, "sin", "cos", "atan"):
+            factor = divided(p - coefficients(p, u)[0], Polynomial.of(u)) or ZERO
+            yield factor, instances(quoted(u.function, "range"), u.arguments)
+
+
+def worst_cases(
+    locus: Locus, p: Polynomial, factor: Polynomial, ends: list[Derivation]
+) -> dict[int, Polynomial]:
+    """For each sign that the factor takes, p with the value at the end of its range that makes it least."""
+    sign = locus.samples.sign(factor)
+    return {s: p - factor * s * side(ends[s < 0]) for s in ([sign] if sign else [1, -1])}
+
+
+def by_ranges(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """A sine, cosine or arctangent gives way to the ends of its range."""
+    for factor, ends in extremes(locus, fact.polynomial):
+        goals = {
+            s: Comparison(q, fact.relation)
+            for s, q in worst_cases(locus, fact.polynomial, factor, ends).items()
+        }
+        if not all(map(locus.samples.allow, goals.values())):
+            continue
+        if len(goals) > 1:
+            signs = [assume(Comparison(factor)), assume(Comparison(-factor, ">"))]
+        else:
+            signs = (yield from locus.prove_each([Comparison(factor * s) for s in goals])) or []
+        if signs and (lines := (yield from locus.prove_each(list(goals.values())))):
+            cases = [
+                sum_of(fact, line, product_of([sign, ends[s < 0]]))
+                for s, line, sign in zip(goals, lines, signs, strict=True)
+            ]
+            return by_cases(on_sign(factor), cases, fact) if len(cases) > 1 else cases[0]
+    return None

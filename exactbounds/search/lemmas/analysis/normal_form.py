@@ -1,0 +1,360 @@
+"""A normal form for polynomials in named values, each step of which is an instance of a law.
+
+It is a quotient in lowest terms. Logarithms are those of irreducible factors, exponentials are powers of a
+few, and multiple angles are polynomials in the sine and cosine of one. So what is 0 mostly becomes 0.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import reduce
+from itertools import accumulate
+from math import prod
+
+from flint import fmpq
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.functions import root_index
+from exactbounds.expressions.meaning import PI, applied
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, unknowns_of
+from exactbounds.search.lemmas.analysis.equalities import (
+    Equality,
+    by_law,
+    nonzero_of,
+    product_of,
+    sum_of,
+    with_arguments,
+    with_images,
+)
+from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, divided, factors, side
+from exactbounds.search.lemmas.steps import by_identity, instances, quoted
+from exactbounds.search.schedule import Steps
+
+Rewriting = Generator[float, None, Equality]
+Units = dict[tuple[str, Polynomial], fmpq]
+"""For a family of functions and a direction, the multiple of it that the other arguments are multiples of."""
+
+_ROUNDS = 10
+_LARGEST_MULTIPLE = 48
+_FACTORED_BITS = 40  # The logarithm of a number up to this size is a sum of logarithms of primes.
+_FAMILIES = {"exp": "exp", "sin": "sin", "cos": "sin"}
+
+
+def argument(p: Polynomial | Unknown, *functions: str) -> Polynomial | None:
+    """If it is a value of one of these functions."""
+    u = p.unknown if isinstance(p, Polynomial) else p
+    return u.arguments[0] if isinstance(u, NamedValue) and u.function in functions else None
+
+
+def summands(p: Polynomial) -> list[Polynomial]:
+    return [prod((Polynomial.of(u) ** k for u, k in powers), start=ONE * c) for c, powers in p.terms()]
+
+
+class NormalForms:
+    """`signed(p)` derives p > 0 or -p > 0, and `derived` a given fact. If they fail, less is rewritten."""
+
+    def __init__(
+        self,
+        signed: Callable[[Polynomial], Steps[Derivation]],
+        derived: Callable[[Comparison], Steps[Derivation]],
+        pieces: Mapping[NamedValue, Derivation],
+    ) -> None:
+        self.signed, self.derived, self.pieces = signed, derived, pieces
+        """The pieces are equations that say what an absolute value or a maximum is."""
+        self.known: dict[Polynomial, Equality] = {}
+        self.multiples: dict[tuple[NamedValue, Polynomial], Equality] = {}
+
+    def of(self, p: Polynomial) -> Rewriting:
+        if p not in self.known:
+            chain = Equality.of(p)
+            for _ in range(_ROUNDS):
+                yield 0.2 + len(chain.right) / 50
+                step = yield from self._round(chain.right, _units(chain.right.named_values()))
+                if step.right == chain.right:
+                    break
+                chain = chain.then(step)
+            self.known[p] = chain
+        return self.known[p]
+
+    def _round(self, p: Polynomial, units: Units) -> Rewriting:
+        images = []
+        for u in p.unknowns:
+            if isinstance(u, NamedValue) and u.arguments:
+                images.append((yield from self._value(u, units)))
+        chain = with_images(p, images)
+        return chain.then((yield from self._reduced(chain.right)))
+
+    def _value(self, u: NamedValue, units: Units) -> Rewriting:
+        """One step: its arguments are rewritten, or else it is."""
+        if u in self.pieces:
+            return Equality.of(u).solved(u, self.pieces[u])
+        arguments = []
+        for a in u.arguments:
+            inner = yield from self._round(a, units)
+            arguments.append((yield from self._proper(inner)) if u.function == "exp" else inner)
+        if (changed := with_arguments(u, arguments)).multiples:
+            return changed
+        rules = {
+            "reciprocal": self._reciprocal,
+            "log": self._logarithm,
+            "atan": self._arctangent,
+            "sqrt": self._square_root,
+        }
+        if u.function in _FAMILIES:
+            return (yield from self._inverted(u)) or self._expanded(u, units)
+        if rule := rules.get(u.function):
+            return (yield from rule(u, u.arguments[0])) or changed
+        return changed
+
+    def _reduced(self, p: Polynomial) -> Rewriting:
+        """Without high powers of roots and sines, and over a common denominator that has been cancelled."""
+        chain = Equality.of(p)
+        for u in reversed(p.named_values()):
+            if u in chain.right.unknowns and (n := root_index(u.function)):
+                if degree_in(chain.right, u) >= n and (power := (yield from self._power(u))):
+                    chain = _lowered(chain, u, n, power)
+            elif (a := argument(u, "sin")) and applied("cos", a).unknown in chain.right.unknowns:
+                chain = _lowered(chain, u, 2, by_law("sin", "circle", [a]))
+        for u in [u for u in chain.right.unknowns if argument(u, "reciprocal")] * 2:
+            if (lowest := _in_lowest_terms(chain.right, u)) != chain.right and (
+                one := (yield from self._one(u))
+            ):
+                chain = chain.to(lowest, one)
+        return chain
+
+    def _power(self, root: NamedValue) -> Steps[Derivation]:
+        if root.function == "cbrt":
+            return by_law("cbrt", "power", root.arguments)
+        is_defined = yield from self.derived(Comparison(root.arguments[0]))
+        return is_defined and by_law(root.function, "power", root.arguments, is_defined)
+
+    def _one(self, reciprocal: Unknown) -> Steps[Derivation]:
+        """d * (1/d) = 1."""
+        d = argument(reciprocal, "reciprocal") or ONE
+        is_nonzero = yield from self.derived(Comparison(d, "!="))
+        return is_nonzero and by_law("reciprocal", "product", [d], is_nonzero)
+
+    def _proper(self, chain: Equality) -> Rewriting:
+        """Goes on to a polynomial plus a proper fraction."""
+        numerator, denominator = as_quotient(chain.right)
+        if denominator == ONE or not (reciprocals := divided(chain.right, numerator)):
+            return chain
+        unknowns = unknowns_of([numerator, denominator])
+        parts = divmod(numerator.over(unknowns), denominator.over(unknowns))
+        whole, rest = (Polynomial(unknowns, part) for part in parts)
+        back = yield from self._reduced(whole + rest * reciprocals)
+        return chain.then(back.reversed()) if back.right == chain.right else chain
+
+    def _reciprocal(self, u: NamedValue, d: Polynomial) -> Steps[Equality]:
+        """Factor by factor."""
+        number, powers = factors(d)
+        image = prod((applied("reciprocal", f) ** k for f, k in powers), start=ONE / number)
+        if image.unknown == u or not (one := (yield from self._one(u))):
+            return None
+        if (product := (yield from self._reduced(image * d))).right != ONE:
+            return None
+        # u - image = image * (u*d - 1) - u * (image*d - 1)
+        return Equality(Polynomial.of(u), image, ((one, image), (product.line, -Polynomial.of(u))))
+
+    def _logarithm(self, u: NamedValue, a: Polynomial) -> Steps[Equality]:
+        if b := argument(a, "exp"):
+            return Equality.of(u).to(b, by_law("log", "inverse", [b]))
+        if isinstance(r := a.unknown, NamedValue) and (n := root_index(r.function)):
+            if not (positive := (yield from self._positive(a))) or not (power := (yield from self._power(r))):
+                return None
+            whole = _logarithm_of_product([positive] * n).reversed()
+            equation = whole.then(_logarithm_of(Equality.of(a**n).to(r.arguments[0], power))).line
+            return Equality.of(u).solved(u, equation)
+        if (lines := (yield from self._positive_factors(a))) is None:
+            return None
+        if len(lines) > 1:
+            return _logarithm_of_product(lines)
+        if argument(a, "reciprocal") or argument(-a, "reciprocal") or (a.number or ONE.number).q > 1:
+            if not (inverse := (yield from self._positive(applied("reciprocal", a)))):
+                return None
+            product = yield from self._reduced(a * side(inverse))
+            whole = _logarithm_of_product([*lines, inverse]).reversed().then(_logarithm_of(product))
+            return None if whole.right else Equality.of(u).solved(u, whole.line)
+        return None
+
+    def _positive(self, p: Polynomial) -> Steps[Derivation]:
+        line = yield from self.signed(p)
+        return line if line and side(line) == p else None
+
+    def _positive_factors(self, p: Polynomial) -> Steps[list[Derivation]]:
+        """Positive factors whose product is p, unless it is an irreducible sum."""
+        number, powers = factors(p)
+        lines: list[Derivation] = []
+        if sum(k for _, k in powers) == 1 and abs(number) == 1 and len(p) > 1:
+            return None
+        for factor, k in powers:
+            if not (line := (yield from self.signed(factor))):
+                return None
+            number, lines = number * (1 if side(line) == factor else -1) ** k, lines + [line] * k
+        if number <= 0 or number.height_bits() > _FACTORED_BITS:
+            return None
+        primes = [
+            fmpq(q) ** s for n, s in ((number.p, 1), (number.q, -1)) for q, k in n.factor() for _ in range(k)
+        ]
+        return [product_of([], prime) for prime in primes] + lines
+
+    def _square_root(self, u: NamedValue, a: Polynomial) -> Steps[Equality]:
+        """With squares and denominators taken out."""
+        number, powers = factors(a)
+        if not number or number.height_bits() > _FACTORED_BITS:
+            return None
+        size = prod((q ** (k // 2) for q, k in abs(number.p * number.q).factor()), start=fmpq(1, number.q))
+        outside, inside = [], ONE * number / size**2
+        for factor, k in powers:
+            divisor = argument(factor, "reciprocal")
+            if count := (k + bool(divisor)) // 2:
+                if not (line := (yield from self.signed(factor))):
+                    return None
+                outside += [line] * count
+            inside *= (divisor or factor) ** (k % 2)
+        if inside == a or not (is_defined := (yield from self.derived(Comparison(inside)))):
+            return None
+        positive = product_of(outside, size)
+        product = yield from self._reduced(side(positive) ** 2 * inside)
+        if product.right != a:
+            return None
+        split = by_law("sqrt", "product", [side(positive) ** 2, inside], _square(positive), is_defined)
+        chain = with_arguments(u, [product.reversed()])
+        chain = chain.to(chain.right - side(split), split)
+        return chain.then(with_images(chain.right, [_root_of_square(positive)]))
+
+    def _arctangent(self, u: NamedValue, a: Polynomial) -> Steps[Equality]:
+        """atan(1/t) = pi/2 - atan(t), which has a value at t = 0."""
+        if a.variables and not as_quotient(a)[0].variables and (line := (yield from self._positive(a))):
+            return Equality.of(u).solved(u, by_law("atan", "reciprocal", [a], line))
+        return None
+
+    def _inverted(self, u: NamedValue) -> Steps[Equality]:
+        """A function at a value of its inverse."""
+        if u.function == "exp" and (b := argument(u.arguments[0], "log")):
+            line = yield from self._positive(b)
+            return line and Equality.of(u).to(b, by_law("exp", "inverse", [b], line))
+        if u.function != "exp" and (b := argument(u.arguments[0], "asin")):
+            above = yield from self.derived(Comparison(b + 1))
+            if above and (below := (yield from self.derived(Comparison(1 - b)))):
+                equations = instances(quoted("asin", "inverse"), [b], above, below)
+                return Equality.of(u).solved(u, equations[u.function == "cos"])
+        return None
+
+    def _expanded(self, u: NamedValue, units: Units) -> Equality:
+        """By the law for a sum."""
+        family, a = _FAMILIES[u.function], u.arguments[0]
+        if (family, _direction(a)[1]) not in units:
+            first = summands(a)[0]
+            return Equality.of(u).solved(u, by_law(u.function, "sum", [first, a - first]))
+        size, direction = _direction(a)
+        unit = (
+            units[family, direction]
+            if abs(size) <= _LARGEST_MULTIPLE * units[family, direction]
+            else abs(size)
+        )
+        if size < 0:  # Only an exponential keeps a negative argument.
+            inverse, equation = applied("exp", -a), by_law("exp", "sum", [a, -a])
+            nonzero = nonzero_of(by_law("exp", "positive", [-a]))
+            image = applied("reciprocal", inverse)
+            multiples = (
+                (equation, -image),
+                (by_law("reciprocal", "product", [inverse], nonzero), -Polynomial.of(u)),
+            )
+            return Equality(Polynomial.of(u), image, multiples)
+        return self._multiple(u, direction * unit)
+
+    def _multiple(self, u: NamedValue, unit: Polynomial) -> Equality:
+        """In the values at the unit, of which its argument is a whole multiple."""
+        if (a := u.arguments[0]) == unit:
+            return Equality.of(u)
+        if (u, unit) not in self.multiples:
+            half = unit * ((_direction(a)[0] / _direction(unit)[0]) / 2).floor()
+            chain = Equality.of(u).solved(u, by_law(u.function, "sum", [half, a - half]))
+            parts = [v for v in chain.right.unknowns if isinstance(v, NamedValue) and v.function in _FAMILIES]
+            chain = chain.then(with_images(chain.right, [self._multiple(v, unit) for v in parts]))
+            if u.function != "exp" and (sine := applied("sin", unit).unknown):
+                chain = _lowered(chain, sine, 2, by_law("sin", "circle", [unit]))
+            self.multiples[u, unit] = chain
+        return self.multiples[u, unit]
+
+
+def as_quotient(p: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The numerator and the denominator of a normal form."""
+    common = [u for u in p.unknowns if argument(u, "reciprocal")]
+    degrees = {u: next(k for k, c in enumerate(coefficients(p, u)) if c) for u in common}
+    reciprocals = prod((Polynomial.of(u) ** k for u, k in degrees.items()), start=ONE)
+    return divided(p, reciprocals) or ZERO, prod(
+        (applied("reciprocal", u) ** k for u, k in degrees.items()), start=ONE
+    )
+
+
+def _in_lowest_terms(p: Polynomial, reciprocal: Unknown) -> Polynomial:
+    """As a power of that reciprocal, times a numerator that its divisor does not divide."""
+    d, parts = argument(reciprocal, "reciprocal") or ONE, coefficients(p, reciprocal)
+    numerator, k = reduce(lambda total, c: total * d + c, parts, ZERO), max(len(parts) - 1, 0)
+    while k and (cancelled := divided(numerator, d)):
+        numerator, k = cancelled, k - 1
+    return numerator * Polynomial.of(reciprocal) ** k
+
+
+def _lowered(chain: Equality, u: Unknown, n: int, equation: Derivation) -> Equality:
+    """To a degree below n in the unknown, by an equation that gives its n-th power."""
+    x = Polynomial.of(u)
+    power = x**n - side(equation)
+    parts = (c * x ** (k % n) * power ** (k // n) for k, c in enumerate(coefficients(chain.right, u)))
+    return chain.to(sum(parts, ZERO), equation)
+
+
+def _direction(a: Polynomial) -> tuple[fmpq, Polynomial]:
+    size = next(a.terms())[0]
+    return size, a / size
+
+
+def _units(values: Iterable[NamedValue]) -> Units:
+    """A sum is taken apart, unless it is the only angle and has no multiple of pi in it."""
+    arguments = [(_FAMILIES[u.function], u.arguments[0]) for u in values if u.function in _FAMILIES]
+    angles = {_direction(a)[1] for family, a in arguments if family == "sin" and a.variables}
+    units: Units = defaultdict(fmpq)
+    for family, a in arguments:
+        parts = list(map(_direction, summands(a)))
+        if family == "sin" and angles == {_direction(a)[1]} and PI not in (each for _, each in parts):
+            parts = [_direction(a)]
+        for size, direction in parts:
+            is_power = family == "exp" and argument(direction, "log")
+            units[family, direction] = units[family, direction].gcd(size).gcd(fmpq(1 if is_power else 0))
+    return dict(units)
+
+
+def _logarithm_of(inner: Equality) -> Equality:
+    if inner.left == inner.right:
+        return Equality.of(applied("log", inner.left))
+    return with_arguments(NamedValue("log", (inner.left,)), [inner])
+
+
+def _logarithm_of_product(lines: list[Derivation]) -> Equality:
+    """Of positive factors."""
+    heads = list(accumulate(lines, lambda head, factor: product_of([head, factor])))
+    chain = Equality.of(applied("log", side(heads[-1])))
+    for head, factor in reversed(list(zip(heads, lines[1:], strict=False))):
+        equation = by_law("log", "product", [side(head), side(factor)], head, factor)
+        chain = chain.to(chain.right - side(equation), equation)
+    return chain
+
+
+def _square(line: Derivation) -> Derivation:
+    return by_identity(Comparison(side(line) ** 2), [([None], 1, 1), ([], 1, side(line))])
+
+
+def _root_of_square(positive: Derivation) -> Equality:
+    """r = sqrt(w^2) is w, since (r - w)*(r + w) = 0 and r + w has a reciprocal."""
+    w = side(positive)
+    if (r := applied("sqrt", w * w)) == w:
+        return Equality.of(w)
+    power, nonnegative = (
+        by_law("sqrt", name, [w * w], _square(positive)) for name in ("power", "nonnegative")
+    )
+    one = by_law(
+        "reciprocal", "product", [r + w], nonzero_of(sum_of(Comparison(r + w, ">"), nonnegative, positive))
+    )
+    return Equality(r, w, ((power, applied("reciprocal", r + w)), (one, w - r)))
