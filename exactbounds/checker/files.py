@@ -22,6 +22,7 @@ from exactbounds.checker.fields import Field, parse_json
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.inequality import InequalityCertificate
 from exactbounds.checker.minimum import MinimumCertificate, check_minimum
+from exactbounds.checker.optimisation import OptimisationCertificate, check_optimisation
 from exactbounds.checker.relaxation import RelaxationCertificate, check_relaxation
 from exactbounds.errors import InputError, LimitError
 from exactbounds.problems.decoding import read_text
@@ -32,6 +33,7 @@ Certificate = (
     | RelaxationCertificate
     | InequalityCertificate
     | MinimumCertificate
+    | OptimisationCertificate
 )
 
 
@@ -68,6 +70,15 @@ def _decomposition_claim(certificate: IntervalCertificate) -> str:
     return f"{certificate.problem.polynomial}\n    is {sign} on [{lo}, {hi}]"
 
 
+_MINIMUM = Format(
+    "exactbounds-minimum",
+    2,
+    minimum_document.to_document,
+    minimum_document.from_document,
+    check_minimum,
+    least_version=minimum_document.least_version,
+)
+
 FORMATS: dict[type, Format] = {
     BoundCertificate: Format("exactbounds-bound", 1, bound.to_document, bound.from_document, check_bound),
     IntervalCertificate: Format(
@@ -85,9 +96,8 @@ FORMATS: dict[type, Format] = {
         relaxation_document.from_document,
         check_relaxation,
     ),
-    MinimumCertificate: Format(
-        "exactbounds-minimum", 1, minimum_document.to_document, minimum_document.from_document, check_minimum
-    ),
+    MinimumCertificate: _MINIMUM,
+    OptimisationCertificate: _MINIMUM._replace(check=check_optimisation),
     InequalityCertificate: Format(
         "exactbounds-inequality",
         2,

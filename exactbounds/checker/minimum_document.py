@@ -2,8 +2,12 @@
 
 from typing import Any, cast, get_args
 
+from flint import fmpq
+
 from exactbounds.algebra.rationals import exact_text
 from exactbounds.checker.claimed import HEAD_KEYS, head, read_head
+from exactbounds.checker.derivation_document import derivations_json, read_derivations, read_term, term_text
+from exactbounds.checker.example import Example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import require
 from exactbounds.checker.identity_document import (
@@ -12,43 +16,95 @@ from exactbounds.checker.identity_document import (
     read_summand,
     summand_json,
 )
+from exactbounds.checker.inequality_document import example_json, read_example, read_setting, setting_json
 from exactbounds.checker.minimum import MinimumCertificate, Outcome
+from exactbounds.checker.optimisation import OptimisationCertificate, Ray
 from exactbounds.checker.witness import Curve, Witness
 from exactbounds.errors import InputError
+from exactbounds.expressions.strict import read_formula
+from exactbounds.problems.claims import Optimisation
+
+AnyMinimumCertificate = MinimumCertificate | OptimisationCertificate
+_CLAIM_KEYS = "format", "sense", "outcome", "enclosure", "evidence"
 
 
-def to_document(certificate: MinimumCertificate) -> dict[str, Any]:
+def least_version(certificate: AnyMinimumCertificate) -> int:
+    """Version 2 added the wide language."""
+    return 1 if isinstance(certificate, MinimumCertificate) else 2
+
+
+def to_document(certificate: AnyMinimumCertificate) -> dict[str, Any]:
     tolerance, nodes = certificate.search
+    search = {"tolerance": exact_text(tolerance), "nodes": nodes}
+    if isinstance(certificate, MinimumCertificate):
+        problem, witness = head(certificate.problem), _witness_json(certificate.witness)
+        proof: dict[str, Any] = {"summands": list(map(summand_json, certificate.summands))}
+    else:
+        setting = certificate.problem
+        problem = {"polynomial": setting.text(setting.objective)} | setting_json(setting)
+        witness, proof = (
+            _example_or_ray_json(certificate),
+            {"proof": derivations_json(certificate.derivations)},
+        )
     return {
-        **head(certificate.problem),
+        **problem,
         "sense": certificate.problem.sense,
         "outcome": certificate.outcome,
         "enclosure": [None if end is None else exact_text(end) for end in certificate.enclosure],
-        "evidence": {
-            "witness": _witness_json(certificate.witness),
-            "search": {"tolerance": exact_text(tolerance), "nodes": nodes},
-            "summands": list(map(summand_json, certificate.summands)),
-        },
+        "evidence": {"witness": witness, "search": search, **proof},
     }
 
 
-def from_document(document: Field) -> MinimumCertificate:
-    document.allow_only("format", *HEAD_KEYS, "sense", "outcome", "enclosure", "evidence")
-    problem = read_head(document, document["sense"].choice(("min", "max")) == "max")
+def from_document(document: Field) -> AnyMinimumCertificate:
+    is_wide = "defined_where" in document.names()
+    document.allow_only(
+        *_CLAIM_KEYS, *(("polynomial", "where", "variables", "defined_where") if is_wide else HEAD_KEYS)
+    )
+    maximize = document["sense"].choice(("min", "max")) == "max"
+    outcome = cast(Outcome, document["outcome"].choice(get_args(Outcome)))
     ends = document["enclosure"].each(lambda end: None if end.value is None else end.number())
     if len(ends) != 2:
         raise InputError("'enclosure' must be a list of two numbers")
-    witness, search, summands = document["evidence"].members("witness", "search", "summands")
+    witness, search, proof = document["evidence"].members(
+        "witness", "search", "proof" if is_wide else "summands"
+    )
     tolerance, nodes = search.members("tolerance", "nodes")
     require(tolerance.number() > 0, "the tolerance is not positive")
-    return MinimumCertificate(
-        problem,
-        cast(Outcome, document["outcome"].choice(get_args(Outcome))),
-        (ends[0], ends[1]),
-        _read_witness(witness),
-        summands.each(read_summand),
-        (tolerance.number(), nodes.count()),
+    enclosure, effort = (ends[0], ends[1]), (tolerance.number(), nodes.count())
+    if not is_wide:
+        problem = read_head(document, maximize)
+        return MinimumCertificate(
+            problem, outcome, enclosure, _read_witness(witness), proof.each(read_summand), effort
+        )
+    objective = read_formula(document["polynomial"].text())
+    setting = Optimisation(objective=objective, maximize=maximize, **read_setting(document))
+    example, radii = _read_example_or_ray(witness)
+    return OptimisationCertificate(
+        setting, outcome, enclosure, example, read_derivations(proof), effort, radii
     )
+
+
+def _example_or_ray_json(certificate: OptimisationCertificate) -> dict[str, Any] | None:
+    if isinstance(witness := certificate.witness, Ray):
+        return {
+            "ray": {name: term_text(x) for name, x in witness.point.items()},
+            "parameter": witness.parameter,
+            "start": exact_text(witness.start),
+            "proof": derivations_json(witness.proofs),
+        }
+    radii = {name: exact_text(radius) for name, radius in certificate.radii.items()}
+    return None if witness is None else example_json(witness) | {"radii": radii}
+
+
+def _read_example_or_ray(field: Field) -> tuple[Example | Ray | None, dict[str, fmpq]]:
+    if field.value is None:
+        return None, {}
+    if "ray" in field.names():
+        ray, parameter, start, proof = field.members("ray", "parameter", "start", "proof")
+        point = {name: read_term(ray[name]) for name in ray.names()}
+        return Ray(point, parameter.text(), start.number(), read_derivations(proof)), {}
+    field.allow_only("witness", "root", "proof", "radii")
+    return read_example(field), {name: field["radii"][name].number() for name in field["radii"].names()}
 
 
 def _witness_json(witness: Witness | Curve | None) -> dict[str, Any] | None:

@@ -53,11 +53,11 @@ def value_bound(f: Monomials, domain: Domain, witness: Witness) -> fmpq:
     for g in domain.constraints:
         require(g.relation == "=" or least(g.polynomial) >= 0, "an inequality may fail near the point")
     equations = [near(g.polynomial) for g in domain.constraints if g.relation == "="]
-    _require_common_zero(equations, [i for i, radius in enumerate(radii) if radius])
+    require_common_zero(equations, [i for i, radius in enumerate(radii) if radius])
     return -least(-f)
 
 
-def _require_common_zero(equations: list[Terms], moving: Sequence[int]) -> None:
+def require_common_zero(equations: list[Terms], moving: Sequence[int]) -> None:
     """Elimination turns the equations into u_i + r_i(u) = 0. If |r_i| <= 1, Brouwer's theorem solves them.
 
     In echelon form, a 1 in place k of row k is its pivot. The rest of the row is r_k, constant included.

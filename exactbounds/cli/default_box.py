@@ -9,16 +9,19 @@ from flint import fmpq
 from exactbounds.algebra.rationals import fraction
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.relaxation import Functional
+from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.statement import STANDARD
 
 _NEARLY_ONE = 1 - Fraction(1, 10**6)
 
 
-def note_if_on_edge(problem: Problem, squares: Iterable[Fraction]) -> None:
+def note_if_on_edge(problem: Problem | Optimisation, squares: Iterable[Fraction]) -> None:
     """`squares` are those of the coordinates of the best point."""
-    # The ends of a range that the user gave may equal these, but are other objects.
-    is_default = all(lo is STANDARD[0] for lo, _ in problem._ranges)
+    if isinstance(problem, Optimisation):
+        is_default = problem.has_default_box
+    else:  # The ends of a range that the user gave may equal these, but are other objects.
+        is_default = all(lo is STANDARD[0] for lo, _ in problem._ranges)
     if is_default and any(square >= _NEARLY_ONE for square in squares):
         click.echo(
             "note: the best point lies on the edge of the default box, [-1, 1] for each variable. "

@@ -1,5 +1,6 @@
 """`exactbounds minimum`."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -17,18 +18,22 @@ from exactbounds.cli.output import print_json, progress_bar
 from exactbounds.errors import InputError, ProofError
 
 if TYPE_CHECKING:
+    from exactbounds.problems.claims import Optimisation
     from exactbounds.problems.problem import Problem
     from exactbounds.results.minimum import Minimum
 
 
 @click.command("minimum", cls=ProblemCommand)
-@problem_options
+@partial(problem_options, is_wide=True)
 @maximize_option
 @click.option(
     "--tolerance",
     metavar="T",
     default="auto",
-    help="The width to reach.  [default: 1e-6, and less for a polynomial that varies by less than 0.1]",
+    help="The width to reach.  [default: 1e-6, and less for an f that varies by less than 0.1]",
+)
+@click.option(
+    "--digits", metavar="D", type=int, help="Significant digits to prove, in the place of a tolerance."
 )
 @click.option(
     "--max-seconds", metavar="S", default=60.0, show_default=True, help="The time budget; inf for none."
@@ -38,8 +43,9 @@ if TYPE_CHECKING:
 @limit_option
 @json_option
 def command(
-    problem: "Problem",
+    problem: "Problem | Optimisation",
     tolerance: str,
+    digits: int | None,
     max_seconds: float,
     max_nodes: int | None,
     certificate: str | None,
@@ -48,12 +54,13 @@ def command(
     """Enclose the minimum itself, and find a best point.
 
     If the tolerance is not met, what is printed is still proved, and the exit status is 3. If the set is
-    proved empty, or the polynomial unbounded on it, there is no minimum and the status is 2.
+    proved empty, or f unbounded on it, there is no minimum and the status is 2.
     Ctrl-C ends the search early: what is proved by then is printed and saved.
 
     \b
     Try:  exactbounds minimum "x^4 - x*y + y^2 - x/3"
           exactbounds minimum "x*y + z" --domain ball --where "x + y >= 1/2"
+          exactbounds minimum "abs(exp(x) - 1 - x - x^2/2)" --box 0:1/100 --maximize --digits 25
     """
     from exactbounds.cli.default_box import note_if_on_edge
     from exactbounds.results.minimum import search_minimum
@@ -62,7 +69,7 @@ def command(
         click.echo(str(problem))
     with finishing_before_signals():
         with progress_bar("searching") as report:
-            result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report)
+            result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report, digits)
         try:
             if as_json:
                 print_json(result.to_dict())
@@ -95,7 +102,7 @@ def _shortfall(result: "Minimum") -> str:
         return f"no point of the set was found, and the set may be empty. {advice}"
     if None in result.enclosure:
         return (
-            "no bound was proved. If the set is unbounded, the polynomial may be unbounded on it, "
+            "no bound was proved. If the set is unbounded, f may be unbounded on it, "
             f"so give each variable a finite range with --box. {advice}"
         )
     return f"{cause} before the tolerance was met. The wider enclosure that was printed is proved. {advice}"

@@ -78,8 +78,11 @@ def set_options(callback: Callback) -> Callback:
     return with_set
 
 
-def problem_options(callback: Callback) -> Callback:
-    """Adds PROBLEM and the options that describe it, and passes the result on as `problem`."""
+def problem_options(callback: Callback, *, is_wide: bool = False) -> Callback:
+    """Adds PROBLEM and the options that describe it, and passes the result on as `problem`.
+
+    In the wide language, that need not be a polynomial.
+    """
 
     @click.argument("text", metavar="[PROBLEM]", required=False)
     @source_option("--file", "Read the problem from a file; - is standard input.")
@@ -90,6 +93,7 @@ def problem_options(callback: Callback) -> Callback:
         from exactbounds.problems import examples
         from exactbounds.problems.formats.files import read_problem
         from exactbounds.problems.intake import as_problem
+        from exactbounds.problems.objectives import as_objective, objective_in_file
 
         if sum(source is not None for source in (text, file, example)) != 1:
             raise click.UsageError("Give exactly one of: polynomial text, --file PATH, --example NAME.")
@@ -97,9 +101,10 @@ def problem_options(callback: Callback) -> Callback:
         refuse_file_name(text or "", "a polynomial")
         with _within_max_seconds(others):
             if file is not None:
-                problem = read_problem(file, **given)
+                problem = (objective_in_file if is_wide else read_problem)(file, **given)
             else:
-                problem = as_problem(text or "" if example is None else examples.example(example), **given)
+                source = text or "" if example is None else examples.example(example)
+                problem = (as_objective if is_wide else as_problem)(source, **given)
         callback(problem=problem, **others)
 
     return with_problem

@@ -94,7 +94,7 @@ class Study(Plottable):
 
     @property
     def problem(self) -> Problem:
-        return self.minimum.problem
+        return cast(Problem, self.minimum.problem)
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
         """The table as CSV, with all the digits proved. It is also written to the path, if any."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactbounds.algebra.rationals import shortened
 from exactbounds.checker.inequality import multiplied_out, parts
+from exactbounds.errors import InputError
 from exactbounds.plots._canvas import ACCENT, INK, axes, legend
 from exactbounds.plots._coordinates import Variables, chosen_variables, fixed_note, rounded_text
 from exactbounds.plots._landscape import draw_bands, draw_graph, draw_stars, optimiser_label
@@ -71,6 +72,8 @@ def problem(
 
 
 def optimum(result: Minimum, *, variables: Any = None, window: Any = None, ax: Any = None) -> Any:
+    if not isinstance(result.problem, Problem):
+        raise InputError("only the minimum of a polynomial can be drawn")
     lo, hi = result.enclosure
     least, most = (
         "-inf" if lo is None else rounded_text(lo, up=False),

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from flint import arb, fmpq, fmpq_poly
 
+from exactbounds.algebra.floats import independent
+from exactbounds.algebra.rationals import round_down
 from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.counterexample import Root
 from exactbounds.checker.example import Example
@@ -12,9 +14,9 @@ from exactbounds.expressions.balls import ball, sign_of_ball
 from exactbounds.expressions.facts import Comparison, Either, Fact
 from exactbounds.expressions.meaning import PI, applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, number, rounded
+from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, balls_at, number, rounded
 from exactbounds.points.rounding import simplified
-from exactbounds.points.stationary import CriticalPoint, refined
+from exactbounds.points.stationary import CriticalPoint, normals, refined
 from exactbounds.precision import working_precision
 
 Constants = Mapping[str, Polynomial]
@@ -23,34 +25,33 @@ _DENOMINATORS = 1, 4, 12
 _CLOSE = fmpq(1, 10**6)
 
 
-def nearby(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[Constants]:
-    """Simple numbers and multiples of pi, then ever longer decimals. The point is good to half the bits."""
+def nearby(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[tuple[Constants, fmpq]]:
+    """Simple numbers and multiples of pi, then ever longer decimals, each with its depth inside the set."""
     ends = {name: end.constant for name, k in found.at_ends.items() if (end := landscape.ends[name][k])}
     for denominator in _DENOMINATORS:
-        yield {name: _simple(x, denominator) for name, x in found.point.items()} | ends
+        yield {name: simple_constant(x, denominator) for name, x in found.point.items()} | ends, fmpq()
     has_inequalities = any(g.relation != "=" for g in found.tight)
     places, most_places = 1, bits * 3 // 10
     while places <= most_places:
         depth = fmpq(1, 10**places)
-        for point in (found.point, *[_off_the_ends(landscape, found, depth)] * bool(ends)):
+        for point in (found.point, *[off_the_ends(landscape, found, depth)] * bool(ends)):
             inside = replace(found, point=point)
             inside = refined(landscape, inside, bits, depth) if has_inequalities else inside
-            step = depth / 100 if has_inequalities else depth
+            step = depth / 1000 if found.tight else depth
             short = {x: rounded(value, step * landscape.unit(x, value)) for x, value in inside.point.items()}
             short |= {name: point[name] for name in landscape.integers}
-            yield {x: Polynomial.of(value) for x, value in short.items()} | (
-                ends if point is found.point else {}
-            )
+            decimals = {x: Polynomial.of(value) for x, value in short.items()}
+            yield decimals | ends if point is found.point else decimals, depth
         places = min(places + 1 + places // 4, max(most_places, places + 1))
 
 
-def _simple(x: fmpq, denominator: int) -> Polynomial:
+def simple_constant(x: fmpq, denominator: int) -> Polynomial:
     turns = x / (number(arb.pi()) or 1)
     share = simplified(turns, denominator)
     return PI * share if share and abs(turns - share) < _CLOSE else Polynomial.of(simplified(x, denominator))
 
 
-def _off_the_ends(landscape: Landscape, found: CriticalPoint, depth: fmpq) -> Point:
+def off_the_ends(landscape: Landscape, found: CriticalPoint, depth: fmpq) -> Point:
     def moved(name: str, x: fmpq) -> fmpq:
         return landscape.admissible(name, x + (1 - 2 * found.at_ends[name]) * depth * landscape.unit(name, x))
 
@@ -70,13 +71,13 @@ def may_hold(facts: Sequence[Fact], point: Mapping[str, arb]) -> bool:
 
 
 def examples_near(
-    landscape: Landscape, found: CriticalPoint, bits: int, wishes: Sequence[Fact] = (), root_name: str = "t"
+    landscape: Landscape, found: CriticalPoint, bits: int, wishes: Sequence[Fact] = (), root_name: str = ""
 ) -> Iterator[Example]:
     """Proposals that are on the equations, and that balls do not show to miss a fact or a wish."""
     equations = [g.polynomial for g in found.tight if g.relation == "="]
     solved, left = _eliminated(equations, found.free)
     seen = set()
-    for near in nearby(landscape, found, bits):
+    for near, _ in nearby(landscape, found, bits):
         point = {name: x for name, x in near.items() if name not in solved}
         example = Example(point) if not left else _on_a_root(left, point, found, root_name)
         if example is None or (key := (tuple(example.point.values()), example.root)) in seen:
@@ -90,6 +91,22 @@ def examples_near(
             )
         if is_possible:
             yield example
+
+
+def boxes_near(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[tuple[Example, Point]]:
+    """Centres and radii of tiny boxes, in which as many coordinates move as there are equations."""
+    equations = [g for g in found.tight if g.relation == "="]
+    if equations and found.free:
+        with working_precision(bits):
+            moving = [
+                found.free[k] for k in independent(normals(equations, balls_at(found.point), found.free))
+            ]
+        for near, depth in nearby(landscape, found, bits):
+            if depth:
+                yield (
+                    Example(near),
+                    {x: round_down(depth * landscape.unit(x, found.point[x]) / 10, 1) for x in moving},
+                )
 
 
 def _eliminated(equations: list[Polynomial], free: Sequence[str]) -> tuple[Constants, list[Polynomial]]:
@@ -116,7 +133,7 @@ def _on_a_root(
     """If one equation is left, and is a polynomial in some variable once the others are fixed."""
     if all(not substituted(p, point) for p in left):
         return Example(point)
-    for name in (name for name in found.free if name in left[0].variables and len(left) == 1):
+    for name in (name for name in found.free if name in left[0].variables and len(left) == 1 and root_name):
         p = substituted(left[0], {other: x for other, x in point.items() if other != name})
         if p.unknowns != (Variable(name),):
             continue
@@ -126,7 +143,8 @@ def _on_a_root(
         for zero in zeros:
             while zero.hi - zero.lo > width:
                 zero.halve()
-        if zero := min(zeros, key=lambda zero: abs(zero.lo - found.point[name]), default=None):
+        if zeros:
+            zero = min(zeros, key=lambda zero: abs(zero.lo - found.point[name]))
             if zero.lo == zero.hi:
                 return Example({**point, name: Polynomial.of(zero.lo)})
             root = Root(tuple(zero.polynomial.coeffs()), zero.lo, zero.hi)

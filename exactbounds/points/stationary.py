@@ -188,12 +188,12 @@ def refined(landscape: Landscape, found: CriticalPoint, bits: int, depth: fmpq |
         return found
     with working_precision(bits):
         point, units = balls_at(found.point), [landscape.unit(x, found.point[x]) for x in found.free]
-        normals = _normals(found.tight, point, found.free)
-        kept = independent((normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)).T)
+        rows = normals(found.tight, point, found.free)
+        kept = independent((rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)).T)
         tight = [found.tight[k] for k in kept]
         targets = [arb(0 if g.relation == "=" else depth) for g in tight]
-        slope = _normals([Comparison(found.objective)], point, found.free)[0]
-        weights = [arb(m) for m in np.linalg.lstsq(normals[kept].T, slope)[0].tolist()] if tight else []
+        slope = normals([Comparison(found.objective)], point, found.free)[0]
+        weights = [arb(m) for m in np.linalg.lstsq(rows[kept].T, slope)[0].tolist()] if tight else []
         last = arb(1)
         for _ in range(_NEWTON_STEPS):
             step = _newton_step(found, tight, targets, point, weights, bits)
@@ -222,7 +222,7 @@ def sharpened(landscape: Landscape, found: CriticalPoint) -> tuple[CriticalPoint
         bits *= 2
 
 
-def _normals(constraints: Sequence[Comparison], point: Mapping[str, arb], free: Sequence[str]) -> np.ndarray:
+def normals(constraints: Sequence[Comparison], point: Mapping[str, arb], free: Sequence[str]) -> np.ndarray:
     rows = [[float(c) for c in linear_part(g.polynomial, point, free)[1]] for g in constraints]
     return np.nan_to_num(np.array(rows).reshape(-1, len(free))).clip(-1e150, 1e150)
 

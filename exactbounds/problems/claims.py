@@ -1,7 +1,7 @@
 """What `prove` and `minimum` are asked in the wide language: a claim or an objective, under hypotheses."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -172,10 +172,40 @@ class Optimisation(Setting):
 
     objective: Expr
     maximize: bool = False
+    has_default_box: bool = field(default=False, compare=False)
 
     @property
     def subject(self) -> Expr:
         return self.objective
+
+    @property
+    def sense(self) -> str:
+        return "max" if self.maximize else "min"
+
+    @property
+    def where(self) -> tuple[str, ...]:
+        """The ranges and the constraints, as exact text."""
+        return tuple(map(self.text, self.hypotheses))
+
+    def written(self, shown: Callable[[str], str] = str) -> str:
+        """`shown` may shorten each formula."""
+        lines = [f"{self.sense}imize {shown(self.text(self.objective))}"]
+        if self.variables:
+            lines.append(f"over {shown(', '.join(self.text(tree.Name(x)) for x in self.variables))} real")
+        if self.hypotheses:
+            lines.append("subject to " + ",\n        ".join(map(shown, self.where)))
+        return "\n    ".join(lines)
+
+    def __str__(self) -> str:
+        return self.written(lambda text: shortened(text, 240))
+
+    def _about(self) -> str:
+        """The problem in a few words, for a result to end with."""
+        place = shortened(", ".join(map(self.text_in_list, self.hypotheses)), 80)
+        return f"for {self.sense} {shortened(self.text(self.objective), 60)}" + f" with {place}" * bool(place)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 def as_implication(

@@ -104,9 +104,13 @@ def _optimisation(
         stated.add([relation.tree for relation in (*ends, *map(Relation.of, problem._domain.constraints))])
     stated.drop_ranges(box)
     stated.add(where)
-    if not stated.stated and box is None and domain is None:
+    if is_default := not stated.stated and box is None and domain is None:
         box = STANDARD
     variables, objective, hypotheses = stated.settled(objective, box, domain, order)
     return Optimisation(
-        variables=variables, objective=objective, hypotheses=hypotheses, maximize=is_max or bool(maximize)
+        variables=variables,
+        objective=objective,
+        hypotheses=hypotheses,
+        maximize=is_max or bool(maximize),
+        has_default_box=is_default,
     )

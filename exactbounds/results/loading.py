@@ -8,6 +8,7 @@ from exactbounds.checker.bounds.claim import BoundCertificate
 from exactbounds.checker.decomposition import IntervalCertificate
 from exactbounds.checker.inequality import InequalityCertificate
 from exactbounds.checker.minimum import MinimumCertificate
+from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.relaxation import RelaxationCertificate
 from exactbounds.checker.verdict import valid_certificate
 from exactbounds.results.bound import Bound, bound_of
@@ -23,6 +24,7 @@ _RESULT_OF: dict[type, Callable[[Any], Loaded]] = {
     IntervalCertificate: Decomposition,
     RelaxationCertificate: relaxation_of,
     MinimumCertificate: minimum_of,
+    OptimisationCertificate: minimum_of,
     InequalityCertificate: inequality_of,
 }
 

@@ -19,21 +19,27 @@ from exactbounds.algebra.rationals import (
     rational,
     shortened,
 )
+from exactbounds.checker.example import Example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.files import write_certificate
-from exactbounds.checker.minimum import MinimumCertificate, Outcome
-from exactbounds.checker.minimum_document import from_document, to_document
+from exactbounds.checker.minimum import Outcome
+from exactbounds.checker.minimum_document import AnyMinimumCertificate, from_document, to_document
+from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.witness import Curve, Witness
 from exactbounds.errors import InputError, ProofError
+from exactbounds.expressions.meaning import polynomial_of, substituted
 from exactbounds.limits import require_within, time_budget, whole_number
-from exactbounds.problems.intake import as_problem
+from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.objectives import as_objective
 from exactbounds.problems.plottable import Plottable
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, NumberLike, PolynomialLike
-from exactbounds.results.minimum_display import MinimumView
+from exactbounds.results.minimum_display import MinimumView, decimal_near
 from exactbounds.search.branching.tree import Budget
-from exactbounds.search.minimise import Minimiser, Report
+from exactbounds.search.extrema import Aim, extremum
+from exactbounds.search.minimise import Report
 
+_COARSEST_COORDINATE = fmpq(1, 10**16)
 _SECONDS_FOR_READING = 2.0
 """Reading a problem may take this long however small the budget is, since without it there is no result."""
 
@@ -45,11 +51,12 @@ class Minimum(Plottable):
     On an unbounded set, min f stands for the infimum. What could not be proved or found is None.
     """
 
-    problem: Problem
+    problem: Problem | Optimisation
     enclosure: tuple[Any, Any]
     """Two `Fraction`s. An end is None if it is not proved, or if the outcome is not "enclosed"."""
     value: Any
-    """The exact value of f at the point, as a `Fraction`, or None without a point."""
+    """The exact value of f at the point, as a `Fraction`, or None without a point. In the place of an
+    irrational value stands the end of the enclosure that the point proves."""
     tolerance: Fraction
     nodes: int = field(compare=False)
     """How many parts of the set were examined."""
@@ -57,9 +64,9 @@ class Minimum(Plottable):
     outcome: Outcome = "enclosed"
     """Or else "empty", if the set is proved to be, or "unbounded", if f is proved to have no bound on it."""
     radius: Fraction = Fraction(0)
-    """If it is not 0, the point is off an equality, and one of the set is proved to lie this close to it."""
+    """If it is not 0, the point is off an equality or is rounded, and the true one lies this close to it."""
     _curve: Curve | None = field(default=None, compare=False)
-    _certify: Callable[[], MinimumCertificate] | None = field(default=None, compare=False)
+    _certify: Callable[[], AnyMinimumCertificate] | None = field(default=None, compare=False)
     _ran_out: bool = field(default=True, compare=False)
 
     @property
@@ -98,6 +105,7 @@ class Minimum(Plottable):
             "nodes": self.nodes,
             "outcome": self.outcome,
             **({"radius": exact_text(self.radius)} if self.radius else {}),
+            **self._view.conditions(),
         }
 
     def __float__(self) -> float:
@@ -128,7 +136,7 @@ class Minimum(Plottable):
         vars(self).update(state, _certify=document and partial(from_document, Field(document)))
 
     @cached_property
-    def _certificate(self) -> MinimumCertificate | None:
+    def _certificate(self) -> AnyMinimumCertificate | None:
         return self._certify() if self._certify else None
 
     @property
@@ -143,6 +151,7 @@ class Minimum(Plottable):
             self.value,
             self.radius,
             self._curve,
+            self._certificate if isinstance(self.problem, Optimisation) else None,
         )
 
 
@@ -153,14 +162,17 @@ def minimum(
     where: ConstraintsLike | None = None,
     domain: str | None = None,
     tolerance: NumberLike = "auto",
+    digits: int | None = None,
     maximize: bool = False,
     max_seconds: float | None = 60,
     max_nodes: int | None = None,
 ) -> Minimum:
     """A proved enclosure of the minimum of f on a set, a point of the set, and a certificate of both.
 
+    f and the constraints may have quotients, roots, elementary functions and logic, as in `prove`.
     `box`, `where` and `domain` give the set, which is [-1, 1]^n if none of them is given. `tolerance` is
     the absolute width to reach. By default it is 1e-6, and less in proportion if f varies by less than 0.1.
+    In its place, `digits` asks for that many significant digits.
     The two ends are equal if the minimum is taken at a rational point and a short search proves that.
 
     If `max_seconds` or `max_nodes` runs out first, the result is the wider enclosure proved by then, and its
@@ -172,61 +184,78 @@ def minimum(
         subject to x^2 + 4*y^2 <= 2
     max f = 0.5
     f = 0.5 at x = 1, y = 0.5
+    >>> exactbounds.minimum("sin(x)/x", box=(1, 10), digits=10).to_dict()["enclosure"]
+    ['-0.217233628212', '-0.217233628211']
     """
-    read = partial(as_problem, f, box=box, where=where, domain=domain, maximize=maximize)
-    return search_minimum(read, tolerance, max_seconds, max_nodes)
+    read = partial(as_objective, f, box=box, where=where, domain=domain, maximize=maximize)
+    return search_minimum(read, tolerance, max_seconds, max_nodes, digits=digits)
 
 
 def search_minimum(
-    read: Callable[[], Problem],
+    read: Callable[[], Problem | Optimisation],
     tolerance: NumberLike,
     max_seconds: float | None,
     max_nodes: int | None,
     report: Report | None = None,
+    digits: int | None = None,
 ) -> Minimum:
-    start, seconds = monotonic(), _seconds(max_seconds)
-    width = (
-        None if isinstance(tolerance, str) and tolerance == "auto" else _positive(tolerance, "the tolerance")
-    )
-    if width is not None:
-        require_within("digits", -decimal_exponent(width), "the decimal places of the tolerance")
+    start, seconds, aim = monotonic(), _seconds(max_seconds), _aim(tolerance, digits)
     budget = Budget(math.inf if max_nodes is None else whole_number(max_nodes, "the node budget", least=1))
     with time_budget(max(seconds, _SECONDS_FOR_READING)):
         problem = read()
-        objective = -problem.polynomial if problem.maximize else problem.polynomial
-
-    minimiser = Minimiser(objective, problem._domain, width, budget, report)
-    minimiser.run(seconds - (monotonic() - start))
-    found = minimiser.found()
-    lo, hi = found.enclosure
-    ends = (hi and -hi, lo and -lo) if problem.maximize else (lo, hi)
-    search = minimiser.tolerance, budget.nodes_used
-    claim = MinimumCertificate(problem, found.outcome, ends, found.witness, (), search)
-    has_claim = found.outcome != "enclosed" or ends != (None, None)
-    result = _result(claim, (lambda: replace(claim, summands=found.summands())) if has_claim else None)
-    return replace(result, _ran_out=minimiser.ran_out)
+        if isinstance(problem, Problem):
+            problem.polynomial  # noqa: B018  Leaving the Chebyshev basis is a part of reading.
+    found = extremum(problem, aim, seconds - (monotonic() - start), budget, report)
+    return replace(_result(found.claim, found.certify), _ran_out=found.ran_out)
 
 
-def minimum_of(certificate: MinimumCertificate) -> Minimum:
+def minimum_of(certificate: AnyMinimumCertificate) -> Minimum:
     """The result that a valid certificate stands for."""
     return _result(certificate, lambda: certificate)
 
 
-def _result(claim: MinimumCertificate, certify: Callable[[], MinimumCertificate] | None) -> Minimum:
-    point = claim.witness if isinstance(claim.witness, Witness) else None
+def _result(claim: AnyMinimumCertificate, certify: Callable[[], AnyMinimumCertificate] | None) -> Minimum:
     lo, hi = (None if end is None else fraction(end) for end in claim.enclosure)
-    return Minimum(
-        claim.problem,
-        (lo, hi),
-        point and claim.problem.polynomial(*point.point),
-        fraction(claim.search[0]),
-        claim.search[1],
-        tuple(map(fraction, point.point)) if point else (),
-        claim.outcome,
-        fraction(max(point.radii if point else (), default=fmpq(0))),
-        claim.witness if isinstance(claim.witness, Curve) else None,
-        certify,
+    tolerance, nodes = claim.search
+    result = Minimum(
+        claim.problem, (lo, hi), None, fraction(tolerance), nodes, (), claim.outcome, _certify=certify
     )
+    if isinstance(claim, OptimisationCertificate):
+        return _with_example(result, claim, claim.witness) if isinstance(claim.witness, Example) else result
+    if not isinstance(point := claim.witness, Witness):
+        return replace(result, _curve=point)
+    return replace(
+        result,
+        value=claim.problem.polynomial(*point.point),
+        _coordinates=tuple(map(fraction, point.point)),
+        radius=fraction(max(point.radii, default=fmpq(0))),
+    )
+
+
+def _with_example(result: Minimum, claim: OptimisationCertificate, example: Example) -> Minimum:
+    """A coordinate that is not rational is rounded, and the radius covers that."""
+    radius, tolerance, coordinates = max(claim.radii.values(), default=fmpq(0)), claim.search[0], []
+    for name in claim.problem.variables:
+        x, error = decimal_near(example, example.point[name], min(tolerance, _COARSEST_COORDINATE))
+        radius = max(radius, error)
+        coordinates.append(fraction(x))
+    exact = None if claim.radii else substituted(polynomial_of(claim.problem.objective), example.point).number
+    value = result.enclosure[not claim.problem.maximize] if exact is None else fraction(exact)
+    return replace(result, value=value, _coordinates=tuple(coordinates), radius=fraction(radius))
+
+
+def _aim(tolerance: object, digits: object) -> Aim:
+    is_automatic = isinstance(tolerance, str) and tolerance == "auto"
+    if digits is not None:
+        if not is_automatic:
+            raise InputError("give either a tolerance or a number of digits, not both")
+        require_within("digits", count := whole_number(digits, "the number of digits", least=1), "the digits")
+        return Aim(digits=count)
+    if is_automatic:
+        return Aim()
+    width = _positive(tolerance, "the tolerance")
+    require_within("digits", -decimal_exponent(width), "the decimal places of the tolerance")
+    return Aim(width)
 
 
 def _positive(value: object, what: str) -> fmpq:

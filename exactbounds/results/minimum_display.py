@@ -1,24 +1,43 @@
 """A minimum as text and as LaTeX."""
 
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from exactbounds.algebra.monomials import univariate
 from exactbounds.algebra.names import name_latex, name_text
-from exactbounds.algebra.rationals import displayed, exact_text, number_latex, rational, round_down
+from exactbounds.algebra.rationals import (
+    decimal_exponent,
+    displayed,
+    exact_text,
+    exactly,
+    number_latex,
+    rational,
+    round_down,
+    round_up,
+)
+from exactbounds.checker.derivation_document import term_text
+from exactbounds.checker.example import Example
+from exactbounds.checker.inequality import remarks
 from exactbounds.checker.minimum import Outcome, claim_text
+from exactbounds.checker.optimisation import Ray
 from exactbounds.checker.witness import Curve
 from exactbounds.domains.domain import Limits
+from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.expressions.printing import variable_text
+from exactbounds.precision import working_precision
+from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 
 _DIGITS_DISPLAYED = 40
 _COORDINATES_DISPLAYED = 6
+_FORMULAS_DISPLAYED = 9
 
 
 class MinimumView(NamedTuple):
-    problem: Problem
+    problem: Problem | Optimisation
     outcome: Outcome
     enclosure: tuple[Fraction | None, Fraction | None]
     missed: Fraction | None
@@ -27,6 +46,8 @@ class MinimumView(NamedTuple):
     value: Fraction | None
     radius: Fraction
     curve: Curve | None
+    certificate: Any = None
+    """That of a problem in the wide language, which has the exact point."""
 
     def text(self) -> str:
         lo, hi = (None if end is None else rational(end) for end in self.enclosure)
@@ -37,14 +58,45 @@ class MinimumView(NamedTuple):
             lines[0] += "" if lo is hi else ", and the other end is not proved"
         if self.curve:
             lines.append(f"along {self._curve_text(self.curve)}, as s grows")
+        if self.certificate and isinstance(ray := self.certificate.witness, Ray):
+            lines.append(f"along {self._place(ray.point)}, as {ray.parameter} grows")
         if self.point and self.value is not None:
-            place = ", ".join(f"{name_text(name)} = {exact_text(x)}" for name, x in self.point.items())
-            value = f"= {exact_text(self.value)}"
-            if self.radius or (len(value) > _DIGITS_DISPLAYED + 2 and lo != hi):
-                value = f">= {exact_text(lo or 0)}" if self.problem.maximize else f"<= {exact_text(hi or 0)}"
-            near = f"a point of the set that is proved to lie within {exact_text(self.radius)} of "
-            lines.append(f"f {value} at {near if self.radius else ''}{place}")
-        return "\n".join(lines)
+            lines.append(self._point_text(self.value))
+        notes = remarks(self.problem) if isinstance(self.problem, Optimisation) else []
+        return "\n".join([*lines, *notes])
+
+    def conditions(self) -> dict[str, list[str]]:
+        """For JSON, those that were added so that all formulas are defined."""
+        if isinstance(problem := self.problem, Optimisation):
+            return {"defined_where": list(map(problem.text, problem.defined_where))}
+        return {}
+
+    def _point_text(self, value: Fraction) -> str:
+        (lo, hi), formulas = self.enclosure, self._formulas()
+        place = ", ".join(f"{name_text(name)} = {exact_text(x)}" for name, x in self.point.items())
+        is_exact = not self.radius and not (
+            self.certificate and value == self.enclosure[not self.problem.maximize]
+        )
+        shown = f"= {exact_text(value)}"
+        if not (is_exact and len(shown) <= _DIGITS_DISPLAYED + 2) and (
+            lo != hi or (self.radius and not formulas)
+        ):
+            shown = f">= {exact_text(lo or 0)}" if self.problem.maximize else f"<= {exact_text(hi or 0)}"
+        if formulas:
+            return f"f {shown} at {formulas}"
+        near = f"a point of the set that is proved to lie within {exact_text(self.radius)} of "
+        return f"f {shown} at {near if self.radius else ''}{place}"
+
+    def _formulas(self) -> str:
+        """The point, if it has exact coordinates such as pi/4."""
+        example = self.certificate.witness if self.certificate and not self.certificate.radii else None
+        return self._place(example.point) if isinstance(example, Example) and example.root is None else ""
+
+    def _place(self, point: Mapping[str, Polynomial]) -> str:
+        def written(x: Polynomial) -> str:
+            return term_text(x) if x.number is None else exact_text(x.number)
+
+        return ", ".join(f"{variable_text(name)} = {written(point[name])}" for name in self.problem.variables)
 
     def summary(self) -> str:
         claim = claim_text(self.problem.sense, self.outcome, self._short_ends())
@@ -58,15 +110,19 @@ class MinimumView(NamedTuple):
             claim += r" \quad \text{(not closed)}" if self.missed else ""
         else:
             claim = rf"\text{{{claim_text(self.problem.sense, self.outcome, (None, None))}}}"
-        rows = [
-            rf"f = {self.problem._given.latex(6)},\; {self.problem._set_latex()}".removesuffix(r",\; "),
-            claim,
-        ]
+        rows = [rf"f = {self._problem_latex()}".removesuffix(r",\; "), claim]
         if shown := [_coordinate_latex(*item) for item in list(self.point.items())[:_COORDINATES_DISPLAYED]]:
             near = rf"\text{{, within }} {number_latex(self.radius)}" if self.radius else ""
             place = r",\; ".join(shown + [r"\dots"] * (len(shown) < len(self.point)))
             rows.append(rf"\text{{best point}}{near}\text{{: }} {place}")
         return r"$\begin{aligned} & " + r" \\ & ".join(rows) + r" \end{aligned}$"
+
+    def _problem_latex(self) -> str:
+        if isinstance(problem := self.problem, Problem):
+            return rf"{problem._given.latex(6)},\; {problem._set_latex()}"
+        parts = problem.objective, *problem.hypotheses, *problem.defined_where
+        shown = [problem.latex(part, 6) for part in parts[:_FORMULAS_DISPLAYED]]
+        return r",\; ".join(shown + [r"\dots"] * (len(shown) < len(parts)))
 
     def _short_ends(self) -> Limits:
         lo, hi = self.enclosure
@@ -87,6 +143,17 @@ class MinimumView(NamedTuple):
 
         pairs = zip(self.problem.variables, curve.numerators, strict=True)
         return ", ".join(f"{name_text(name)} = {coordinate(row)}" for name, row in pairs)
+
+
+def decimal_near(example: Example, x: Polynomial, step: fmpq) -> tuple[fmpq, fmpq]:
+    """A coordinate as a rational number, and a bound on the error of rounding it."""
+    if x.number is not None:
+        return x.number, fmpq(0)
+    unit = fmpq(10) ** decimal_exponent(step)
+    with working_precision(256 + 2 * unit.height_bits()):
+        units = example.ball(x) / unit
+        nearest = exactly(units).round()
+        return nearest * unit, round_up(exactly(abs(units - nearest).upper()).ceil() * unit, 1)
 
 
 def _coordinate_latex(name: str, x: Fraction) -> str:

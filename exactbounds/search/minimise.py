@@ -25,7 +25,7 @@ from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetEr
 from exactbounds.search.schedule import run
 from exactbounds.search.summand import SummandSearch
 
-_WIDEST_DEFAULT = fmpq(1, 10**6)
+WIDEST_DEFAULT = fmpq(1, 10**6)
 """A search that misses a scaled tolerance but meets this one has closed, to this one."""
 _SECONDS_OF_GRACE = 0.5
 
@@ -58,7 +58,7 @@ class Minimiser:
         self.ran_out = False
         """Whether more time or more nodes would have let the search go on."""
         self._f, self._domain, self._budget = f, domain, budget
-        self._is_scaled, self.tolerance = tolerance is None, tolerance or _WIDEST_DEFAULT
+        self._is_scaled, self.tolerance = tolerance is None, tolerance or WIDEST_DEFAULT
         self._constant: fmpq | None = None
         self._jobs: list[_Job] = []
         self._contradiction: Floor | None = None
@@ -151,8 +151,8 @@ class Minimiser:
             unit = fmpq(10) ** decimal_exponent(min(self.tolerance / 100, size))
             lo, hi = lo and (lo / unit).floor() * unit, hi and (hi / unit).ceil() * unit
         width = None if lo is None or hi is None else hi - lo
-        if self._is_scaled and width and self.tolerance < width <= _WIDEST_DEFAULT:
-            self.tolerance = _WIDEST_DEFAULT
+        if self._is_scaled and width and self.tolerance < width <= WIDEST_DEFAULT:
+            self.tolerance = WIDEST_DEFAULT
         return Found("enclosed", (lo, hi), None if hi is None else witness)
 
     @property

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from exactbounds.atomic import require_writable, source_identity, write_atomically
 from exactbounds.checker.files import Certified
+from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.verdict import valid_certificate
 from exactbounds.errors import InputError
 from exactbounds.exports.coq.claims import THEOREM_OF
@@ -35,6 +36,10 @@ def export(certificate: Certified, to: str = "coq", output: str | os.PathLike[st
         sources = [source_identity(certificate)] if isinstance(certificate, str | os.PathLike) else []
         require_writable(output, beside=sources)
     valid = valid_certificate(certificate)
+    if isinstance(valid, OptimisationCertificate):
+        raise InputError(
+            "only the minimum of a polynomial can be exported. For a bound on another f, export `prove`"
+        )
     if type(valid) not in THEOREM_OF:
         raise InputError(
             "a density bound cannot be exported: it is a statement about integrals, not a polynomial "

@@ -77,7 +77,7 @@ class _Attempt:
             return (yield from self._without_a_tail(unbounded[0], search, context))
         found = yield from search.steps()
         if not isinstance(found, Obstacle):
-            return found and _line(found, lines, search)
+            return None if found is None else _line(found, lines, search)
         if example := (
             yield from example_near(found.near, context, search.most_bits if found.is_feasible else 0)
         ):

@@ -1,0 +1,192 @@
+"""A minimum in the wide language: find a low point, and prove that f stays above a level just below it.
+
+A proof attempt that fails gives a lower point, from which descent starts again.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from exactbounds.algebra.rationals import decimal_exponent, exactly
+from exactbounds.algebra.real_roots import simplest_between
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.example import Example
+from exactbounds.checker.minimum import Outcome
+from exactbounds.checker.optimisation import Ray
+from exactbounds.domains.domain import Limits
+from exactbounds.expressions.facts import Comparison, Fact
+from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.points.stationary import CriticalPoint
+from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical, on_grid
+from exactbounds.search.lemmas.context import derive, refute
+from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST
+from exactbounds.search.lemmas.plan import context_of
+from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.rays import ray_through
+from exactbounds.search.schedule import Entrant, Steps, race, within
+
+Tolerance = Callable[[fmpq, fmpq], fmpq]
+"""The width to reach, given the value and the scale of f. The scale is a power of 10, and at most 1."""
+
+_MOST_TURNS = 200
+_MOST_ROUNDS = 100
+_EFFORT_FOR_EXACTNESS = 300
+_EFFORTS_FOR_A_WEAKER_LEVEL = [100 * 2**k for k in range(10)]
+_SIMPLE_DENOMINATOR = 1_000
+
+
+class ProvedLevel(NamedTuple):
+    level: fmpq
+    derivation: Derivation
+
+
+class Optimiser:
+    """Whenever the search stops, its members hold what it has found. The proofs are not yet checked."""
+
+    def __init__(
+        self, f: Polynomial, given: tuple[Fact, ...], variables: tuple[str, ...], tolerance: Tolerance
+    ) -> None:
+        self.f, self.context = f, context_of(given).marked(ENCLOSURES_FIRST)
+        self.minima, self._tolerance = LocalMinima(f, self.context, variables), tolerance
+        self.scale = fmpq(1)
+        self.incumbent: Attained | None = None
+        self.floor: ProvedLevel | None = None
+        self.absurdity: Derivation | None = None
+        self.ray: Ray | None = None
+
+    @property
+    def outcome(self) -> Outcome:
+        return "empty" if self.absurdity else "unbounded" if self.ray else "enclosed"
+
+    @property
+    def enclosure(self) -> Limits:
+        if self.outcome != "enclosed":
+            return None, None
+        lo = self.floor and self.floor.level
+        is_exact = self.incumbent and lo is not None and self.incumbent.exact == lo
+        return lo, lo if is_exact else self.incumbent and self.incumbent.upper
+
+    def lower_proofs(self, level: fmpq | None) -> tuple[Derivation, ...]:
+        """That the set is empty, or that f is at least this level, which is no higher than the one proved."""
+        if self.absurdity or self.floor is None or level is None:
+            return (self.absurdity,) if self.absurdity else ()
+        proved, line = self.floor
+        products: list[Product] = [([line], 1, 1), ([None], 1, 1), ([], proved - level, 1)]
+        return (line if level == proved else by_identity(Comparison(self.f - level), products),)
+
+    def tolerance(self, value: fmpq) -> fmpq:
+        return self._tolerance(value, self.scale)
+
+    def steps(self) -> Steps[None]:
+        if 0 < (variation := self.minima.variation()) < 1:
+            self.scale = fmpq(10) ** min(decimal_exponent(exactly(variation)) + 1, 0)
+        if not (yield from self._explore(1)):
+            yield from race(Entrant(self._inhabit(), 2), Entrant(self._explore(_MOST_TURNS)))
+        for round_ in range(_MOST_ROUNDS):
+            if (best := self.incumbent) is None or self.outcome != "enclosed":
+                return None
+            width = self.tolerance(best.upper)
+            simple = self._prove_simple(best, width)
+            is_going_on = yield from race(
+                Entrant(self._prove(on_grid(best.upper - width * 9 / 10, width, up=False)), 4),
+                Entrant(simple, 4),
+                Entrant(self._run_off(best, round_), 2, start=0 if round_ else 20),
+                Entrant(self._explore(_MOST_TURNS), 0.5, start=50),
+                Entrant(self._prove_less(best.upper, width), start=100),
+            )
+            if self.floor and self.incumbent and self.incumbent.upper - self.floor.level <= width:
+                yield from within(_EFFORT_FOR_EXACTNESS, simple)
+                return None
+            if not is_going_on:
+                break
+        return None
+
+    def _explore(self, turns: int) -> Steps[bool]:
+        """Until it finds a point that is clearly better."""
+        for _ in range(turns):
+            for found in (yield from self.minima.next_turn()) or ():
+                if (yield from self._adopt(found)):
+                    return True
+        return None
+
+    def _adopt(self, found: CriticalPoint | None) -> Steps[bool]:
+        if found is None or (value := self.minima.estimate(found)) is None:
+            return None
+        width = self.tolerance(value)
+        if self.incumbent and value > self.incumbent.upper + abs(value) / 10**6:
+            return None
+        best = yield from self.minima.attained(found, width)
+        if best and self.tolerance(best.upper) * 2 < width:  # The value was far from the estimate.
+            best = (yield from self.minima.attained(found, width := self.tolerance(best.upper))) or best
+        if not best or (self.incumbent and best.upper > self.incumbent.upper - width / 4):
+            return None
+        self.incumbent = best
+        return True
+
+    def _restart_at(self, example: Example) -> Steps[bool]:
+        """With a point of the set that is known to be better."""
+        before, start = self.incumbent, numerical(example, bits_for(fmpq(), self._finest()))
+        start = {name: start.get(name, fmpq()) for name in self.minima.landscape.names}
+        here = self.minima.estimate(CriticalPoint(start))
+        plain = None if here is None else self.minima.at(example, self.tolerance(here))
+        yield from self._adopt((yield from self.minima.descend(start)))
+        if plain and (
+            not self.incumbent or plain.upper < self.incumbent.upper - self.tolerance(plain.upper) / 4
+        ):
+            self.incumbent = plain
+        return self.incumbent is not before or None
+
+    def _finest(self) -> fmpq:
+        return self.tolerance(self.incumbent.upper if self.incumbent else fmpq(1))
+
+    def _inhabit(self) -> Steps[bool]:
+        """Finds a point of the set, or shows that there is none."""
+        outcome = yield from refute(self.context)
+        if isinstance(outcome, Example):
+            return (yield from self._restart_at(outcome))
+        self.absurdity = outcome
+        return True if outcome else None
+
+    def _prove(self, level: fmpq) -> Steps[bool]:
+        """True if the level is proved, or if a point below it is found."""
+        outcome = yield from derive(Comparison(self.f - level), self.context)
+        if isinstance(outcome, Example):
+            return (yield from self._restart_at(outcome))
+        if outcome and not (self.floor and self.floor.level >= level):
+            self.floor = ProvedLevel(level, outcome)
+        return True if outcome else None
+
+    def _prove_simple(self, best: Attained, width: fmpq) -> Steps[bool]:
+        """A simple level may be the minimum itself, and a sharp bound often has the shortest proof."""
+        level = simplest_between(best.upper - width * 9 / 10, best.upper + width / 10**6)
+        if best.exact is not None and _is_short(best.example):
+            level = best.exact
+        elif level.q > _SIMPLE_DENOMINATOR or level.q**2 * width * 100 > 1 or level > best.upper:
+            return None
+        return (yield from self._prove(level))
+
+    def _prove_less(self, upper: fmpq, width: fmpq) -> Steps[bool]:
+        """Weaker levels, so that something is proved if the budget runs out."""
+        gap = max(abs(upper), self.scale)
+        for effort in _EFFORTS_FOR_A_WEAKER_LEVEL:
+            while gap > 4 * width:
+                level, before = on_grid(upper - gap, gap * 10, up=False), self.incumbent
+                if not (self.floor and self.floor.level >= level):
+                    if not (yield from within(effort, self._prove(level))):
+                        break
+                    if self.incumbent is not before:
+                        return True
+                gap /= 100
+            gap *= 1 if self.floor else 100
+        return None
+
+    def _run_off(self, best: Attained, round_: int) -> Steps[bool]:
+        if self.floor or round_ > 8:
+            return None
+        self.ray = yield from ray_through(numerical(best.example), self.f, self.context)
+        return self.ray and True
+
+
+def _is_short(example: Example) -> bool:
+    return all(c.height_bits() <= 12 for x in example.point.values() for c, _ in x.terms())
