@@ -88,16 +88,18 @@ class Prover:
         yield 0.5
         if summands := evident_sum(system):
             return summands
-        if forms := essential_forms(system):
-            idle = {k: 0 for k in system.positions if k not in forms}
-            fewer = yield from self.summands(system.mapped(lambda p: system.ideal.remainder(p).subs(idle)))
-            images = [forms.get(k, x) for k, x in enumerate(system.ring.gens())]
-            return fewer and [s._replace(root=s.root.compose(*images)) for s in fewer]
-        # A short search most often finds a shorter identity than the expansion is.
         search = find_identity(Shapes(system), self.log)
-        if expanded := in_linear_hypotheses(system):
-            return min(filter(None, [(yield from within(BRIEFLY / 4, search)), expanded]), key=length)
-        return (yield from search)
+        forms, expanded = essential_forms(system), in_linear_hypotheses(system)
+        if not (forms or expanded):
+            return (yield from search)
+        # A short search in the variables as they are most often gives the identity that reads best.
+        plain = yield from within(BRIEFLY / 4, search)
+        if plain or not forms or expanded:
+            return min(filter(None, [plain, expanded]), key=length)
+        idle = {k: 0 for k in system.positions if k not in forms}
+        fewer = yield from self.summands(system.mapped(lambda p: system.ideal.remainder(p).subs(idle)))
+        images = [forms.get(k, x) for k, x in enumerate(system.ring.gens())]
+        return fewer and [s._replace(root=s.root.compose(*images)) for s in fewer]
 
     def _simplest(self, system: System, witness: Counterexample) -> Steps[Counterexample]:
         """A short point nearby, or else a rational one anywhere, if there is one at hand."""

@@ -20,7 +20,6 @@ from exactbounds.checker.decomposition import IntervalCertificate, Square, Sum, 
 from exactbounds.errors import ProofError
 from exactbounds.limits import check_time, require_memory, require_within
 from exactbounds.precision import working_precision
-from exactbounds.problems.intake import as_problem
 from exactbounds.problems.problem import Problem
 from exactbounds.sos.fejer_riesz import (
     Modulus,
@@ -239,6 +238,8 @@ def _by_terms(p: fmpq_poly, s: fmpq_poly) -> list[tuple[bool, fmpq, fmpq_poly]] 
 
 def _on_interval(p: fmpq_poly, lo: fmpq, hi: fmpq, degree: int | None = None) -> list[EndSquare] | fmpq:
     """With a degree, each term has at most that degree, and as many end factors as its parity asks."""
+    from exactbounds.problems.intake import as_problem  # It brings the readers of every format.
+
     certificate = decide(as_problem(monomials.univariate("t", p.coeffs()), box=(lo, hi)), markov=True)
     if certificate.witness is not None:
         return certificate.witness

@@ -22,7 +22,7 @@ CLAIMS = {
 }
 SHORTCUTS = {
     "cofactor": ("(x + y + z + 1)^6 * (x^2 + y^2 + z^2 - x*y - z + 1) >= 0", 20),
-    "essential_forms": ("(a-b)^4*(c-d)^2 + (a-b)^2*(c-d)^4 + (f-g)^6 >= 3*(a-b)^2*(c-d)^2*(f-g)^2", 20),
+    "essential_forms": ("(a-b)^4*(c-d)^2 + (a-b)^2*(c-d)^4 + (f-g)^6 >= 3*(a-b)^2*(c-d)^2*(f-g)^2", 30),
     "in_linear_hypotheses": (SCHUR.format(15, "a >= b, b >= c, c >= 0"), 40),
 }
 MINIMA = {
