@@ -1,4 +1,4 @@
-"""Results that the first release pickled still load, and say what they said then."""
+"""Results that earlier releases pickled still load, and say what they said then."""
 
 import lzma
 import pickle
@@ -9,7 +9,12 @@ import pytest
 from reference import DATA
 
 # For each result: its pickle, the repr of each public member (None for a method), and its JSON record.
-SAMPLES = pickle.loads(lzma.decompress((DATA / "released-results.pickle.xz").read_bytes()))
+SAMPLES = {
+    name: sample
+    for file in ("released-results.pickle.xz", "released-searches.pickle.xz")
+    for name, sample in pickle.loads(lzma.decompress((DATA / file).read_bytes())).items()
+}
+CERTIFIED = "bound ", "markov", "witness", "inequality", "minimum ", "relaxation"
 WITHOUT_ARGUMENTS = ("to_sympy", "to_dict", "to_arb", "to_numpy", "to_csv", "latex", "factored", "sigma")
 
 
@@ -30,7 +35,7 @@ def test_a_released_pickle_opens_whole(name):
         assert record.items() <= result.to_dict().items()
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if "bound " in name] + ["markov", "witness"])
+@pytest.mark.parametrize("name", [n for n in SAMPLES if n.startswith(CERTIFIED) and n != "inequality open"])
 def test_its_certificate_still_proves_its_claim(name, tmp_path, cli):
     pickle.loads(SAMPLES[name][0]).save(tmp_path / "saved.json")
     assert cli("check", tmp_path / "saved.json").status == 0

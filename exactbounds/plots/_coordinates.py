@@ -102,11 +102,11 @@ def rounded_text(value: Exact, *, up: bool) -> str:
     return exact_text(sign * round_up(sign * rational(value), _DIGITS))
 
 
-def fixed_note(box: Ranges) -> str:
+def fixed_note(box: Ranges, words: str = "with") -> str:
     """A line for a title, which names the variables whose range is one point. It is empty if none is."""
     fixed = [f"{name_label(name)} {_equals(lo)}" for name, (lo, hi) in box.items() if lo == hi]
     listed = fixed[:_FIXED_LISTED] + ["..."] * (len(fixed) > _FIXED_LISTED)
-    return f"\nwith {', '.join(listed)}" if fixed else ""
+    return f"\n{words} {', '.join(listed)}" if fixed else ""
 
 
 def _equals(value: Exact) -> str:

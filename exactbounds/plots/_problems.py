@@ -6,10 +6,12 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactbounds.algebra.rationals import shortened
-from exactbounds.checker.inequality import multiplied_out, parts
+from exactbounds.checker.inequality import parts
 from exactbounds.errors import InputError
+from exactbounds.expressions.tree import Chain, Claim, Connective, Expr, nodes
 from exactbounds.plots._canvas import ACCENT, INK, axes, legend
 from exactbounds.plots._coordinates import Variables, chosen_variables, fixed_note, rounded_text
+from exactbounds.plots._formulas import drawn, floats
 from exactbounds.plots._landscape import draw_bands, draw_graph, draw_stars, optimiser_label
 from exactbounds.plots._search import best_point, optimisers, section
 from exactbounds.plots._view import Values, shown_variables
@@ -95,18 +97,31 @@ def relaxation(result: Relaxation, *, variables: Any = None, window: Any = None,
 
 def inequality(result: Inequality, *, variables: Any = None, window: Any = None, ax: Any = None) -> Any:
     """The greater side less the smaller. Of a chain it shows a link that fails, or else the first."""
-    difference, point = result._problem, None
-    if result.witness:
-        point = {
-            x: c if isinstance(c, Fraction) else Fraction(str(c.n(30))) for x, c in result.witness.items()
-        }
-        links = (link.polynomial for link in parts(multiplied_out(result._implication)))
-        difference = replace(difference, _given=min(links, key=lambda link: link(**point)))
+    point = result.witness and {
+        x: c if isinstance(c, Fraction) else Fraction(str(c.n(30))) for x, c in result.witness.items()
+    }
     claim = f"{shortened(result.claim, _LONGEST_FORMULA)} is {result._verdict}"
     if result.holds and result.where:
         claim += ", as its hypotheses contradict each other" if result.vacuous else " under its hypotheses"
+    if (polynomial := result._implication.polynomial) is None:
+        sides = _sides(result._implication.claim, point)
+        return drawn(result._implication, sides, claim, (point, "counterexample"), variables, window, ax)
+    difference = result._problem
+    if point:
+        links = (link.polynomial for link in parts(polynomial))
+        difference = replace(difference, _given=min(links, key=lambda link: link(**point)))
     finding = _Finding(claim, Fraction(0), "0", point, "counterexample", "difference", result.holds is False)
     return _drawn(difference, finding, variables, window, ax)
+
+
+def _sides(claim: Claim, point: Mapping[str, Fraction] | None) -> tuple[Expr, ...]:
+    """The greater and the smaller one of a relation that fails at the point, or else of the first one."""
+    conclusion = claim.operands[1] if isinstance(claim, Connective) and claim.word == "implies" else claim
+    links = [link for node in nodes(conclusion) if isinstance(node, Chain) for link in node.links]
+    if not links:
+        raise InputError("there is nothing to draw: the claim has no relation")
+    link = next((link for link in links if point and not floats(link, point)), links[0])
+    return link.operands[::-1] if link.signs[0][0] == "<" else link.operands
 
 
 def _drawn(problem: Problem, finding: _Finding, variables: Any, window: Any, ax: Any) -> Any:
@@ -138,6 +153,8 @@ def _drawn(problem: Problem, finding: _Finding, variables: Any, window: Any, ax:
     draw_stars(ax, [*view.picture(stars), *[f(stars)] * (view.dimension == 1)], text)
     lines = [f"{finding.quantity} = {shortened(str(problem._given), _LONGEST_FORMULA)}", finding.claim]
     held = {name: (x, x) for name, x in view.held.items() if name not in names}
-    view.frame(ax, "\n".join(filter(None, lines)) + fixed_note(held), f.scale.label(finding.quantity))
+    view.frame(
+        ax, "\n".join(filter(None, lines)) + fixed_note(held, "on the slice"), f.scale.label(finding.quantity)
+    )
     legend(ax, "below")
     return ax

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, count
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
-from exactbounds.algebra.monomials import univariate
-from exactbounds.algebra.names import name_latex, name_text
-from exactbounds.algebra.rationals import exact_text, number_latex, round_down, shortened
-from exactbounds.checker.counterexample import Counterexample, satisfies, value_at
+from exactbounds.algebra.names import name_latex
+from exactbounds.algebra.rationals import exact_text, number_latex, shortened
+from exactbounds.checker.counterexample import Counterexample
+from exactbounds.checker.example import Example
 from exactbounds.checker.identity import Refutation
 from exactbounds.checker.inequality import (
     InequalityCertificate,
@@ -22,6 +22,8 @@ from exactbounds.checker.inequality import (
 from exactbounds.checker.inequality_document import root_name
 from exactbounds.expressions.tree import PI, ZERO, Chain, Claim, Expr, Name, Neg, added
 from exactbounds.problems.claims import Implication, Setting
+from exactbounds.results.derivation_display import argument
+from exactbounds.results.fact_display import Pen, counterexample
 from exactbounds.results.refutation_display import Narration, Sentence, numbers_used, sums
 from exactbounds.results.sum_display import LATEX, TEXT, Notation, is_short
 
@@ -69,10 +71,14 @@ def headline(implication: Implication, verdict: str, notation: Notation, shorten
 
 def evidence(certificate: InequalityCertificate, notation: Notation, shorten: bool) -> Iterator[Sentence]:
     implication = certificate.implication
-    if not certificate.is_short:
+    pen, point = Pen(implication, notation), certificate.counterexample
+    if isinstance(point, Counterexample):
+        point = Example.of(point, implication.variables, root_name(implication.variables))
+    if point:
+        yield from counterexample(implication, point, pen)
         return
-    if isinstance(certificate.counterexample, Counterexample):
-        yield from _counterexample(implication, certificate.counterexample, notation)
+    if certificate.derivations is not None:
+        yield from argument(implication, certificate.derivations, pen, shorten)
         return
     hypotheses = (polynomial := multiplied_out(implication)).hypotheses
     names = chain("pPfFqQ", (f"p{k}" for k in count()))
@@ -112,38 +118,3 @@ def _differences(setting: Setting, link: Chain, notation: Notation) -> Iterator[
     for greater, smaller in pairs[link.signs[0][0]]:
         terms = [greater] * (greater != ZERO) + [Neg(smaller)] * (smaller != ZERO)
         yield written(setting, added(terms), notation, _TERMS_DISPLAYED * 4)
-
-
-def _counterexample(
-    implication: Implication, point: Counterexample, notation: Notation
-) -> Iterator[Sentence]:
-    t, name = root_name(implication.variables), name_text if notation is AS_TEXT else name_latex
-
-    def value(p: fmpq_poly) -> str:
-        return notation.polynomial(univariate(t, p.coeffs())) if p.degree() > 0 else notation.number(p[0])
-
-    if point.root:
-        of, lo, hi = point.root
-        formulas = (
-            name(t),
-            value(fmpq_poly(list(of))),
-            *map((TEXT if notation is AS_TEXT else LATEX).number, (lo, hi)),
-        )
-        yield Sentence("Let {} be the zero of {} between {} and {}.", formulas)
-    if implication.variables:
-        pairs = zip(implication.variables, point.coordinates, strict=True)
-        place = (", " if notation is AS_TEXT else r",\; ").join(
-            f"{name(x)} = {value(fmpq_poly(list(c)))}" for x, c in pairs
-        )
-        yield Sentence("It fails at {}.", (place,))
-    links = list(zip(implication.links, multiplied_out(implication).links, strict=True))
-    typed, link = next(pair for pair in links if not satisfies(point, pair[1].constraint))
-    left, right = (value_at(point, side) for side in (link.left, link.right))
-    sides = "the sides of {} are" if len(links) > 1 else "the two sides are"
-    which = (written(implication, typed, notation),) * (len(links) > 1)
-    if point.root or len(value(left) + value(right)) < 100:
-        yield Sentence(f"There {sides} {{}} and {{}}.", (*which, value(left), value(right)))
-    else:
-        gap = notation.number(round_down(abs((left - right)[0]), 3))
-        words = "apart by at least {}, the wrong way" if left != right else "apart by {}"
-        yield Sentence(f"There {sides} {words}.", (*which, gap))

@@ -40,7 +40,7 @@ def test_a_curve_of_minimisers(curve):
 
 def test_other_variables_are_held_at_the_best_point(curve):
     ax = plot("(x - z)^2 + (y + 1/4)^2 + (z - 1/2)^2", variables=["y", "x"])
-    assert "with z = 0.5" in ax.get_title()
+    assert "on the slice z = 0.5" in ax.get_title()
     assert_marked(curve(ax, "best point found"), [[-0.25, 0.5]])
 
 
@@ -132,3 +132,15 @@ def test_a_claim_that_is_far_from_true_keeps_its_contours():
 def test_a_title_does_not_hide_the_hypotheses():
     assert "under its hypotheses" in prove("x^3 >= 0", where="x >= 0").plot().get_title()
     assert "contradict" in prove("x >= 5", where=["x >= 1", "x <= 0"]).plot().get_title()
+
+
+def test_a_claim_with_functions_shows_both_sides_and_where_they_meet():
+    ax = prove("sin(x) >= 2*x/pi for 0 <= x <= pi/2", max_seconds=0.05).plot()
+    sine, chord, equality = ax.get_lines()
+    assert np.allclose(sine.get_ydata(), np.sin(sine.get_xdata())) and chord.get_label() == "2*x/pi"
+    assert np.allclose(equality.get_xdata(), [0, np.pi / 2])
+
+
+def test_a_slice_of_a_claim_is_not_titled_as_a_hypothesis():
+    for claim in ("a/b + b/c + c/a >= 3 for a, b, c > 0", "a^2 + b^2 + c^2 >= a*b"):
+        assert "on the slice c " in prove(claim).plot().get_title()
