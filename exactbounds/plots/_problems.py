@@ -74,8 +74,6 @@ def problem(
 
 
 def optimum(result: Minimum, *, variables: Any = None, window: Any = None, ax: Any = None) -> Any:
-    if not isinstance(result.problem, Problem):
-        raise InputError("only the minimum of a polynomial can be drawn")
     lo, hi = result.enclosure
     least, most = (
         "-inf" if lo is None else rounded_text(lo, up=False),
@@ -83,8 +81,11 @@ def optimum(result: Minimum, *, variables: Any = None, window: Any = None, ax: A
     )
     claim = f"{result.sense} f " + (f"= {least}" if least == most else f"in [{least}, {most}]")
     claim = {"empty": "the set is empty", "unbounded": "f is unbounded"}.get(result.outcome, claim)
+    if not isinstance(asked := result.problem, Problem):
+        title = f"f = {shortened(asked.text(asked.objective), _LONGEST_FORMULA)}\n{claim}"
+        return drawn(asked, [asked.objective], title, (result.point, "best point"), variables, window, ax)
     finding = _Finding(claim, hi if result.problem.maximize else lo, point=result.point)
-    return _drawn(result.problem, finding, variables, window, ax)
+    return _drawn(asked, finding, variables, window, ax)
 
 
 def relaxation(result: Relaxation, *, variables: Any = None, window: Any = None, ax: Any = None) -> Any:

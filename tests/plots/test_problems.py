@@ -144,3 +144,9 @@ def test_a_claim_with_functions_shows_both_sides_and_where_they_meet():
 def test_a_slice_of_a_claim_is_not_titled_as_a_hypothesis():
     for claim in ("a/b + b/c + c/a >= 3 for a, b, c > 0", "a^2 + b^2 + c^2 >= a*b"):
         assert "on the slice c " in prove(claim).plot().get_title()
+
+
+def test_the_minimum_of_a_formula():
+    graph, best = minimum("x + 1/x", box=("1/2", 3)).plot().get_lines()
+    assert np.allclose(graph.get_ydata(), graph.get_xdata() + 1 / graph.get_xdata())
+    assert np.allclose([*best.get_xdata(), *best.get_ydata()], [1, 2], atol=1e-3)
