@@ -44,19 +44,19 @@ _HAS_COMMAND = re.compile(r"exp|log|min|max|sec|csc|(?:sin|cos|tan|cot)h?")
 
 def text(tree: Expr | Claim, beside: Sequence[str] = ()) -> str:
     """`beside` are the other variables of the statement, one of which may look like one of these."""
-    return _Text(tree, beside).written(tree)
+    return TextPrinter(tree, beside).written(tree)
 
 
 def latex(tree: Expr | Claim, beside: Sequence[str] = (), most_terms: int | None = None) -> str:
     """With `most_terms` it is for display, and the middle of a longer sum is left out."""
-    return _Latex(tree, beside, most_terms).written(tree)
+    return LatexPrinter(tree, beside, most_terms).written(tree)
 
 
 def variable_text(name: str) -> str:
     return quoted_text(name) if RESERVED.fullmatch(name) and name != "PI" else name_text(name)
 
 
-class _Text:
+class TextPrinter:
     brackets, comma = "({})", ", "
 
     def __init__(self, tree: Expr | Claim, beside: Sequence[str]) -> None:
@@ -152,7 +152,7 @@ class _Text:
         return f"{body} for all {names}" + f" with {condition}" * bool(condition)
 
 
-class _Latex(_Text):
+class LatexPrinter(TextPrinter):
     brackets = r"\left({}\right)"
 
     def __init__(self, tree: Expr | Claim, beside: Sequence[str], most_terms: int | None) -> None:

@@ -1,6 +1,7 @@
 """SymPy objects as trees, or as polynomials. We multiply out, since `expand` knows no limits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import sympy
@@ -61,24 +62,27 @@ def tree_from_sympy(stated: Any, is_claim: bool) -> Any:
             f"SymPy has turned a relation into {stated}, by its symbols' assumptions or by arithmetic: "
             "use symbols without assumptions, evaluate=False, or text"
         )
-    found = _claim(stated) if is_claim else _side(stated)
+    found = claim_from_sympy(stated, _side) if is_claim else _side(stated)
     _names(symbols := sorted({n for n in _operands_first(stated, sympy.Basic) if n.is_Symbol}, key=str))
     if assumed := [x.name for x in symbols if x.is_nonnegative or x.is_nonpositive or x.is_integer]:
         warn(f"SymPy's assumptions on {', '.join(assumed[:5])} are ignored: state a sign in `where` or `box`")
     return found
 
 
-def _claim(stated: Any) -> Claim:
+def claim_from_sympy(stated: Any, side: Callable[[Any], Expr]) -> Claim:
+    """`side` reads each formula in it."""
     if isinstance(stated, sympy.Rel):
-        return tree.relation(_side(stated.lhs), stated.rel_op.replace("==", "="), _side(stated.rhs))
+        return tree.relation(side(stated.lhs), stated.rel_op.replace("==", "="), side(stated.rhs))
     if stated is sympy.true or stated is sympy.false:
         return tree.TRUE if stated else tree.FALSE
     if type(stated) in _CONNECTIVES:
-        return tree.Connective(_CONNECTIVES[type(stated)], tuple(map(_claim, stated.args)))
+        return tree.Connective(
+            _CONNECTIVES[type(stated)], tuple(claim_from_sympy(c, side) for c in stated.args)
+        )
     if isinstance(stated, sympy.Contains) and stated.args[1] == sympy.S.Integers:
-        return tree.IsInteger(_side(stated.args[0]))
+        return tree.IsInteger(side(stated.args[0]))
     if isinstance(stated, sympy.AppliedPredicate) and stated.function == sympy.Q.integer:
-        return tree.IsInteger(_side(stated.arguments[0]))
+        return tree.IsInteger(side(stated.arguments[0]))
     raise InputError(f"{_shown(stated)} is not a relation, nor relations joined by &, |, ~ and Implies")
 
 
@@ -93,11 +97,15 @@ def _side(formula: Any) -> Expr:
             return tree.written_out(from_sympy(formula))
         except NotPolynomialError:
             require_within("formula_depth", depth, "the depth of a formula that is no polynomial")
-    return _formula(formula)
+    return formula_from_sympy(formula)
 
 
-def _formula(node: Any) -> Expr:
+def formula_from_sympy(node: Any, special: Callable[[Any], Expr | None] = lambda _: None) -> Expr:
+    """`special` is asked first about each part, and may read it in its own way."""
     check_time()
+    if found := special(node):
+        return found
+    read = partial(formula_from_sympy, special=special)
     if isinstance(node, _VARIABLES):
         return tree.Name(_name(node))
     if node.is_Rational or node.is_Float:
@@ -105,26 +113,26 @@ def _formula(node: Any) -> Expr:
     if node is sympy.pi or node is sympy.E:
         return tree.PI if node is sympy.pi else tree.Apply("exp", (tree.ONE,))
     if node.is_Add:
-        return tree.added(map(_formula, node.as_ordered_terms()))
+        return tree.added(map(read, node.as_ordered_terms()))
     if node.is_Mul or (node.is_Pow and node.exp.is_Rational and node.exp < 0):
-        return _quotient(node)
+        return _quotient(node, read)
     if node.is_Pow:
-        base = _formula(node.base)
-        return tree.Apply("sqrt", (base,)) if node.exp == sympy.S.Half else tree.Pow(base, _formula(node.exp))
+        base = read(node.base)
+        return tree.Apply("sqrt", (base,)) if node.exp == sympy.S.Half else tree.Pow(base, read(node.exp))
     if isinstance(node, sympy.UnevaluatedExpr):
-        return _formula(node.args[0])
+        return read(node.args[0])
     if isinstance(node, sympy.chebyshevt) and node.args[0].is_Integer and node.args[0] >= 0:
-        return tree.Apply(f"T_{node.args[0]}", (_formula(node.args[1]),))
+        return tree.Apply(f"T_{node.args[0]}", (read(node.args[1]),))
     name = type(node).__name__.lower()
     is_known = name in CALLABLE and type(node).__module__.startswith("sympy.functions")
     if is_known and (len(node.args) == 1 or FUNCTIONS[name].arity == 2):
-        return tree.Apply(name, tuple(map(_formula, node.args)))
+        return tree.Apply(name, tuple(map(read, node.args)))
     if node.is_Function:
         raise InputError(f"the function {type(node).__name__} is not known, in {_shown(node)}")
     raise InputError(str(_refusal(node)))
 
 
-def _quotient(product: Any) -> Expr:
+def _quotient(product: Any, read: Callable[[Any], Expr]) -> Expr:
     """SymPy holds -3x/(2y) as the product of -3/2, x and y^-1."""
     above: list[Expr] = []
     below: list[Expr] = []
@@ -138,9 +146,9 @@ def _quotient(product: Any) -> Expr:
             below += [tree.number(bottom)] * (bottom != 1)
         elif factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
             inverse = factor.base if factor.exp == -1 else sympy.Pow(factor.base, -factor.exp, evaluate=False)
-            below.append(_formula(inverse))
+            below.append(read(inverse))
         else:
-            above.append(_formula(factor))
+            above.append(read(factor))
     found = tree.multiplied([*above, tree.Inv(tree.multiplied(below))] if below else above)
     return tree.Neg(found) if is_negative else found
 
