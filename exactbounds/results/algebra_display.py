@@ -27,15 +27,39 @@ class _Move(NamedTuple):
 
 
 def told(page: Page, line: Derivation) -> Iterator[Sentence]:
-    yield from page.needing(line.premises)
+    sources = list(_sources(page, line))
+    yield from page.needing(sources)
     rule, given = cast(Algebra, line.rule), cast(Sequence[Comparison], line.given)
-    if not all(map(_has_no_squares, rule.refutations)):
+    if is_rearrangement(line) and page.last == line.fact:
+        return
+    if sources != list(line.premises):
+        main = [source.fact for source in sources if source not in page.evident]
+        if not main or main == [page.last]:
+            yield page.say("Rearranging gives {}." if main else "By algebra, {}.", page.stated(line.fact))
+        else:
+            yield page.say("From {} we get {}.", page.cited(main), page.stated(line.fact))
+    elif not all(map(_has_no_squares, rule.refutations)):
         yield from _identities(page, line, rule, given)
     elif move := _move(rule, given):
         yield _rewriting(page, line, move)
     else:
         used = [given[k] for r in rule.refutations for k in sorted(numbers_used(r)) if k < len(given)]
         yield _combination(page, line, list(dict.fromkeys(used)))
+
+
+def is_rearrangement(line: Derivation) -> bool:
+    """Whether it only adds facts up or multiplies one, so that a reader can do it unaided."""
+    if not isinstance(line.rule, Algebra) or line.fact == ABSURD:
+        return False
+    is_direct = all(isinstance(r, Identity) and r.then is None for r in line.rule.refutations)
+    squares = [root for r in line.rule.refutations for s in sums(r) for t in s.terms for _, root in t.squares]
+    return is_direct and sum(root.degree > 0 for root in squares) <= 1
+
+
+def _sources(page: Page, line: Derivation) -> Iterator[Derivation]:
+    """The premises, with those of a stage in its place."""
+    for premise in line.premises:
+        yield from _sources(page, premise) if premise in page.stages else [premise]
 
 
 def _has_no_squares(refutation: Refutation) -> bool:

@@ -5,7 +5,7 @@ Evident signs and the laws of the functions are used without a proof, as a mathe
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import cast
 
 from exactbounds.checker import derivation as rules
 from exactbounds.checker.derivation import Derivation, lines_of
@@ -28,43 +28,56 @@ def argument(
 ) -> Iterator[Sentence]:
     """Those of the claim. That its formulas are defined goes without saying."""
     claimed = derivations[: len(facts_of(implication.claim))]
-    narrator = _Narrator(pen, shorten, _evident(claimed))
+    lines = list(lines_of(claimed))
+    narrator = _Narrator(pen, shorten, *_unspoken(lines))
     told = (sentence for line in claimed for sentence in narrator.concluding(line))
     for k, sentence in enumerate(told):
         if shorten and k == _MOST_SENTENCES:
-            steps = sum(1 for _ in lines_of(claimed))
-            yield Sentence(f"The proof goes on. It has {steps:,} steps in all, which a certificate holds.")
+            yield Sentence(
+                f"The proof goes on. It has {len(lines):,} steps in all, which a certificate holds."
+            )
             return
         yield sentence
 
 
-def _evident(derivations: Sequence[Derivation]) -> set[Derivation]:
-    """The lines that need no sentence: assumptions, laws, and signs that short sums of these show."""
-    lines = list(lines_of(derivations))
-    supposed = {
-        f
-        for line in lines
-        if isinstance(line.rule, rules.Contradiction)
-        for f in line.rule.discharged(line, 0)
-    }
+def _unspoken(lines: Sequence[Derivation]) -> tuple[set[Derivation], set[Derivation]]:
+    """The evident lines, and those that are only a stage within one rearrangement."""
+    by_contradiction = (line for line in lines if isinstance(line.rule, rules.Contradiction))
+    supposed = {fact for line in by_contradiction for fact in line.rule.discharged(line, 0)}
+    supposed = {fact for fact in supposed if not isinstance(fact, Comparison) or len(fact.polynomial) > 2}
     evident: set[Derivation] = set()
     for line in lines:
-        if isinstance(rule := line.rule, rules.Algebra):
-            terms = sum(
-                len(p.terms) for r in rule.refutations for s in sums(r) for t in s.terms for _, p in t.squares
-            )
-            is_plain = all(isinstance(r, Identity) and r.then is None for r in rule.refutations)
-            is_routine = is_plain and terms <= _TERMS_OF_AN_EVIDENT_SIGN and line.fact != ABSURD
-            is_routine = is_routine and not any(
-                isinstance(f, Comparison) and len(f.polynomial) > 2 for f in line.assumptions & supposed
-            )
-        elif isinstance(rule, Enclosures):
-            is_routine = isinstance(line.fact, Comparison) and not line.fact.polynomial.variables
-        else:
-            is_routine = isinstance(rule, rules.Assumption | rules.Law | rules.Instance | rules.Integrality)
-        if is_routine and evident.issuperset(line.premises):
+        if _is_routine(line, supposed) and evident.issuperset(_reasons(line)):
             evident.add(line)
-    return evident
+    uses = Counter(premise for line in lines for premise in line.premises)
+    rearranged = {line for line in lines if algebra_display.is_rearrangement(line) and line not in evident}
+    stages = {p for line in rearranged for p in line.premises if p in rearranged and uses[p] == 1}
+    return evident, {line for line in stages if supposed.isdisjoint(line.assumptions)}
+
+
+def _is_routine(line: Derivation, supposed: set[Fact]) -> bool:
+    """An assumption, a law, a sign that a short sum shows, or a comparison of constants and ranges."""
+    if isinstance(rule := line.rule, rules.Algebra):
+        squares = (square for r in rule.refutations for s in sums(r) for t in s.terms for square in t.squares)
+        is_short = sum(len(root.terms) for _, root in squares) <= _TERMS_OF_AN_EVIDENT_SIGN
+        is_direct = all(isinstance(r, Identity) and r.then is None for r in rule.refutations)
+        return is_short and is_direct and line.fact != ABSURD and supposed.isdisjoint(line.assumptions)
+    if isinstance(_enclosure_in(line), Enclosures) and isinstance(line.fact, Comparison):
+        p = line.fact.polynomial
+        return not p.variables or (p.degree == 1 and not any(u.variables for u in p.named_values()))
+    if isinstance(rule, rules.Instance):
+        return isinstance(line.premises[0].rule, rules.Law)
+    return isinstance(rule, rules.Assumption | rules.Law | rules.Integrality)
+
+
+def _enclosure_in(line: Derivation) -> rules.Rule:
+    """Its rule, or for a proof by contradiction the rule that finds it."""
+    return line.premises[0].rule if isinstance(line.rule, rules.Contradiction) else line.rule
+
+
+def _reasons(line: Derivation) -> Sequence[Derivation]:
+    is_one_step = isinstance(line.rule, rules.Contradiction) and isinstance(_enclosure_in(line), Enclosures)
+    return line.premises[0].premises if is_one_step else line.premises
 
 
 class _Narrator(Page):
@@ -73,27 +86,46 @@ class _Narrator(Page):
 
     def concluding(self, line: Derivation) -> Iterator[Sentence]:
         """The line itself is told even if it is evident."""
-        if isinstance(line.rule, rules.Assumption | rules.Instance | rules.Law) or line.fact in self.labels:
-            yield from self.needing(line.premises)
-            is_assumed = not line.premises or line.fact in self.labels
-            yield self.say("We have {}." if is_assumed else "It is known that {}.", self.stated(line.fact))
+        if isinstance(line.rule, rules.Assumption | rules.Law) or line.fact in self.labels:
+            if line.fact != self.last:
+                yield self.say("We have {}.", self.stated(line.fact))
         else:
             yield from self.telling(line)
 
     def from_premises(self, line: Derivation) -> Iterator[Sentence]:
         yield from self.needing(line.premises)
-        given = [fact for fact in line.given if not isinstance(fact, Universal) or fact in self.labels]
-        yield self.say("From {} we get {}.", self.cited(given or line.given), self.stated(line.fact))
+        if given := [premise.fact for premise in line.premises if not isinstance(premise.rule, rules.Law)]:
+            yield self.say("From {} we get {}.", self.cited(given), self.stated(line.fact))
+        else:
+            yield self.say("It is known that {}.", self.stated(line.fact))
+
+    def instance(self, line: Derivation) -> Iterator[Sentence]:
+        if isinstance(line.premises[0].rule, rules.Law):
+            yield from self.from_premises(line)
+            return
+        yield from self.needing(line.premises)
+        general = cast(Universal, line.given[0])
+        pairs = zip(general.variables, cast(rules.Instance, line.rule).terms, strict=True)
+        terms = [self.pen.tree(tree.relation(tree.Name(name), "=", formula_of(term))) for name, term in pairs]
+        label = self.labels.get(general)
+        source = [label] if label else []
+        words = "Taking {} in " + ("{}" if label else "the hypothesis") + " gives {}."
+        yield self.say(words, self.pen.listed(terms), *source, self.stated(line.fact))
 
     def contradiction(self, line: Derivation) -> Iterator[Sentence]:
-        denied = [fact for fact in negation(line.fact) if fact in line.premises[0].assumptions]
+        (absurdity,) = line.premises
+        denied = [fact for fact in negation(line.fact) if fact in absurdity.assumptions]
         if not denied:
-            yield from self.telling(line.premises[0])
+            yield from self.telling(absurdity)
             self.labels[line.fact] = ""
+            return
+        others = [premise for premise in absurdity.premises if premise.fact not in denied]
+        if isinstance(absurdity.rule, Enclosures) and all(p.assumptions.isdisjoint(denied) for p in others):
+            yield from self.enclosure(Derivation(line.fact, absurdity.rule, tuple(others)))
             return
         inner = self.inside()
         yield self.say("Suppose that {}.", self.pen.listed([inner.stated(fact) for fact in denied]))
-        yield from inner.concluding(line.premises[0])
+        yield from inner.concluding(absurdity)
         yield self.say("So {}.", self.stated(line.fact))
 
     def cases(self, line: Derivation) -> Iterator[Sentence]:
@@ -111,47 +143,44 @@ class _Narrator(Page):
     def _shared(self, cases: Sequence[Derivation], known: frozenset[Fact]) -> list[Derivation]:
         """The lemmas that several cases use, and that can be told before them."""
         uses = Counter(line for case in cases for line in lines_of([case]) if line.assumptions <= known)
-        return [line for line, times in uses.items() if times > 1 and line.fact != ABSURD]
+        return [
+            line
+            for line, times in uses.items()
+            if times > 1 and line.fact != ABSURD and line not in self.stages
+        ]
 
     def generalisation(self, line: Derivation) -> Iterator[Sentence]:
-        general: Any = line.fact
+        general, inner = cast(Universal, line.fact), self.inside()
         names = self.pen.listed([self.pen.tree(tree.Name(name)) for name in general.variables])
-        inner = self.inside()
-        conditions = [inner.stated(*general.conditions)] if general.conditions else []
+        used = [fact for fact in general.conditions if any(fact in p.assumptions for p in line.premises)]
+        conditions = [inner.stated(*used)] if used else []
         yield self.say("Take any {}" + " with {}" * len(conditions) + ".", names, *conditions)
         for premise in line.premises:
             yield from inner.concluding(premise)
-        yield self.say("So {}.", self.stated(line.fact))
+        self.labels[general] = label = f"({next(self.numbers)})"
+        yield self.say("This holds for all such {}. Call it {}.", names, label)
 
     def monotone(self, line: Derivation) -> Iterator[Sentence]:
-        rule, pen = line.rule, self.pen
-        if not isinstance(rule, rules.Monotone):
-            return
+        rule, pen = cast(rules.Monotone, line.rule), self.pen
         slope, *others = line.premises
         yield from self.needing(others[len(rule.throughout) - 1 :])
-        x, function = tree.Name(rule.variable), rule.function
-        ends = [end for end in (rule.a, rule.b) if rule.variable not in end.variables]
-        anchor = ends[0] if len(ends) == 1 else None
-        derived = pen.term(derivative(function, rule.variable))
-        is_difference = rule.conclusion.polynomial in (function, -function)
-        if anchor is not None and is_difference and not substituted(function, {rule.variable: anchor}):
-            at = pen.tree(tree.relation(x, "=", formula_of(anchor)))
-            difference = "their difference" if rule.conclusion.polynomial == function else pen.term(function)
-            yield self.say("We show that {}.", pen.fact(line.fact))
-            if difference == "their difference":
-                yield self.say(
-                    "Both sides agree at {}, and the derivative of their difference is {}.", at, derived
-                )
-            else:
-                yield self.say(
-                    "Both sides agree at {}, and the derivative of {} is {}.", at, difference, derived
-                )
-        else:
-            yield self.say("The derivative of {} by {} is {}.", pen.term(function), pen.tree(x), derived)
+        x, function, difference = tree.Name(rule.variable), rule.function, rule.conclusion.polynomial
+        anchors = [end for end in (rule.a, rule.b) if not substituted(function, {rule.variable: end})]
         sign = "positive" if rule.strict else "at least 0"
-        sides = [*([] if rule.lower is None else [formula_of(rule.lower)]), x]
-        sides += [] if rule.upper is None else [formula_of(rule.upper)]
-        interval = [pen.tree(tree.Chain(tuple(sides), ("<",) * (len(sides) - 1)))] * (len(sides) > 1)
+        if anchors and rule.variable not in anchors[0].variables and difference in (function, -function):
+            at = pen.tree(tree.relation(x, "=", formula_of(anchors[0])))
+            derived = pen.term(derivative(difference, rule.variable))
+            sign = sign if difference == function else "negative" if rule.strict else "at most 0"
+            yield self.say("We show that {}.", pen.fact(line.fact))
+            yield self.say(
+                "Both sides agree at {}, and the derivative of their difference is {}.", at, derived
+            )
+        else:
+            derived = pen.term(derivative(function, rule.variable))
+            yield self.say("The derivative of {} by {} is {}.", pen.term(function), pen.tree(x), derived)
+        lower, upper = ([] if end is None else [formula_of(end)] for end in (rule.lower, rule.upper))
+        between = tree.Chain((*lower, x, *upper), ("<",) * len(lower + upper))
+        interval = [pen.tree(between if upper else tree.relation(x, ">", *lower))] if lower + upper else []
         ending = "." if slope in self.evident else ":"
         yield self.say(f"That is {sign} " + ("for {}" if interval else "everywhere") + ending, *interval)
         yield from self.inside(*rule.interval).needing([slope])
@@ -159,18 +188,18 @@ class _Narrator(Page):
 
     def enclosure(self, line: Derivation) -> Iterator[Sentence]:
         yield from self.needing(line.premises)
-        boxes = sum(isinstance(step, BoxLeaf) for step in getattr(line.rule, "steps", ()))
+        boxes = sum(isinstance(step, BoxLeaf) for step in cast(Enclosures, line.rule).steps)
         means = "Ball arithmetic" + f" on {boxes:,} parts of the range" * (boxes > 1)
         given = [self.cited(line.given)] * bool(line.given)
         if line.fact == ABSURD:
-            yield self.say(f"{means} shows that no point satisfies {{}}.", *given)
+            yield self.say(f"{means} shows that no point satisfies {{}}.", *(given or [""]))
         else:
-            yield self.say(
-                f"{means} shows that {{}}" + " wherever {}" * len(given) + ".", self.stated(line.fact), *given
-            )
+            words = f"{means} shows that {{}}" + " for {}" * len(given) + "."
+            yield self.say(words, self.stated(line.fact), *given)
 
 
 _TELLERS: dict[type, Callable[[_Narrator, Derivation], Iterator[Sentence]]] = {
+    rules.Instance: _Narrator.instance,
     rules.Contradiction: _Narrator.contradiction,
     rules.CaseAnalysis: _Narrator.cases,
     rules.Generalisation: _Narrator.generalisation,

@@ -85,6 +85,8 @@ class Page:
     pen: Pen
     shorten: bool
     evident: set[Derivation]
+    stages: set[Derivation]
+    """The lines within a rearrangement, of which only the result is told."""
     labels: ChainMap[Fact, str] = field(default_factory=ChainMap)
     """The facts that have been told and are in scope, with their numbers. A short one has none."""
     numbers: Iterator[int] = field(default_factory=lambda: count(1))

@@ -21,6 +21,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::exactbounds.InputWarning")
         ("(2*n - 1)^2 >= 1 for n integer", "Case n >= 1."),
         ("x^2 <= 10 for 0 <= x <= pi", "(pi is the constant 3.14159...)"),
         ("exp(x) > x^2 for 0 <= x <= 3", "Ball arithmetic"),
+        (
+            "exp(x) >= 1 + x",
+            "Both sides agree at x = 0, and the derivative of their difference is exp(x) - 1.",
+        ),
+        ("k <= 2 for x^4 + 1 >= k*x for all x", "Taking x = "),
         ("x + 1/x >= 2", "where its formulas are defined, which needs x != 0"),
         ("exp(x) <= 2 for x = 1", "the two sides are about 2.71828 and 2."),
         ("1/x <= 1 and x^2 >= 0 for x = 1/2", "the sides of 1/x <= 1 are 2 and 1."),
