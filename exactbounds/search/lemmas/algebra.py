@@ -5,6 +5,7 @@ needed too, or where to split into cases.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
@@ -16,15 +17,38 @@ from exactbounds.search.lemmas.engine import Valuation, by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
 from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.quotients import without_denominators
+from exactbounds.search.lemmas.reformulations.differences import by_differences
+from exactbounds.search.lemmas.reformulations.elimination import eliminated
+from exactbounds.search.lemmas.reformulations.homogenising import homogenised
+from exactbounds.search.lemmas.reformulations.simplifying import lowered, roots_in
+from exactbounds.search.lemmas.reformulations.squaring import can_be_squared, without_roots
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import whole
-from exactbounds.search.schedule import Entrant, Steps, race
+from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
 
-_BRIEFLY = 150
+_BRIEFLY = 30
+_FEW_ROOTS = 2
+
+
+class _NearMiss(NamedTuple):
+    """It satisfies all that the engine can use, so no reformulation will refute that."""
+
+    point: Example
 
 
 def by_algebra(context: Context) -> Steps[Outcome]:
-    return without_denominators(context, with_laws)
+    return without_denominators(context, _with_or_without_roots)
+
+
+def _with_or_without_roots(context: Context) -> Steps[Outcome]:
+    """A few roots are best squared away. Many are better off as variables, since squaring doubles degrees."""
+    lines = [line for line in context.comparisons if roots_in(side(line)) and relation(line) != "!="]
+    if not any(can_be_squared(lowered(line, context), context) for line in lines):
+        return with_laws(context)
+    first, second = without_roots(context, with_laws), with_laws(context)
+    if len({r for line in lines for r in roots_in(side(line)) if r.variables}) > _FEW_ROOTS:
+        first, second = second, first
+    return race(Entrant(first), Entrant(second, 0.4, start=2 * _BRIEFLY))
 
 
 def with_laws(context: Context) -> Steps[Outcome]:
@@ -38,13 +62,43 @@ def with_laws(context: Context) -> Steps[Outcome]:
 
 
 def polynomially(context: Context) -> Steps[Outcome]:
+    """The facts as they are take turns with their reformulations. Only the first can give a point."""
     main, spare = _by_importance(context)
-    if not spare:
-        return _from_facts(main, spare, context)
-    return race(
+    lean = context.retiring(context.comparisons).knowing(*main)
+    lean = lean.knowing(context.goal, as_goal=True) if context.goal in main else lean
+    found = yield from race(
         Entrant(_from_facts(main, spare, context)),
-        Entrant(_from_facts([*main, *spare], [], context), 0.25, start=_BRIEFLY),
+        Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY),
+        *[Entrant(_from_facts([*main, *spare], [], context), 0.2, start=10 * _BRIEFLY)] * bool(spare),
     )
+    return (yield from _away_from(found.point, context)) if isinstance(found, _NearMiss) else found
+
+
+def _by_engine_or_differences(context: Context) -> Steps[Derivation]:
+    def by_squares() -> Steps[Derivation]:
+        found = yield from by_engine(_by_importance(context)[0], context)
+        return found if isinstance(found, Derivation) else None
+
+    return race(Entrant(by_differences(context)), Entrant(by_squares()))
+
+
+def by_homogenising(context: Context) -> Steps[Derivation]:
+    other = yield from homogenised(context)
+    return other and (yield from _by_engine_or_differences(other))
+
+
+def by_eliminating(context: Context) -> Steps[Derivation]:
+    other = yield from eliminated(context)
+    return other and (
+        yield from race(Entrant(_by_engine_or_differences(other)), Entrant(by_homogenising(other)))
+    )
+
+
+REFORMULATIONS = (
+    Strategy(by_differences),
+    Strategy(by_homogenising),
+    Strategy(by_eliminating, share=0.5, start=_BRIEFLY),
+)
 
 
 def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]]:
@@ -67,7 +121,9 @@ def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]
     return list({line.fact: line for line in main}.values()), spare
 
 
-def _from_facts(main: list[Derivation], spare: Sequence[Derivation], context: Context) -> Steps[Outcome]:
+def _from_facts(
+    main: list[Derivation], spare: Sequence[Derivation], context: Context
+) -> Steps[Outcome | _NearMiss]:
     while True:
         found = yield from by_engine(main, context)
         if not isinstance(found, Valuation):
@@ -76,7 +132,7 @@ def _from_facts(main: list[Derivation], spare: Sequence[Derivation], context: Co
             if example := (yield from completed(point, context)):
                 return example
         if not (needed := [line for line in spare if line not in main and fails_at(line.fact, point)]):
-            return (yield from _away_from(point, context))
+            return _NearMiss(point)
         main = [*main, *needed]
 
 

@@ -46,8 +46,6 @@ def root_name(context: Context) -> str:
 
 def completed(example: Example, context: Context) -> Steps[Example]:
     """With the proofs that it needs."""
-    if PROOF_ONLY in context.done:
-        return None
     example = replace(
         example, point=dict.fromkeys(free_variables(*context.assumed), ZERO) | {**example.point}
     )
@@ -57,6 +55,8 @@ def completed(example: Example, context: Context) -> Steps[Example]:
         if (holds := holds_at(there, example)) is False:
             return None
         doubtful += [there] * (holds is None)
+    if doubtful and PROOF_ONLY in context.done:
+        return None
     there_only = context.blank().assuming(*example.about_the_root).probing()
     proofs: list[Derivation] = []
     for fact in dict.fromkeys(doubtful):

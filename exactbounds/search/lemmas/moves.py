@@ -10,9 +10,9 @@ from math import prod
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison, Kind
+from exactbounds.expressions.facts import ABSURD, Comparison, Kind
 from exactbounds.expressions.polynomials import Polynomial, Unknown
-from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity
 
 Multiples = list[tuple[Derivation, Polynomial]]
 """A sum of equations, each times a polynomial."""
@@ -82,16 +82,46 @@ def rewritten(
 ) -> Derivation:
     """The same comparison for `new`, given that new * over = old * times + multiples.
 
-    The factors are positive. Of an equation, `times` need only have the right polynomials, and `over` must
-    be empty. The result has coprime whole coefficients.
+    The factors are positive. Only an inequality may have `over`. The result has coprime whole coefficients.
     """
     scale, kind, multiples = content(new), stated(line).relation, multiples or []
     fact = Comparison(new / scale, kind)
+    if kind in (">", ">="):
+        return by_identity(fact, [([line, *times], 1, 1), ([None, *over], scale, 1)], multiples)
+    factor = prod(map(_as_factor, times), start=ONE)
     if kind == "=":
-        parts = [(line, prod(map(side, times), start=ONE)), *multiples]
-        return by_identity(fact, multiples=[(equation, q / scale) for equation, q in parts])
-    products: list[Product] = [([line, *times], 1, 1), ([None, *over], scale, 1)]
-    return by_identity(fact, products, multiples)
+        return by_identity(fact, multiples=[(e, q / scale) for e, q in [(line, factor), *multiples]])
+    old = side(line) * factor
+    parts = [(None, -old * scale), *((equation, q * old) for equation, q in multiples)]
+    return by_identity(fact, [([line, *times, *times], 1, 1)], parts)
+
+
+def _as_factor(line: Derivation) -> Polynomial:
+    """In an identity, p != 0 is the factor p^2."""
+    return side(line) ** 2 if relation(line) == "!=" else side(line)
+
+
+def divided_by(line: Derivation, over: Sequence[Derivation]) -> Derivation:
+    """The factors of an inequality are positive, and those of an equation are not 0."""
+    new = divided(side(line), prod(map(side, over), start=ONE)) or ZERO
+    if relation(line) != "=":
+        return rewritten(line, new, over=over)
+    fact = Comparison(new, "=")
+    absurdity = by_identity(ABSURD, [([assume(fact.negation), *over], 1, 1)], [(line, -side(line))])
+    return by_contradiction(fact, absurdity)
+
+
+def raised(line: Derivation, right: Derivation, n: int) -> tuple[Derivation, Derivation]:
+    """From L > R and R >= 0, that L > 0 and that L^n > R^n; or the same with >=.
+
+    The second is the first times its conjugate, L + R for a square.
+    """
+    kind, low, high = stated(line).relation, side(right), side(line) + side(right)
+    left = by_identity(Comparison(high, kind), [([line], 1, 1), ([right], 1, 1), ([None], 1, 1)])
+    terms: list[Product] = [([*[left] * k, *[right] * (n - 1 - k)], 1, 1) for k in range(n)]
+    cofactor = sum((high**k * low ** (n - 1 - k) for k in range(n)), ZERO)
+    conjugate = by_identity(Comparison(cofactor, kind), [*terms, ([None], 1, 1)])
+    return left, rewritten(line, high**n - low**n, [conjugate])
 
 
 def reduced(p: Polynomial, equation: Derivation, u: Unknown) -> tuple[Polynomial, Polynomial]:
@@ -122,14 +152,14 @@ def multiplied_out(
 ) -> Derivation:
     """Times a power of each positive factor, so that the unknown beside it is gone.
 
-    Each entry is an unknown u, an equation q*u = r with no u in q or r, and a positive multiple of q.
+    Each entry is an unknown u, an equation q*u = r with no u in q or r, and that q > 0, q < 0 or q != 0.
     """
     p, times, multiples = side(line), [], Multiples()
     for u, equation, positive in quotients:
         if not (degree := degree_in(p, u)):
             continue
         low, q = coefficients(side(equation), u)
-        factor = side(positive)
+        factor = _as_factor(positive)
         image = -low * (divided(factor, q) or ZERO)
         parts = enumerate(coefficients(p, u))
         new = sum((c * image**k * factor ** (degree - k) for k, c in parts), ZERO)

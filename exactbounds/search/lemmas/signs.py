@@ -171,9 +171,9 @@ class SignTable:
         return by_identity(fact, products) if is_strict else None
 
     def _by_factors(self, fact: Comparison) -> Derivation | None:
-        if (factored := _factored(fact.polynomial)) is None:
+        if (found := factored(fact.polynomial)) is None:
             return None
-        (weight, powers), lines, root = factored, [], ONE
+        (weight, powers), lines, root = found, [], ONE
         for f, power in powers:
             if power > 1 and fact.relation == ">=":
                 root *= f ** (power // 2)
@@ -217,12 +217,12 @@ class SignTable:
         return None
 
     def _by_nonzero_factors(self, fact: Comparison) -> Derivation | None:
-        if (factored := _factored(fact.polynomial)) is None:
+        if (found := factored(fact.polynomial)) is None:
             return None
-        lines = [self.shows(Comparison(f, "!=")) for f, power in factored[1] for _ in range(power)]
+        lines = [self.shows(Comparison(f, "!=")) for f, power in found[1] for _ in range(power)]
         if not all(lines):
             return None
-        return by_identity(fact, [(lines, factored[0] ** 2, 1)], [(None, -fact.polynomial)])
+        return by_identity(fact, [(lines, found[0] ** 2, 1)], [(None, -fact.polynomial)])
 
 
 def _shape(p: Polynomial) -> tuple[Polynomial, fmpq, fmpq]:
@@ -240,7 +240,7 @@ def _of_number(fact: Comparison, number: fmpq) -> Derivation | None:
 
 
 @lru_cache(maxsize=1024)
-def _factored(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]] | None:
+def factored(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]] | None:
     """None if it is irreducible, or too large."""
     if len(p) > _MOST_TERMS or not 1 < p.degree <= _MOST_FACTORED_DEGREE:
         return None

@@ -1,6 +1,6 @@
 """Writing down single steps of a derivation. Nothing here is checked, and nothing here searches."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from flint import fmpq
 
@@ -51,6 +51,12 @@ def whole(p: Polynomial, integers: Sequence[Derivation]) -> Derivation | None:
     if Whole(p) in known or not all(premises) or any(c.q != 1 for c in p.expanded.coeffs()):
         return known.get(Whole(p))
     return Derivation(Whole(p), rules.Integrality(), tuple(filter(None, premises)))
+
+
+def fresh_names(letter: str, count: int, taken: Collection[str]) -> list[str]:
+    """For the variables of a lemma, such as u1, u2, u3. They are in order."""
+    names = [f"{letter}{k + 1}" for k in range(count)]
+    return fresh_names(letter + letter[0], count, taken) if any(name in taken for name in names) else names
 
 
 def by_identity(

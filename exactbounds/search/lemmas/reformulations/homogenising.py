@@ -1,0 +1,109 @@
+"""Making facts homogeneous by an equation such as a + b + c = 3, which is then no longer needed."""
+
+from collections import defaultdict
+from math import gcd
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.functions import root
+from exactbounds.expressions.meaning import applied
+from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.search.lemmas.context import Context, proof_of, sign_of
+from exactbounds.search.lemmas.moves import ZERO, divided, raised, relation, rewritten, side, substituting
+from exactbounds.search.lemmas.reformulations.simplifying import power_law, without_known_factors
+from exactbounds.search.schedule import Steps
+
+_EFFORT_FOR_A_SIGN = 60
+_MOST_DEGREE = 60
+
+
+def parts_of(p: Polynomial) -> dict[int, Polynomial]:
+    """The homogeneous parts, by rising degree."""
+    terms = defaultdict(dict)  # type: ignore[var-annotated]
+    for exponents, c in p.expanded.terms():
+        terms[int(sum(exponents))][exponents] = c
+    return {d: Polynomial(p.unknowns, p.expanded.context().from_dict(terms[d])) for d in sorted(terms)}
+
+
+def scaling_equation(context: Context) -> Derivation | None:
+    """An equation between two homogeneous polynomials of different degrees, in the unknowns of the goal."""
+    unknowns = set(side(context.goal).unknowns) if context.goal in context.comparisons else set()
+    equations = (line for line in context.comparisons if relation(line) == "=")
+    fitting = (e for e in equations if len(parts_of(side(e))) == 2 and unknowns <= set(side(e).unknowns))
+    return min(fitting, key=lambda line: side(line).degree, default=None) if unknowns else None
+
+
+def homogenised(context: Context) -> Steps[Context]:
+    """None unless the goal can be made homogeneous. Other facts that cannot are left out."""
+    if (equation := scaling_equation(context)) is None or context.goal is None:
+        return None
+    (low_degree, low), (high_degree, _) = parts_of(side(equation)).items()
+    step = high_degree - low_degree
+    if not (
+        unit := (yield from sign_of(low, context.retiring([context.goal]), _EFFORT_FOR_A_SIGN, strict=True))
+    ):
+        return None
+    if len(classes := _classes(side(context.goal), step)) > 1:
+        if len(side(equation)) == 2 and (in_roots := _in_roots(equation, step, context)):
+            return (yield from homogenised(in_roots))
+        if len(classes) > 2 or (goal := (yield from _in_one_class(context.goal, step, context))) is None:
+            return None
+        context = context.replacing(context.goal, goal)
+    context.inquiry.note("making the claim homogeneous")
+    for line in context.comparisons:
+        if line is equation or len(_classes(side(line), step)) > 1:
+            context = context.retiring([line])
+        elif len(parts_of(side(line))) > 1:
+            yield 0.5 + len(side(line)) / 10
+            context = context.replacing(line, without_known_factors(_scaled(line, equation, unit), context))
+    return context
+
+
+def _classes(p: Polynomial, step: int) -> dict[int, Polynomial]:
+    """The parts whose degrees differ by multiples of the step."""
+    classes: dict[int, Polynomial] = defaultdict(lambda: ZERO)
+    for degree, part in parts_of(p).items():
+        classes[degree % step] += part
+    return classes
+
+
+def _scaled(line: Derivation, equation: Derivation, unit: Derivation) -> Derivation:
+    """The equation says high = low, and `unit` that low > 0. Each part is multiplied by a power of high/low."""
+    low, parts = side(unit), parts_of(side(line))
+    high = low - side(equation) * (1 if low in parts_of(side(equation)).values() else -1)
+    powers = {degree: (max(parts) - degree) // (high.degree - low.degree) for degree in parts}
+    most = max(powers.values())
+    new = sum((part * high ** powers[d] * low ** (most - powers[d]) for d, part in parts.items()), ZERO)
+    if low.number is not None:
+        new, most = new / low.number**most, 0
+    multiple = divided(new - side(line) * low**most, side(equation)) or ZERO
+    return rewritten(line, new, [unit] * most, [(equation, multiple)])
+
+
+def _in_one_class(goal: Derivation, step: int, context: Context) -> Steps[Derivation]:
+    """With its two classes on two sides, a power of the goal has one."""
+    (first, one), (second, other) = _classes(side(goal), step).items()
+    power = step // gcd(step, second - first)
+    if side(goal).degree * power > _MOST_DEGREE:
+        return None
+    facts, rest = [Comparison(-one), Comparison(-other)], context.retiring([goal])
+    right = context.signs.shows(facts[0]) or context.signs.shows(facts[1])
+    for fact in facts:
+        right = right or (yield from proof_of(fact, rest, _EFFORT_FOR_A_SIGN))
+    return right and raised(goal, right, power)[1]
+
+
+def _in_roots(equation: Derivation, n: int, context: Context) -> Context | None:
+    """For a*b*c = 1: in the cube roots of a, b and c, every degree is a multiple of 3."""
+    variables = side(equation).unknowns
+    if context.goal is None or side(context.goal).degree * n > _MOST_DEGREE:
+        return None
+    if not all(isinstance(x, Variable) and context.signs.nonnegative(Polynomial.of(x)) for x in variables):
+        return None
+    roots = [applied(root(n).name, x).named_values()[0] for x in variables]
+    laws = [(law, x) for r, x in zip(roots, variables, strict=True) if (law := power_law(r, context))]
+    for line in context.comparisons:
+        context = context.replacing(line, without_known_factors(substituting(line, laws), context))
+    context = context.knowing(*filter(None, (context.signs.strongest(Polynomial.of(r)) for r in roots)))
+    new = scaling_equation(context)
+    return context if new and side(new).degree == side(equation).degree else None
