@@ -26,8 +26,10 @@ from exactbounds.search.prove import NotFound, settle
 
 _EFFORT_OF_A_FIRST_LOOK = 300
 _EFFORT_FOR_A_CONDITION = 1_500
-_EFFORT_BEFORE_LEMMAS, _EFFORT_OF_LEMMAS = 3_000, 3_000
+_EFFORT_BEFORE_LEMMAS, _EFFORT_OF_LEMMAS = 1_500, 6_000
 """A claim about polynomials that the engine has not settled by then gets the other strategies for a while."""
+_TURNS = 3
+"""Each turn but the last gets at most this part of the time that is left."""
 _SettingT = TypeVar("_SettingT", bound=Setting)
 
 
@@ -147,10 +149,16 @@ def _about_polynomials(implication: Implication, polynomial: PolynomialImplicati
     absurd = _contradiction(hypotheses)
     proofs = dict.fromkeys(range(len(claims)), absurd) if absurd else {}
     # A hard part must not use up the time in which another would be seen to fail.
-    for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [math.inf]:
+    for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [_EFFORT_BEFORE_LEMMAS, math.inf]:
         left = [k for k in range(len(claims)) if k not in proofs]
+        if (
+            left
+            and effort == math.inf
+            and (decision := _by_lemmas(implication, (), _EFFORT_OF_LEMMAS)).certificate
+        ):
+            return decision
         for turn, k in enumerate(left):
-            share = (deadline() - time.monotonic()) / (len(left) - turn if effort == math.inf else 1)
+            share = (deadline() - time.monotonic()) / (len(left) - turn if effort == math.inf else _TURNS)
             pieces = _pieces(links[k], implication.variables)
             answer = settle(claims[k], hypotheses, seconds=share, effort=effort, pieces=pieces)
             if isinstance(answer, Counterexample):

@@ -11,9 +11,9 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import polynomials_in, with_terms
 from exactbounds.expressions.polynomials import NamedValue
-from exactbounds.search.lemmas.cases import in_cases, on_integer, on_nonzero
-from exactbounds.search.lemmas.context import Context, Outcome
-from exactbounds.search.lemmas.engine import Valuation, by_engine
+from exactbounds.search.lemmas.cases import has_sign, in_cases, on_integer, on_nonzero
+from exactbounds.search.lemmas.context import Context, Outcome, evident_absurdity
+from exactbounds.search.lemmas.engine import Valuation, by_engine, proof_by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
 from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.quotients import without_denominators
@@ -27,7 +27,7 @@ from exactbounds.search.lemmas.steps import whole
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
 
 _BRIEFLY = 30
-_FEW_ROOTS = 2
+_FEW_ROOTS, _FEW_EQUATIONS = 2, 6
 
 
 class _NearMiss(NamedTuple):
@@ -64,10 +64,12 @@ def with_laws(context: Context) -> Steps[Outcome]:
 def polynomially(context: Context) -> Steps[Outcome]:
     """The facts as they are take turns with their reformulations. Only the first can give a point."""
     main, spare = _by_importance(context)
-    lean = context.retiring(context.comparisons).knowing(*main)
+    lean = context.retiring([line for line in context.comparisons if relation(line) != "!="]).knowing(*main)
     lean = lean.knowing(context.goal, as_goal=True) if context.goal in main else lean
+    # The engine begins with a Gröbner basis, which for many equations can take longer than all else.
+    equations = [line for line in main if relation(line) == "=" and side(line).degree > 1]
     found = yield from race(
-        Entrant(_from_facts(main, spare, context)),
+        Entrant(_from_facts(main, spare, context), start=10 * _BRIEFLY * (len(equations) > _FEW_EQUATIONS)),
         Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY),
         *[Entrant(_from_facts([*main, *spare], [], context), 0.2, start=10 * _BRIEFLY)] * bool(spare),
     )
@@ -75,11 +77,10 @@ def polynomially(context: Context) -> Steps[Outcome]:
 
 
 def _by_engine_or_differences(context: Context) -> Steps[Derivation]:
-    def by_squares() -> Steps[Derivation]:
-        found = yield from by_engine(_by_importance(context)[0], context)
-        return found if isinstance(found, Derivation) else None
-
-    return race(Entrant(by_differences(context)), Entrant(by_squares()))
+    lines = _by_importance(context)[0]
+    lines += (line for line in context.comparisons if relation(line) == "!=" and not has_sign(line, context))
+    both = race(Entrant(by_differences(context)), Entrant(proof_by_engine(lines, context)))
+    return evident_absurdity(context) or (yield from both)
 
 
 def by_homogenising(context: Context) -> Steps[Derivation]:

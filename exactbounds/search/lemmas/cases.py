@@ -15,6 +15,8 @@ from exactbounds.search.schedule import Steps
 
 Plan = Callable[[Context], Steps[Outcome]]
 _PIECEWISE = "abs", "max"
+_DELAY_OF_NONZERO = 1_000
+"""A hypothesis p != 0 is seldom worth two cases, unless a point shows that it is."""
 
 
 def in_cases(
@@ -121,15 +123,18 @@ def by_splitting(context: Context) -> Steps[Outcome]:
     goal = context.goal
     in_goal = {value for p in polynomials_in(*[goal.fact] if goal else []) for value in p.named_values()}
     values = sorted(pieces(context), key=lambda value: value not in in_goal)
-    nonzero = [line for line in context.lines if relation(line) == "!=" and not _has_sign(line, context)]
+    nonzero = [line for line in context.lines if relation(line) == "!=" and not has_sign(line, context)]
     if goal in nonzero:
         return (yield from in_cases(on_nonzero(goal), context.retiring([goal]), as_goal=True))
     if (splits := disjunctions(context)) and not in_goal.intersection(values):
         return (yield from in_cases(min(splits, key=lambda line: open_cases(line, context) or 0), context))
     if values:
         return (yield from on_pieces(values[0], context))
+    if nonzero:
+        yield _DELAY_OF_NONZERO
+        return (yield from in_cases(on_nonzero(nonzero[-1]), context.retiring(nonzero[-1:])))
     return None
 
 
-def _has_sign(line: Derivation, context: Context) -> bool:
+def has_sign(line: Derivation, context: Context) -> bool:
     return bool(context.signs.positive(side(line)) or context.signs.positive(-side(line)))

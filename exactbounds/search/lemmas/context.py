@@ -18,7 +18,7 @@ from exactbounds.expressions.facts import (
     polynomials_in,
 )
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
-from exactbounds.search.lemmas.moves import side
+from exactbounds.search.lemmas.moves import side, stated
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, whole
 from exactbounds.search.schedule import Steps, within
@@ -175,6 +175,13 @@ def clash(line: Derivation, denial: Derivation) -> Derivation:
     if "=" in kinds:
         return by_identity(ABSURD, [([kinds["!="]], 1, 1)], [(kinds["="], -side(line))])
     return by_identity(ABSURD, [([denial], 1, 1), ([line], 1, 1)])
+
+
+def evident_absurdity(context: Context) -> Derivation | None:
+    for line in context.comparisons:
+        if denial := context.signs.shows(stated(line).negation):
+            return clash(line, denial)
+    return None
 
 
 def _for_all(fact: Universal, context: Context) -> Steps[Outcome]:

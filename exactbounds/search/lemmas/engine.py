@@ -13,6 +13,7 @@ from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.prove import steps_to_settle
 from exactbounds.search.schedule import Steps
+from exactbounds.search.strategies import STRATEGIES, Prover, by_multistart
 
 
 class Valuation(NamedTuple):
@@ -22,7 +23,9 @@ class Valuation(NamedTuple):
     values: Counterexample
 
 
-def by_engine(lines: Sequence[Derivation], context: Context) -> Steps[Derivation | Valuation]:
+def by_engine(
+    lines: Sequence[Derivation], context: Context, prover: Prover | None = None
+) -> Steps[Derivation | Valuation]:
     """An absurdity from these comparisons, as one line that names only those that it uses.
 
     If the context's goal is not among them, the last inequality is taken for the denial of the claim.
@@ -36,10 +39,18 @@ def by_engine(lines: Sequence[Derivation], context: Context) -> Steps[Derivation
     if goal is not None:
         denial = constraints.pop()
         claim = Constraint(-denial.polynomial, ">=" if denial.relation == ">" else ">")
-    answer = yield from steps_to_settle(claim, constraints, prover=context.inquiry.prover)
+    answer = yield from steps_to_settle(claim, constraints, prover=prover or context.inquiry.prover)
     if isinstance(answer, Counterexample):
         return Valuation(unknowns, answer)
     return answer and _line(answer, premises, unknowns)
+
+
+def proof_by_engine(lines: Sequence[Derivation], context: Context) -> Steps[Derivation]:
+    """Where a point is of no use, and so is not worth a local search."""
+    prover = Prover([strategy for strategy in STRATEGIES if strategy.steps is not by_multistart])
+    prover.log = context.inquiry.prover.log
+    found = yield from by_engine(lines, context, prover)
+    return found if isinstance(found, Derivation) else None
 
 
 def _line(refutation: Refutation, premises: list[Derivation], unknowns: tuple[Unknown, ...]) -> Derivation:

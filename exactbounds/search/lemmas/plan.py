@@ -12,16 +12,22 @@ from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.checker.example import Example, check_example
 from exactbounds.checker.flaw import Flaw, require
 from exactbounds.errors import LimitError, OutOfTimeError, ProofError
-from exactbounds.expressions.facts import Comparison, Fact, Universal, Whole, negation
+from exactbounds.expressions.facts import Fact, Universal, Whole, negation
 from exactbounds.limits import time_budget
 from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.analysis.calculus import by_calculus
 from exactbounds.search.lemmas.cases import by_splitting, without_choice
-from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, clash, derive_each
+from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_each, evident_absurdity
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed
+from exactbounds.search.lemmas.inequalities.hoelder import by_hoelder
+from exactbounds.search.lemmas.inequalities.means import by_means
+from exactbounds.search.lemmas.inequalities.termwise import term_by_term
+from exactbounds.search.lemmas.integers import tightened
 from exactbounds.search.lemmas.moves import ZERO
+from exactbounds.search.lemmas.reformulations.ranges import by_ranges
 from exactbounds.search.lemmas.sampling import by_sampling
+from exactbounds.search.lemmas.simple_points import by_simple_points
 from exactbounds.search.prove import NotFound
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, run, within
 
@@ -30,7 +36,12 @@ STRATEGIES = (
     Strategy(by_enclosures_after_algebra, start=500),
     Strategy(by_sampling, share=0.5, start=3),
     Strategy(by_calculus, share=8, start=2),
-    Strategy(by_algebra),
+    Strategy(by_ranges, share=2),
+    Strategy(by_simple_points, share=0.5, start=0.5),
+    Strategy(by_algebra, start=2),
+    Strategy(by_means, start=10),
+    Strategy(by_hoelder, share=2, start=40),
+    Strategy(term_by_term, start=80),
     Strategy(by_splitting, share=3, start=10),
 )
 
@@ -41,10 +52,10 @@ def context_of(given: Iterable[Fact]) -> Context:
 
 
 def _plan(context: Context) -> Steps[Outcome]:
-    yield 0.1
-    for line in context.comparisons:
-        if isinstance(line.fact, Comparison) and (denial := context.signs.shows(line.fact.negation)):
-            return clash(line, denial)
+    yield 0.2 * len(context.lines)
+    context = tightened(context)
+    if absurdity := evident_absurdity(context):
+        return absurdity
     if not isinstance(simpler := without_choice(context), Context):
         return (yield from simpler)
     return (yield from race(*(Entrant(_within_limits(s, simpler), s.share, s.start) for s in STRATEGIES)))

@@ -201,7 +201,8 @@ class SignTable:
         p = fact.polynomial
         if known := self.found.get(fact):
             return known
-        for line in self.nonzero:
+        unknowns = set(p.unknowns)
+        for line in (line for line in self.nonzero if unknowns.issubset(side(line).unknowns)):
             shift = constant_term(side(line)) if relation(line) == "=" else None
             if shift == 0 or (q := divided(side(line) - (shift or 0), p)) is None:
                 continue
@@ -225,6 +226,7 @@ class SignTable:
         return by_identity(fact, [(lines, found[0] ** 2, 1)], [(None, -fact.polynomial)])
 
 
+@lru_cache(maxsize=4096)
 def _shape(p: Polynomial) -> tuple[Polynomial, fmpq, fmpq]:
     """p = shape * scale + shift, with a positive scale."""
     moving = p - shift if (shift := constant_term(p)) else p

@@ -17,7 +17,7 @@ from exactbounds.expressions.facts import Comparison, Kind, Universal, free_vari
 from exactbounds.expressions.polynomials import Polynomial, Variable, ring
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, clash, concluded
-from exactbounds.search.lemmas.engine import by_engine
+from exactbounds.search.lemmas.engine import proof_by_engine
 from exactbounds.search.lemmas.moves import ONE, ZERO, constant_term, relation, side, stated
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import assume, by_cases, for_all, fresh_names, instances
@@ -137,8 +137,8 @@ class _Orders:
         lines = list(map(assume, conditions))
 
         def by_squares() -> Steps[Derivation]:
-            found = yield from by_engine([*lines, assume(fact.negation)], self.context)
-            return concluded(fact, found) if isinstance(found, Derivation) else None
+            found = yield from proof_by_engine([*lines, assume(fact.negation)], self.context)
+            return found and concluded(fact, found)
 
         if self._is_evident(cone):
             proof = SignTable(lines).shows(fact)

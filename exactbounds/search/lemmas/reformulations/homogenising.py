@@ -14,7 +14,8 @@ from exactbounds.search.lemmas.reformulations.simplifying import power_law, with
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 60
-_MOST_DEGREE = 60
+_MOST_DEGREE, _MOST_EQUATIONS = 60, 2
+_SEEKING_A_SIGN = "a sign for homogenising"
 
 
 def parts_of(p: Polynomial) -> dict[int, Polynomial]:
@@ -28,7 +29,9 @@ def parts_of(p: Polynomial) -> dict[int, Polynomial]:
 def scaling_equation(context: Context) -> Derivation | None:
     """An equation between two homogeneous polynomials of different degrees, in the unknowns of the goal."""
     unknowns = set(side(context.goal).unknowns) if context.goal in context.comparisons else set()
-    equations = (line for line in context.comparisons if relation(line) == "=")
+    equations = [line for line in context.comparisons if relation(line) == "="]
+    if len(equations) > _MOST_EQUATIONS or _SEEKING_A_SIGN in context.done:
+        return None
     fitting = (e for e in equations if len(parts_of(side(e))) == 2 and unknowns <= set(side(e).unknowns))
     return min(fitting, key=lambda line: side(line).degree, default=None) if unknowns else None
 
@@ -38,10 +41,8 @@ def homogenised(context: Context) -> Steps[Context]:
     if (equation := scaling_equation(context)) is None or context.goal is None:
         return None
     (low_degree, low), (high_degree, _) = parts_of(side(equation)).items()
-    step = high_degree - low_degree
-    if not (
-        unit := (yield from sign_of(low, context.retiring([context.goal]), _EFFORT_FOR_A_SIGN, strict=True))
-    ):
+    step, rest = high_degree - low_degree, context.retiring([context.goal]).marked(_SEEKING_A_SIGN)
+    if not (unit := (yield from sign_of(low, rest, _EFFORT_FOR_A_SIGN, strict=True))):
         return None
     if len(classes := _classes(side(context.goal), step)) > 1:
         if len(side(equation)) == 2 and (in_roots := _in_roots(equation, step, context)):
@@ -68,7 +69,7 @@ def _classes(p: Polynomial, step: int) -> dict[int, Polynomial]:
 
 
 def _scaled(line: Derivation, equation: Derivation, unit: Derivation) -> Derivation:
-    """The equation says high = low, and `unit` that low > 0. Each part is multiplied by a power of high/low."""
+    """Each part is multiplied by a power of high/low, where high = low by the equation, and low > 0."""
     low, parts = side(unit), parts_of(side(line))
     high = low - side(equation) * (1 if low in parts_of(side(equation)).values() else -1)
     powers = {degree: (max(parts) - degree) // (high.degree - low.degree) for degree in parts}

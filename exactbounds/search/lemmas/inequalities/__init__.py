@@ -1,0 +1,1 @@
+"""The classical inequalities, applied with weights that are fitted to the claim."""

@@ -1,0 +1,92 @@
+"""A goal as a sum of terms with roots or quotients, and what both ways of bounding such a sum need."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
+from exactbounds.search.lemmas.algebra import by_algebra
+from exactbounds.search.lemmas.cases import on_sign
+from exactbounds.search.lemmas.context import Context, concluded, proof_of, refute
+from exactbounds.search.lemmas.inequalities.samples import MOST_VARIABLES, Points, Samples, is_algebraic
+from exactbounds.search.lemmas.moves import ONE, ZERO, relation, side
+from exactbounds.search.lemmas.reformulations.homogenising import parts_of
+from exactbounds.search.lemmas.steps import by_cases
+from exactbounds.search.schedule import Steps
+
+_BOUNDED = "a sum was bounded"
+_EFFORT_FOR_A_SIGN = 60
+
+
+def applies(context: Context) -> bool:
+    if _BOUNDED in context.done or context.goal is None or relation(context.goal) not in (">", ">="):
+        return False
+    variables = frozenset().union(*(side(line).variables for line in context.comparisons))
+    equations = sum(relation(line) == "=" for line in context.comparisons)
+    return 1 < len(variables) <= MOST_VARIABLES and equations <= 1 and all(map(is_algebraic, context.values))
+
+
+def terms_by(p: Polynomial, is_chosen: Callable[[Unknown], bool]) -> dict[Polynomial, Polynomial]:
+    """For each product of the chosen unknowns, the sum of the terms that hold just that."""
+    groups: dict[Polynomial, Polynomial] = defaultdict(lambda: ZERO)
+    for c, powers in p.terms():
+        factors = {u: Polynomial.of(u) ** k for u, k in powers}
+        key = prod((f for u, f in factors.items() if is_chosen(u)), start=ONE)
+        groups[key] += prod(factors.values(), start=ONE * c)
+    return dict(groups)
+
+
+class SumToBound:
+    def __init__(self, context: Context, goal: Derivation) -> None:
+        self.goal, self.samples = goal, Samples(context, side(goal))
+        self.context = context.retiring([goal]).marked(_BOUNDED).probing()
+        self.hypotheses = [side(k) for k in self.context.comparisons if relation(k) != "!="]
+
+    @cached_property
+    def is_homogeneous(self) -> bool:
+        """Whether the hypotheses bound a cone, but for an equation that fixes the scale."""
+        lines = (line for line in self.context.comparisons if not side(line).named_values())
+        return all(len(parts_of(side(line))) <= 1 + (relation(line) == "=") for line in lines)
+
+    def degree(self, p: Polynomial) -> float | None:
+        """If p is homogeneous."""
+        rows = self.samples.points.rows[-8:]
+        ratios = np.log2(Points(self.samples.names, 2 * rows)(p) / Points(self.samples.names, rows)(p))
+        ratios = ratios[np.isfinite(ratios)]
+        return round(float(ratios[0]), 6) if len(ratios) and np.ptp(ratios) < 1e-7 else None
+
+    def lemma(self, fact: Comparison, context: Context) -> Steps[Derivation]:
+        """By algebra alone, with no use of the goal."""
+        if evident := context.signs.shows(fact):
+            return evident
+        absurdity = yield from by_algebra(context.assuming(fact.negation, as_goal=True))
+        return concluded(fact, absurdity) if isinstance(absurdity, Derivation) else None
+
+    def in_general(
+        self, positive: Sequence[Polynomial], plan: Callable[[Context], Steps[Derivation]]
+    ) -> Steps[Derivation]:
+        """An absurdity by a plan that needs these to be positive. Where one is not is a case of its own."""
+        context, doubtful = self.context, []
+        for fact in (Comparison(p, ">") for p in positive):
+            if proof := (yield from proof_of(fact, context, _EFFORT_FOR_A_SIGN)):
+                context = context.noting(proof)
+            else:
+                doubtful.append((fact, context))
+                context = context.assuming(fact)
+        absurdity = yield from plan(context)
+        for fact, before in reversed(doubtful):
+            if absurdity and fact in absurdity.assumptions:
+                other = yield from refute(before.assuming(fact.negation).knowing(self.goal, as_goal=True))
+                if not isinstance(other, Derivation):
+                    return None
+                absurdity = by_cases(on_sign(-fact.polynomial), [other, absurdity])
+        return absurdity
+
+
+def is_named(u: Unknown) -> bool:
+    return isinstance(u, NamedValue)

@@ -1,0 +1,161 @@
+"""Bounding a sum term by term, as the tangent line trick does.
+
+Each term with a root or a quotient gets a bound that touches it at the points of equality. A linear program
+chooses the bounds, so that at the samples each one holds and their sum still proves the claim. Then each is a
+lemma with one root or one denominator.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from math import ceil
+
+import numpy as np
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.meaning import applied
+from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.search.lemmas.algebra import by_algebra
+from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.inequalities.ansatz import (
+    Ansatz,
+    first_of,
+    monomials,
+    roundings,
+    solutions,
+    symmetries,
+)
+from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
+from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, terms_by
+from exactbounds.search.lemmas.moves import ONE, ZERO, side, stated
+from exactbounds.search.lemmas.steps import by_identity
+from exactbounds.search.schedule import Steps
+
+_MOST_DEGREE = 6
+_MOST_COEFFICIENTS = 40
+"""Of one bound."""
+
+_Bases = list[list[Polynomial]]
+
+
+def term_by_term(context: Context) -> Steps[Derivation]:
+    if context.goal is None or not applies(context):
+        return None
+    groups = terms_by(side(context.goal), is_named)
+    if sum(bool(values.variables) for values in groups) < 3:
+        return None
+    yield 40
+    if not (problem := SumToBound(context, context.goal)).samples.is_plausible:
+        return None
+    context.inquiry.note("bounding the sum term by term")
+    # A term that every symmetry fixes may stay as it is, and lend its root to the bounds of the others.
+    terms = {values: term for values, term in groups.items() if values.variables}
+    group = symmetries(list(terms.values()), problem.hypotheses, problem.samples.names)
+    fixed = [values for k, values in enumerate(terms) if group and all(places[k] == k for _, places in group)]
+    fixed += [values for values in groups if not values.variables]
+    fit = _Fit(problem, [term for values, term in terms.items() if values not in fixed], fixed)
+    return (yield from first_of(fit.attempts())) if fit.terms else None
+
+
+class _Fit:
+    def __init__(self, problem: SumToBound, terms: list[Polynomial], units: list[Polynomial]) -> None:
+        """A bound is a polynomial times one of the units, or a sum of such."""
+        self.problem, self.terms, self.units = problem, terms, units or [ONE]
+        self.rest = side(problem.goal) - sum(terms, ZERO)
+        self.group = symmetries(terms, problem.hypotheses, problem.samples.names)
+        self.stencils = problem.samples.stencils()
+
+    def attempts(self) -> Iterator[Steps[Callable[[], Steps[Derivation]]]]:
+        is_form = self.problem.is_homogeneous and self.problem.degree(side(self.problem.goal)) is not None
+        for bases, positive in self._forms() if is_form else self._polynomials():
+            if 0 < max(map(len, bases)) <= _MOST_COEFFICIENTS:
+                yield self._attempt(bases, positive)
+
+    def _polynomials(self) -> Iterator[tuple[_Bases, list[Polynomial]]]:
+        """In the term's own variables, with what the hypotheses hold of these; and later in all."""
+        values = [Polynomial.of(u) for p in self.problem.hypotheses for u in p.unknowns if is_named(u)]
+        everything = frozenset(self.problem.samples.names)
+        for degree in range(1, _MOST_DEGREE + 1):
+            for names in dict.fromkeys(
+                [tuple(t.variables for t in self.terms), (everything,) * len(self.terms)]
+            ):
+                free = (
+                    [*monomials(own, range(degree + 1)), *(v for v in values if v.variables <= own)]
+                    for own in names
+                )
+                yield [[unit * m for unit in self.units for m in each] for each in free], []
+
+    def _forms(self) -> Iterator[tuple[_Bases, list[Polynomial]]]:
+        """Of the claim's degree: forms over a power of the sum of the variables, or of their squares."""
+        names, degree = self.problem.samples.names, self.problem.degree(side(self.problem.goal)) or 0
+        xs = monomials(names, [1])
+        is_signed = not all(map(self.problem.context.signs.nonnegative, xs))
+        divisor = sum((x ** (1 + is_signed) for x in xs), ZERO)
+        for power in range(_MOST_DEGREE + 1):
+            degrees = {
+                unit: degree + power * divisor.degree - (self.problem.degree(unit) or 0)
+                for unit in self.units
+            }
+            basis = [
+                unit * m * applied("reciprocal", divisor) ** power
+                for unit, k in degrees.items()
+                if k >= 0 and k == ceil(k)
+                for m in monomials(names, [int(k)])
+            ]
+            yield [basis] * len(self.terms), [divisor] * bool(power)
+
+    def _gaps(self, ansatz: Ansatz, points: Points) -> np.ndarray:
+        """Each bound less its term, and last what the claim has to spare. The last coefficient is 1."""
+        bounds = ansatz.at(points)
+        given = np.array([points(p) for p in (*self.terms, self.rest)])[..., None]
+        return np.concatenate([np.concatenate([bounds, -bounds.sum(axis=0)[None]]), -given], axis=2)
+
+    def _attempt(self, bases: _Bases, positive: list[Polynomial]) -> Steps[Callable[[], Steps[Derivation]]]:
+        samples, denial = self.problem.samples, side(self.problem.goal)
+        yield 3 + sum(map(len, bases))
+        ansatz = Ansatz(bases, self.group, samples.points)
+        slopes = sum(weight * self._gaps(ansatz, points) for weight, points in self.stencils)
+        touching = np.concatenate([self._gaps(ansatz, samples.equalities), slopes], axis=1)
+        touching = touching.reshape(-1, len(ansatz.columns) + 1)
+        touching /= np.maximum(abs(touching).max(axis=1, keepdims=True), 1)
+        gaps = self._gaps(ansatz, samples.points) / samples.points.size(denial)[:, None]
+        gaps = gaps[:, kept := np.isfinite(gaps).all(axis=(0, 2))]
+        slack = -samples.points.relative(denial)[kept]
+        # It is simplest if the bounds add up to just what is claimed.
+        for equations, rows in ((np.vstack([touching, gaps[-1, -200:]]), gaps[:-1]), (touching, gaps)):
+            if (kernel := solutions(equations, is_affine=True)) is None:
+                continue
+            yield 2 + rows.size / 2000 * (kernel.shape[1] > 1)
+            for rounded in roundings(kernel, _roomiest(rows @ kernel.astype(float), slack)):
+                numbers = np.array(rounded, dtype=float)
+                if (gaps @ numbers >= -10 * TOLERANCE * (abs(gaps) @ abs(numbers))).all():
+                    return partial(
+                        self.problem.in_general, positive, partial(self._proof, ansatz.polynomials(rounded))
+                    )
+        return None
+
+    def _proof(self, bounds: Sequence[Polynomial], context: Context) -> Steps[Derivation]:
+        goal, lemmas = self.problem.goal, []
+        for bound, term in zip(bounds, self.terms, strict=True):
+            if (lemma := (yield from self.problem.lemma(Comparison(bound - term), context))) is None:
+                return None
+            lemmas.append(lemma)
+        weaker = Comparison(sum(bounds, self.rest), stated(goal).relation)
+        line = by_identity(weaker, [([each], 1, 1) for each in (goal, *lemmas, None)])
+        outcome = yield from by_algebra(context.knowing(line, as_goal=True))
+        return outcome if isinstance(outcome, Derivation) else None
+
+
+def _roomiest(gaps: np.ndarray, slack: np.ndarray) -> np.ndarray:
+    """Coefficients, the last being 1, with which each gap is as great a part of the slack as can be."""
+    from scipy.optimize import linprog
+
+    if gaps.shape[2] == 1:
+        return np.ones(1)
+    kept = slack > 1000 * TOLERANCE
+    rows = (gaps[:, kept] / slack[kept, None]).reshape(-1, gaps.shape[2])
+    sizes = np.maximum(abs(rows).max(axis=1, keepdims=True), 1)
+    table = np.hstack([-rows[:, :-1], np.ones((len(rows), 1))]) / sizes
+    aim = -np.eye(gaps.shape[2])[-1]
+    found = linprog(aim, table, rows[:, -1] / sizes[:, 0], bounds=(-1e4, 1e4), options={"presolve": False})
+    return np.append(found.x[:-1], 1) if found.success else np.full(gaps.shape[2], np.nan)
