@@ -28,33 +28,51 @@ def balls_of(box: Box) -> dict[str, arb]:
 
 
 def upper_bound(p: Polynomial, box: Box, order: int, centre: Mapping[str, fmpq]) -> arb:
-    """Order 0 is the plain ball. In several variables, a Taylor form has order 2."""
-    names = sorted(p.variables)
+    """Order 0 is the plain ball. A Taylor form has at least order 3."""
     if order == 0:
         bound = ball(p, balls_of(box))
-    elif order < 2 or (order > 2 and len(names) > 1) or not names or centre.keys() != p.variables:
+    elif order < 3 or not centre or centre.keys() != p.variables:
         bound = arb.nan()
-    elif len(names) == 1:
+    elif len(centre) == 1:
         bound = polynomial_bound(*taylor_form(p, box, order, centre))
     else:
-        point, between, spans = _about(centre, box, names)
-        bound = quadratic_bound(*linear_part(p, point, names), quadratic_part(p, between, names), spans)
+        point, _, spans = _about(centre, box)
+        rest = higher_terms(p, box, order, centre)
+        bound = (
+            quadratic_bound(*quadratic_part(p, point, list(centre)), rest, spans)
+            if rest.is_finite()
+            else rest
+        )
     return bound if bound.is_finite() else arb.nan()
 
 
 def taylor_form(p: Polynomial, box: Box, order: int, centre: Mapping[str, fmpq]) -> tuple[list[arb], Span]:
     """In one variable: the coefficients, of which the last holds the remainder, and the span of the step."""
-    point, between, (span,) = _about(centre, box, names := list(centre))
-    return [*series(p, point, names, order), series(p, between, names, order + 1)[order]], span
+    point, between, (span,) = _about(centre, box)
+    forward = dict.fromkeys(centre, 1)
+    return [*series(p, point, forward, order), series(p, between, forward, order + 1)[order]], span
 
 
-def _about(
-    centre: Mapping[str, fmpq], box: Box, names: Sequence[str]
-) -> tuple[dict[str, arb], dict[str, arb], list[Span]]:
+def higher_terms(p: Polynomial, box: Box, order: int, centre: Mapping[str, fmpq]) -> arb:
+    """K, such that the terms past the quadratic ones add up to at most K s^2 at a step d from the centre.
+
+    Here s <= 1 is the greatest of the |d_i| / reach_i. The step is s times a direction within the reaches.
+    """
+    point, between, spans = _about(centre, box)
+    directions = {name: arb(0, 1) * _reach(span) for name, span in zip(centre, spans, strict=True)}
+    terms = series(p, point, directions, order)[3:] if order > 3 else []
+    return sum(map(abs, terms), abs(series(p, between, directions, order + 1)[order]))
+
+
+def _about(centre: Mapping[str, fmpq], box: Box) -> tuple[dict[str, arb], dict[str, arb], list[Span]]:
     """The centre, balls that hold each segment from it into the box, and the spans of these segments."""
-    point = {name: arb(centre[name]) for name in names}
-    between = {name: hull(box[name]).union(point[name]) for name in names}
-    return point, between, [offsets(box[name], point[name]) for name in names]
+    point = {name: arb(x) for name, x in centre.items()}
+    between = {name: hull(box[name]).union(x) for name, x in point.items()}
+    return point, between, [offsets(box[name], x) for name, x in point.items()]
+
+
+def _reach(span: Span) -> arb:
+    return hull(span).abs_upper()
 
 
 def offsets(span: Span, centre: arb) -> Span:
@@ -82,45 +100,51 @@ def parabola_bound(slope: arb, curvature: arb, span: Span) -> arb:
 
 def linear_part(p: Polynomial, point: Mapping[str, arb], names: Sequence[str]) -> tuple[arb, list[arb]]:
     """The value and the gradient."""
-    expansions = [series(p, point, [name], 2) for name in names]
+    expansions = [series(p, point, {name: 1}, 2) for name in names]
     return expansions[0][0], [slope for _, slope in expansions]
 
 
-def quadratic_part(p: Polynomial, point: Mapping[str, arb], names: Sequence[str]) -> Matrix:
-    """Half the Hessian. A mixed derivative comes from the second derivative along a diagonal."""
-    pure = [series(p, point, [name], 3)[2] for name in names]
+def quadratic_part(
+    p: Polynomial, point: Mapping[str, arb], names: Sequence[str]
+) -> tuple[arb, list[arb], Matrix]:
+    """The value, the gradient and half the Hessian. A mixed derivative comes from one along a diagonal."""
+    values, slopes, pure = zip(*(series(p, point, {name: 1}, 3) for name in names), strict=True)
     matrix = [[entry] * len(names) for entry in pure]
     for i, j in combinations(range(len(names)), 2):
-        diagonal = series(p, point, [names[i], names[j]], 3)[2]
+        diagonal = series(p, point, {names[i]: 1, names[j]: 1}, 3)[2]
         matrix[i][j] = matrix[j][i] = (diagonal - pure[i] - pure[j]) / 2
-    return matrix
+    return values[0], list(slopes), matrix
 
 
-def quadratic_bound(value: arb, slopes: Sequence[arb], matrix: Matrix, spans: Sequence[Span]) -> arb:
-    """Of value + slopes . d + d' matrix d: the better of two bounds, before and after completing squares."""
-    left = list(range(len(spans)))
-    direct = value + _separated_bound(slopes, matrix, spans, left)
-    if direct < 0 or not direct.is_finite():
-        return direct
-    for k, (lo, hi) in enumerate(spans):
-        pivot, row = matrix[k][k], matrix[k]
-        # A variable at an end of its range is left alone, since its slope need not vanish there.
-        if pivot < 0 and not (abs(slopes[k]) > -pivot * min(-lo, hi)):
-            # These are the coefficients of the maximum over all real d_k.
+def quadratic_bound(
+    value: arb, slopes: Sequence[arb], matrix: Matrix, rest: arb, spans: Sequence[Span]
+) -> arb:
+    """Of value + slopes . d + d' matrix d + rest * s^2, with s as above. Three bounds are tried in turn."""
+    left = [k for k, span in enumerate(spans) if not _reach(span).is_zero()]
+    if (bound := value + rest + _separated_bound(slopes, matrix, spans, left)) < 0:
+        return bound
+    # s^2 is at most the sum of the (d_i / reach_i)^2.
+    matrix = [list(row) for row in matrix]
+    for k in left:
+        matrix[k][k] += rest / _reach(spans[k]) ** 2
+    if (bound := value + _separated_bound(slopes, matrix, spans, left)) < 0:
+        return bound
+    for k in list(left):
+        (lo, hi), pivot, row = spans[k], matrix[k][k], matrix[k]
+        # Squares are completed in the variables whose vertex is in range, by maximising over all real d_k.
+        if pivot < 0 and lo < -slopes[k] / (2 * pivot) < hi:
             left.remove(k)
             value -= slopes[k] * slopes[k] / (4 * pivot)
             slopes = [slope - slopes[k] * entry / pivot for slope, entry in zip(slopes, row, strict=True)]
             matrix = [[a - line[k] * b / pivot for a, b in zip(line, row, strict=True)] for line in matrix]
-    completed = value + _separated_bound(slopes, matrix, spans, left)
-    return completed if completed.upper() < direct.upper() else direct
+    return value + _separated_bound(slopes, matrix, spans, left)
 
 
 def _separated_bound(slopes: Sequence[arb], matrix: Matrix, spans: Sequence[Span], left: list[int]) -> arb:
-    """A parabola in each variable, since 2 |d_i d_j| <= s d_i^2 + d_j^2 / s for any s > 0."""
-    reach = {i: hull(spans[i]).abs_upper() for i in left}
-    moving = [i for i in left if not reach[i].is_zero()]
+    """A parabola in each variable, since 2 |d_i d_j| <= c d_i^2 + d_j^2 / c for any c > 0."""
+    reach = {i: _reach(spans[i]) for i in left}
     total = arb(0)
-    for i in moving:
-        mixed = sum(abs(matrix[i][j]) * reach[j] / reach[i] for j in moving if j != i)
+    for i in left:
+        mixed = sum(abs(matrix[i][j]) * reach[j] for j in left if j != i) / reach[i]
         total += parabola_bound(slopes[i], matrix[i][i] + mixed, spans[i])
     return total

@@ -44,7 +44,7 @@ def _check_tiny_box(centre: Mapping[str, fmpq], radii: Mapping[str, fmpq], facts
 
         def linearised(k: int, p: Polynomial) -> Terms:
             """By the mean value theorem. The rest is a continuous function of its own, between -1 and 1."""
-            slopes = [series(p, box, [name], 2)[1] * radii[name] * 2**bits for name in box]
+            slopes = [series(p, box, {name: 1}, 2)[1] * radii[name] * 2**bits for name in box]
             value = ball(p, {name: arb(x) for name, x in centre.items()}) * 2**bits
             require(
                 all(abs(c) < 4**bits for c in (value, *slopes)), "an equality is not smooth near the point"

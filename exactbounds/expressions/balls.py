@@ -1,6 +1,6 @@
 """Values in ball arithmetic. A finite ball holds the true value. One with NaN or infinity proves nothing."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -29,13 +29,13 @@ def ball(p: Polynomial, point: Mapping[str, Any]) -> Any:
         return arb.nan()
 
 
-def series(p: Polynomial, point: Mapping[str, arb], moving: Collection[str], length: int) -> list[arb]:
-    """The first Taylor coefficients of p, as a function of one step t that is added to each moving variable.
+def series(p: Polynomial, point: Mapping[str, arb], direction: Mapping[str, Any], length: int) -> list[arb]:
+    """The first Taylor coefficients of p, as a function of t at point + t * direction.
 
-    They hold those at each point of the balls. They are all NaN unless p is smooth in t at all these points.
+    They hold those of each point and direction in the balls. They are all NaN unless p is smooth in t at all these points.
     """
     with series_length(length):
-        value = ball(p, {**point, **{name: arb_series([point[name], 1]) for name in moving}})
+        value = ball(p, {**point, **{name: arb_series([point[name], d]) for name, d in direction.items()}})
     found = value.coeffs() if isinstance(value, arb_series) else [value]
     if not all(c.is_finite() for c in found) or (isinstance(value, arb_series) and value.prec < length):
         return [arb.nan()] * length

@@ -231,9 +231,9 @@ def lagrangian_curvature(
     found: CriticalPoint, tight: Sequence[Comparison], weights: Sequence[arb], point: Mapping[str, arb]
 ) -> Matrix:
     """The Hessian in the free variables."""
-    total = arb_mat(quadratic_part(found.objective, point, found.free))
+    total = arb_mat(quadratic_part(found.objective, point, found.free)[2])
     for g, weight in zip(tight, weights, strict=True):
-        total -= arb_mat(quadratic_part(g.polynomial, point, found.free)) * weight
+        total -= arb_mat(quadratic_part(g.polynomial, point, found.free)[2]) * weight
     return (total * 2).tolist()
 
 

@@ -34,6 +34,7 @@ from exactbounds.problems.problem import Problem
 _DIGITS_DISPLAYED = 40
 _COORDINATES_DISPLAYED = 6
 _FORMULAS_DISPLAYED = 9
+_SHORT = 16
 
 
 class MinimumView(NamedTuple):
@@ -78,7 +79,7 @@ class MinimumView(NamedTuple):
             self.certificate and value == self.enclosure[not self.problem.maximize]
         )
         shown = f"= {exact_text(value)}"
-        if not (is_exact and len(shown) <= _DIGITS_DISPLAYED + 2) and (
+        if not (is_exact and len(shown) <= (_SHORT if formulas else _DIGITS_DISPLAYED + 2)) and (
             lo != hi or (self.radius and not formulas)
         ):
             shown = f">= {exact_text(lo or 0)}" if self.problem.maximize else f"<= {exact_text(hi or 0)}"

@@ -60,15 +60,15 @@ def test_one_leaf_closes_round_a_minimum(level, holds):
     # This Hessian is positive definite, and is not diagonally dominant.
     tilted = f"exp(x + 2*y) - x - 2*y + y^2 >= {level}"
     box = "-0.002 <= x <= 0.002 and -0.002 <= y <= 0.002"
-    assert accepted(line(tilted, box, leaf(4, 2, x=0, y=0))) == holds
+    assert accepted(line(tilted, box, leaf(4, 3, x=0, y=0))) == holds
     on_a_face = f"exp(x) - x + y - y^2 + x*y >= {level}"
-    assert accepted(line(on_a_face, "-0.1 <= x <= 0.1 and 0 <= y <= 0.1", leaf(4, 2, x=0, y=0))) == holds
+    assert accepted(line(on_a_face, "-0.1 <= x <= 0.1 and 0 <= y <= 0.1", leaf(4, 3, x=0, y=0))) == holds
 
 
 def test_an_end_is_rounded_outward():
-    assert accepted(line("x < pi/2 + 1e-30", "0 <= x <= pi/2", leaf(2, 2, x=1)))
-    assert not accepted(line("x < pi/2", "0 <= x <= pi/2", leaf(2, 2, x=1)))
-    assert not accepted(line("x < pi/2 - 1e-60", "0 <= x <= pi/2", leaf(2, 2, x=1)))
+    assert accepted(line("x < pi/2 + 1e-30", "0 <= x <= pi/2", leaf(2, 3, x=1)))
+    assert not accepted(line("x < pi/2", "0 <= x <= pi/2", leaf(2, 3, x=1)))
+    assert not accepted(line("x < pi/2 - 1e-60", "0 <= x <= pi/2", leaf(2, 3, x=1)))
 
 
 @pytest.mark.parametrize("bound", ["x != 1", "x^2 - x >= 0", "x + sin(x) >= 0", "x + y >= 0", "x*pi <= 1"])
@@ -81,7 +81,7 @@ def test_the_edge_of_a_domain():
     assert not accepted(line("asin(x) < 1.57", "0.999 <= x <= 1", leaf(2)))
 
 
-@pytest.mark.parametrize("order", [0, 2, 9])
+@pytest.mark.parametrize("order", [0, 3, 9])
 @pytest.mark.parametrize(
     "claim",
     [
@@ -144,7 +144,7 @@ def forged(change):
             lambda line, fields=fields: line["steps"][1].update(fields)
             for fields in (
                 *({"bits": bits} for bits in (0, 64, -1, "128")),
-                *({"order": order} for order in (0, 1, True)),
+                *({"order": order} for order in (0, 1, 2, True)),
                 *({"centre": centre} for centre in ({}, {"x": "1/2"}, {"y": "0"}, {"x": 0})),
                 *({"weights": w} for w in ([], [[0, "1"]], [[3, "1"]], [[2, "-1"]], [[2, "0"]], [[2]])),
             )
@@ -182,7 +182,7 @@ def test_no_value_exceeds_a_bound():
         box = {name: (arb(a / 64), arb((a + width) / 64)) for name, a in starts.items()}
         centre = {name: fmpq(starts[name] + rng.randint(-2, width + 2), 64) for name in sorted(p.variables)}
         with working_precision(64):
-            bound = upper_bound(p, box, rng.randint(2, 12) if len(centre) == 1 else 2, centre)
+            bound = upper_bound(p, box, rng.randint(3, 12), centre)
         finite += bound.is_finite()
         code = compile(written.replace("^", "**"), "formula", "eval")
         for _ in range(10):

@@ -123,7 +123,7 @@ def test_exact_values():
 @pytest.mark.parametrize("name", ["reciprocal", "sqrt", "log", "asin", "root4"])
 def test_across_the_edge_of_a_domain(name):
     f, across = applied(name, Variable("a")), {"a": arb(0.5, 1)}
-    assert not any(c.is_finite() for c in series(f, across, ["a"], 3))
+    assert not any(c.is_finite() for c in series(f, across, {"a": 1}, 3))
     if name in ("reciprocal", "log"):
         assert not ball(f, across).is_finite()
     else:

@@ -26,6 +26,7 @@ _SMALL = 4
 """After so many cuts of each variable, a part that touches a point without a margin is left to others."""
 _SINGULAR = 12
 """After so many, the same holds for a part on which a hypothesis has no finite ball."""
+_LOPSIDED = 256
 _SIGNS = {1: Polynomial.of(1), -1: Polynomial.of(-1)}
 
 
@@ -47,6 +48,7 @@ class _Part:
     """The hypotheses that are not yet known to hold on all of it."""
     step: Cut | BoxLeaf | None = None
     halves: list["_Part"] = field(default_factory=list)
+    bits: int = FIRST_BITS
     height: float = 0
     """The value of the first undecided hypothesis in the middle."""
 
@@ -83,7 +85,10 @@ class Bisection:
             unclosed = [part for part in level if part.step is None]
             if (start := self._start_for_ascent(unclosed)) and (obstacle := (yield from self._ascend(start))):
                 return obstacle
-            level = [half for part in unclosed for half in self._cut(part)]
+            level = []
+            for part in unclosed:
+                yield self.cost * len(part.box) ** 2
+                level += self._cut(part)
         return tuple(self._in_order())
 
     def plain_leaf(self, part: _Part, bits: int = FIRST_BITS) -> BoxLeaf | None:
@@ -130,6 +135,7 @@ class Bisection:
                     part.step = found
                     return None
         start = Peak((), middle, max(precision for _, precision in values.values()))
+        part.bits = start.bits
         part.step = next(filter(None, self._leaves_of_sums(part, start)), None)
         return None if part.step else self._obstacle_in(part, middle, bits)
 
@@ -231,10 +237,15 @@ class Bisection:
         return {name: (number(lo) or fmpq(), number(hi) or fmpq()) for name, (lo, hi) in spans.items()}
 
     def _cut(self, part: _Part) -> list[_Part]:
-        """In the variable that has been cut least."""
+        """In the variable that spoils the Taylor form most, among those that have not been cut far more."""
         ranges, whole = self._ranges(part), self._ranges(_Part(self.root.box, 0, part.undecided))
         shares = {x: (hi - lo) / (whole[x][1] - whole[x][0]) for x, (lo, hi) in ranges.items() if lo < hi}
         name = max(shares, key=shares.__getitem__)
+        if len(shares) > 1 and len(part.undecided) == 1:
+            middle = Peak((), {x: _middle(*ends) for x, ends in ranges.items()}, part.bits)
+            blame = leaves.most_to_blame(self.hypotheses[part.undecided[0]].polynomial, part.box, middle)
+            allowed = [x for x, share in shares.items() if share * _LOPSIDED >= shares[name] and x in blame]
+            name = max(allowed, key=blame.__getitem__, default=name)
         part.step = cut = Cut(name, _middle(*ranges[name]))
         with working_precision(self.most_bits):
             part.halves = [_Part(box, part.depth + 1, part.undecided) for box in halves(part.box, cut)]

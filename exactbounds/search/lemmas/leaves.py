@@ -11,11 +11,13 @@ from exactbounds.checker.enclosure import BoxLeaf, closes, weighted_sum
 from exactbounds.checker.taylor_forms import (
     Box,
     Span,
+    higher_terms,
     hull,
     linear_part,
     offsets,
     parabola_bound,
     polynomial_bound,
+    quadratic_part,
     taylor_form,
 )
 from exactbounds.expressions.balls import series
@@ -28,6 +30,7 @@ from exactbounds.precision import working_precision
 Weights = tuple[tuple[int, Polynomial], ...]
 
 _LEAST_ORDER, _MOST_ORDER = 8, 60
+_ORDER_IN_SEVERAL = 3
 _NEWTON_STEPS = 30
 _PENALTIES = 0, 1, 8, 64
 _WEIGHT_DIGITS = fmpq(1, 10**6)
@@ -44,7 +47,7 @@ class Peak(NamedTuple):
 def order_for(p: Polynomial) -> int:
     """In one variable it exceeds the degree, so that an approximating polynomial leaves no remainder."""
     if len(p.variables) != 1:
-        return 2 if p.variables else 0
+        return _ORDER_IN_SEVERAL if p.variables else 0
     degrees = (k for u, k in zip(p.unknowns, p.expanded.degrees(), strict=True) if isinstance(u, Variable))
     return min(_LEAST_ORDER + int(max(degrees, default=0)), _MOST_ORDER)
 
@@ -73,7 +76,7 @@ def climbed(p: Polynomial, start: Peak, part: Box, most_bits: int) -> Peak:
     x, (lo, hi) = start.point[name], part[name]
     for _ in range(_NEWTON_STEPS):
         with working_precision(bits):
-            value, slope, curvature = series(p, {name: arb(x)}, [name], 3)
+            value, slope, curvature = series(p, {name: arb(x)}, {name: 1}, 3)
             gain = parabola_bound(slope, curvature, span := offsets((lo, hi), arb(x)))
             step, width = _summit(slope, curvature, span), (hi - lo).mid()
             is_blurred = value.rel_accuracy_bits() < 20 or abs(step) < width * arb(2) ** (32 - bits)
@@ -93,6 +96,24 @@ def _summit(slope: arb, curvature: arb, span: Span) -> arb:
     if not curvature < 0:
         return span[int(slope > 0)]
     return max(span[0], min((-slope / (2 * curvature)).mid(), span[1]))
+
+
+def most_to_blame(p: Polynomial, part: Box, start: Peak) -> dict[str, arb]:
+    """For each variable, how much of the error of a Taylor form would go if its range were one point."""
+    names = sorted(p.variables)
+    centre = {name: start.point[name] for name in names}
+    with working_precision(start.bits):
+        point, radii = balls_at(centre), [hull(part[name]).rad() for name in names]
+        whole = higher_terms(p, part, _ORDER_IN_SEVERAL, centre)
+        if not whole.is_finite():
+            return {}
+        _, _, matrix = quadratic_part(p, point, names)
+        blame = {}
+        for i, name in enumerate(names):
+            thin = higher_terms(p, {**part, name: (point[name].mid(),) * 2}, _ORDER_IN_SEVERAL, centre)
+            mixed = sum(abs(entry) * radii[i] * radii[j] for j, entry in enumerate(matrix[i]) if j != i)
+            blame[name] = (whole.upper() - thin.upper() + mixed).mid()
+    return blame
 
 
 def flattest(
