@@ -14,7 +14,9 @@ import json
 import math
 import multiprocessing
 import operator
+import resource
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -102,6 +104,19 @@ def timings(solver: str, cases: list[Case]) -> Iterator[tuple[str, float | None]
             process.join()
 
 
+def start_up() -> float:
+    """A small `prove` on the command line over the import of its libraries, each the least of nine runs."""
+
+    def seconds(*arguments: str) -> float:
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+    commands = ("-m", "exactbounds", "prove", "x^2 + y^2 >= 2*x*y"), ("-c", "import flint, numpy, click")
+    ours, libraries = map(min, zip(*([seconds(*c) for c in commands] for _ in range(9)), strict=True))
+    return ours / libraries
+
+
 def main(path: Path) -> None:
     cases = json.loads(path.read_text(encoding="utf-8"))
     times = {}
@@ -128,6 +143,7 @@ def main(path: Path) -> None:
             ]
     print("\nOver the claims that each solver decided:")
     print_table(["solver", "decided", "median", "over ours", "total", "over ours"], rows)
+    print(f"\nA small claim on the command line takes {start_up():.1f} times as long as its imports alone.")
 
 
 if __name__ == "__main__":

@@ -55,6 +55,7 @@ CLAIMS = {
     "Strict": "x^3*y + z^3 - z > -1 for x^2 + y^2 < 1, 0 < z < 1",
     "Reworded": "x^3*y - x*y >= -1/2 for x^2 <= 1, y^2 <= 1",
     "Equality": "x^3 + y > -2 for x^2 + y^2 = 1",
+    "Fixed": "x^3*y - x*y*z >= -1/2 for -1 <= x <= 1, -1 <= y <= 1, 2*z = 2",
     "Empty": "x*y >= 7 for x^2 + y^2 <= 1, x*y >= 1",
 }
 
@@ -67,9 +68,13 @@ def test_coq_accepts_the_leaf(only_subdivision, tmp_path):
     assert axioms(text, tmp_path, *(f"{name}.claim" for name in CLAIMS)) <= AXIOMS_OF_REALS
 
 
-def test_an_empty_set_and_a_fixed_variable(only_subdivision):
+def test_an_empty_set_makes_the_claim_vacuous(only_subdivision):
     assert prove(CLAIMS["Empty"]).vacuous
-    fixed = prove("x^3*y - x*y*z >= -1/2 for -1 <= x <= 1, -1 <= y <= 1, 2*z = 2")
-    assert check(fixed)
-    with pytest.raises(InputError, match="a range is a single point"):
-        export(fixed)
+
+
+def test_where_no_step_can_be_taken_the_terms_alone_give_the_bound(only_subdivision, monkeypatch):
+    monkeypatch.setattr("exactbounds.search.subdivision._EFFORT_FOR_STEPS", -1)
+    result = prove("x^3*y - x*y >= -2", box=(-1, 1))
+    assert check(result) and "Bounding each term" in str(result)
+    with pytest.raises(InputError, match="has no steps"):
+        export(result)

@@ -89,7 +89,11 @@ def _as_minimum(leaf: Subdivision, hypotheses: Sequence[Constraint], out: Defini
     groups: list[list[str]] = []
     for i, (x, (lo, hi)) in enumerate(zip(same, domain.ranges, strict=True)):
         if lo is not None and lo == hi:
-            raise InputError("a subdivision in which a range is a single point cannot be exported")
+            if (h := hypotheses[k := sources[i, 0]]).relation != "=":
+                raise InputError("a subdivision in which two inequalities fix a variable cannot be exported")
+            rescaling = Multiple(k, x**0 * (1 / h.polynomial.terms[((i, 1),)] - 1))
+            groups.append([out.restated(x - lo, k, Sum((), (rescaling,)))])
+            continue
         sides = ((0, None if lo is None else x - lo), (1, None if hi is None else hi - x))
         groups.append([weakly(side, sources[i, end]) for end, side in sides if side is not None])
     for k, g in zip(leaf.constraints, domain.constraints, strict=True):
