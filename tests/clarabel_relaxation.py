@@ -72,3 +72,46 @@ def value(problem, r, method):
     )
     arguments = pose(floats(problem.polynomial * sign), inequalities, equalities, r, method == "schmudgen")
     return sign * clarabel.DefaultSolver(*arguments).solve().obj_val
+
+
+def words(polynomial):
+    """A monomial is the sorted tuple of its factors' positions, which stays short in many variables."""
+    return {tuple(p for p, k in index for _ in range(k)): float(c) for index, c in polynomial.terms.items()}
+
+
+def pose_on_cliques(problem, r, cliques):
+    """Clarabel's arguments for the sparse bound of a minimum. The cliques are lists of names."""
+    places = {name: position for position, name in enumerate(problem.variables)}
+    generators = [(words(g.polynomial), g.relation) for g in problem._domain.generators]
+    by_first = defaultdict(list)
+    for g, relation in generators:
+        by_first[min(itertools.chain(*g))].append((g, relation))
+
+    def shifted(g, word, factor):
+        return {tuple(sorted(a + word)): factor * c for a, c in g.items()}
+
+    zeros, rows, cones = [{(): 1.0}], [], []
+    for names in cliques:
+        own = sorted(places[name] for name in names)
+        inside = [pair for p in own for pair in by_first[p] if set(itertools.chain(*pair[0])) <= set(own)]
+        for g, relation in [({(): 1.0}, ">="), *inside]:
+            room = (r - max(map(len, g))) // (1 if relation == "=" else 2)
+            basis = [w for d in range(room + 1) for w in itertools.combinations_with_replacement(own, d)]
+            if relation == "=":
+                zeros += [shifted(g, word, 1.0) for word in basis]
+                continue
+            cones.append(clarabel.PSDTriangleConeT(len(basis)))
+            for j, b in enumerate(basis):
+                rows += [shifted(g, a + b, -1.0 if a == b else -math.sqrt(2)) for a in basis[: j + 1]]
+    rows, place = zeros + rows, defaultdict(itertools.count().__next__)
+    i, j, values = zip(*((i, place[a], c) for i, row in enumerate(rows) for a, c in row.items()), strict=True)
+    f, settings = words(problem.polynomial), clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    return (
+        sparse.csc_matrix((len(place), len(place))),
+        np.array([f.get(word, 0.0) for word in place]),
+        sparse.csc_matrix((values, (i, j)), shape=(len(rows), len(place))),
+        np.eye(1, len(rows))[0],
+        [clarabel.ZeroConeT(len(zeros)), *cones],
+        settings,
+    )

@@ -1,6 +1,7 @@
 """Changes of variables, which carry polynomials in, and proofs and points back out."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from math import prod
 from typing import NamedTuple
 
@@ -13,12 +14,14 @@ from exactbounds.algebra.substitution import composed
 Point = tuple[fmpq, ...]
 
 
-class Frame(NamedTuple):
-    """x_i = centre_i + scale_i * u_i. A variable with scale 0 is fixed, and has no u_i in a polynomial."""
-
+class _Affine(NamedTuple):
     variables: tuple[str, ...]
     centre: Point
     scale: Point
+
+
+class Frame(_Affine):
+    """x_i = centre_i + scale_i * u_i. A variable with scale 0 is fixed, and has no u_i in a polynomial."""
 
     @classmethod
     def identity(cls, variables: Sequence[str]) -> "Frame":
@@ -31,9 +34,18 @@ class Frame(NamedTuple):
         centre = tuple((lo + hi) / 2 for lo, hi in finite)
         return cls(tuple(variables), centre, tuple((hi - lo) / 2 for lo, hi in finite))
 
-    @property
+    @cached_property
     def moving(self) -> list[int]:
         return [position for position, scale in enumerate(self.scale) if scale]
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        """For the position of each x_i that moves, that of its u_i."""
+        return {position: k for k, position in enumerate(self.moving)}
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(self.variables[position] for position in self.moving)
 
     def inverse(self) -> "Frame":
         """For a frame in which every variable moves."""
@@ -48,10 +60,10 @@ class Frame(NamedTuple):
 
     def inward(self, polynomial: Monomials) -> Monomials:
         """As a polynomial in the u_i, which keep the names of the x_i."""
-        place = {position: k for k, position in enumerate(self.moving)}
+        place = self.places
         terms = self._substituted(polynomial.terms, lambda p: fmpq_poly([self.centre[p], self.scale[p]]))
         renumbered = {tuple((place[p], k) for p, k in index): c for index, c in terms.items()}
-        return Monomials.from_terms([self.variables[p] for p in place], renumbered)
+        return Monomials.from_terms(self._names, renumbered)
 
     def outward(self, polynomial: Monomials) -> Monomials:
         """A polynomial in the u_i, as one in the x_i."""

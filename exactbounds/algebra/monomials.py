@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 from math import comb, prod
 from typing import Any
 
@@ -15,6 +15,7 @@ from exactbounds.limits import check_time, require_memory, require_within
 _BYTES_A_TERM = 400
 _FEW_PAIRS = 64
 _MANY_VARIABLES = 48
+_TERMS_BETWEEN_LOOKS = 64  # At the clock.
 
 
 class Monomials(SparsePolynomial):
@@ -70,7 +71,7 @@ def product(left: Terms, right: Terms) -> Terms:
         # FLINT multiplies far faster, but hands each term over as a dense exponent vector.
         if pairs > (len(left) + len(right) + count) * (1 + len(positions) // 16):
             _require_room(count, _common_bits(left) + _common_bits(right))
-            return _from_ring(_in_ring(left, positions) * _in_ring(right, positions), positions)
+            return from_ring(in_ring(left, positions) * in_ring(right, positions), positions)
     total: dict[Index, fmpq] = {}
     for alpha, a in left.items():
         check_time()
@@ -88,7 +89,7 @@ def power(base: Terms, exponent: int) -> Terms:
     positions = _positions(base)
     if len(positions) > _MANY_VARIABLES:
         return reduce(product, [base] * exponent)
-    return _from_ring(_in_ring(base, positions) ** exponent, positions)
+    return from_ring(in_ring(base, positions) ** exponent, positions)
 
 
 def require_room_for_power(base: Terms, exponent: int) -> None:
@@ -146,20 +147,30 @@ def _positions(*polynomials: Terms) -> list[int]:
     return sorted({position for terms in polynomials for index in terms for position, _ in index})
 
 
-def _in_ring(terms: Terms, positions: list[int]) -> fmpq_mpoly:
+def in_ring(terms: Terms, positions: Sequence[int]) -> fmpq_mpoly:
     """As a FLINT polynomial in only the variables at these positions."""
-    place = {position: k for k, position in enumerate(positions)}
-    packed = {tuple((place[p], degree) for p, degree in index): c for index, c in terms.items()}
-    return _to_flint(packed, tuple(f"x{k}" for k in range(max(len(positions), 1))))
+    place, dense = {position: k for k, position in enumerate(positions)}, {}
+    for index, c in terms.items():
+        exponents = [0] * max(len(place), 1)
+        for position, degree in index:
+            exponents[place[position]] = degree
+        dense[tuple(exponents)] = c
+    return _ring(max(len(place), 1)).from_dict(dense)
 
 
-def _from_ring(polynomial: fmpq_mpoly, positions: list[int]) -> Terms:
+def from_ring(polynomial: fmpq_mpoly, positions: Sequence[int]) -> Terms:
     terms = {}
     for k in range(len(polynomial)):
-        check_time()
+        if k % _TERMS_BETWEEN_LOOKS == 0:
+            check_time()
         degrees = zip(positions, polynomial.monomial(k), strict=False)
-        terms[tuple((p, int(degree)) for p, degree in degrees if degree)] = polynomial.coefficient(k)
+        terms[tuple([(p, int(degree)) for p, degree in degrees if degree])] = polynomial.coefficient(k)
     return terms
+
+
+@cache
+def _ring(variable_count: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(("x", variable_count))
 
 
 def _to_flint(terms: Terms, names: Sequence[str]) -> fmpq_mpoly:

@@ -71,6 +71,7 @@ def respellings(names: Collection[str]) -> dict[str, str]:
 
 
 @lru_cache(maxsize=8)  # Thousands of short constraints may share one long list of variables.
+@lru_cache(maxsize=8)
 def spelled(
     names: tuple[str, ...], usual: Callable[[str], str], quoted: Callable[[str], str]
 ) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import prod
 from operator import itemgetter
 from types import MappingProxyType
@@ -115,7 +115,7 @@ class SparsePolynomial:
     def from_terms(cls, variables: Sequence[str], terms: Terms) -> Self:
         """The inverse of `.terms`. The terms are taken as they are, unchecked."""
         # A tuple is not checked either, so that a short polynomial in many variables costs little.
-        polynomial = cls(() if isinstance(variables, tuple) else variables, {})
+        polynomial = cls.__new__(cls) if isinstance(variables, tuple) else cls(variables, {})
         polynomial._variables = tuple(variables)
         polynomial._terms = {index: coefficient for index, coefficient in terms.items() if coefficient}
         return polynomial
@@ -144,10 +144,13 @@ class SparsePolynomial:
         if len(point) + len(named) != len(self._variables) or {*values, *named} != set(self._variables):
             raise InputError(f"give one value for each variable: {', '.join(self._variables) or 'none'}")
         values |= named
-        coordinates = [rational(values[name]) for name in self._variables]
-        factor = cache(lambda position, degree: self._factor_value(degree, coordinates[position]))
+        return fraction(self._at([rational(values[name]) for name in self._variables]))
+
+    def _at(self, point: Sequence[fmpq]) -> fmpq:
+        """The same, at a cost that does not grow with the number of variables."""
+        factor = cache(lambda position, degree: self._factor_value(degree, point[position]))
         products = (c * prod(factor(*pair) for pair in index) for index, c in self._terms.items())
-        return fraction(sum(products, fmpq()))
+        return sum(products, fmpq())
 
     def evaluate(self, *point: "ArrayLike") -> "NDArray[np.float64]":
         """Floating-point values on NumPy arrays, one for each variable, which broadcast.
@@ -298,9 +301,14 @@ class SparsePolynomial:
         raise NotImplementedError
 
 
+@lru_cache(maxsize=8)
+def places_of(variables: tuple[str, ...]) -> Mapping[str, int]:
+    return {name: position for position, name in enumerate(variables)}
+
+
 def reindexed(polynomial: SparsePolynomial, variables: Sequence[str]) -> Terms:
     """The terms over another list of variables, which must hold every one that occurs."""
-    place = {name: position for position, name in enumerate(variables)}
+    place = places_of(tuple(variables))
     return {
         tuple(sorted((place[polynomial.variables[position]], degree) for position, degree in index)): c
         for index, c in polynomial.terms.items()

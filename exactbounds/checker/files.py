@@ -91,10 +91,11 @@ FORMATS: dict[type, Format] = {
     ),
     RelaxationCertificate: Format(
         "exactbounds-relaxation",
-        1,
+        2,
         relaxation_document.to_document,
         relaxation_document.from_document,
         check_relaxation,
+        least_version=relaxation_document.least_version,
     ),
     MinimumCertificate: _MINIMUM,
     OptimisationCertificate: _MINIMUM._replace(check=check_optimisation),

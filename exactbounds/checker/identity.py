@@ -11,18 +11,23 @@ their vanishing gives new equalities, with which the refutation goes on. It may 
 """
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import comb
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly
 
-from exactbounds.algebra.monomials import Monomials, height_bits
+from exactbounds.algebra.cliques import Positions
+from exactbounds.algebra.monomials import Monomials, from_ring, height_bits, in_ring
+from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.flaw import require
 from exactbounds.domains.domain import Constraint
 from exactbounds.limits import require_within
+
+_FEW_VARIABLES = 24
 
 
 class Term(NamedTuple):
@@ -92,30 +97,47 @@ def nodes_of(refutation: Refutation | None) -> Iterator[Refutation]:
 
 def check_sum(target: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> None:
     """Returns only if the sum expands to the target, which is then nonnegative where the hypotheses hold."""
-    expanded = target.to_flint()
-    require(
-        expansion(summands, hypotheses, expanded.context()) == expanded, "the two sides of an identity differ"
-    )
+    require(not less(target, summands, hypotheses).terms, "the two sides of an identity differ")
 
 
-def expansion(summands: Sum, hypotheses: Sequence[Constraint], ring: fmpq_mpoly_ctx) -> fmpq_mpoly:
-    """The sum multiplied out. It is nonnegative wherever the hypotheses hold."""
+def less(p: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> Monomials:
+    """p less the sum, multiplied out. It is at most p wherever the hypotheses hold.
+
+    FLINT keeps an exponent of every variable in each term. So where there are many variables, each product
+    is made in a ring of only those that it has.
+    """
 
     def hypothesis(number: int) -> Constraint:
         require(0 <= number < len(hypotheses), f"there is no hypothesis number {number}")
         return hypotheses[number]
 
-    total = ring.constant(0)
-    for factors, squares in summands.terms:
-        sigma = ring.constant(0)
+    def variables_of(*polynomials: Monomials) -> Positions:
+        if len(p.variables) <= _FEW_VARIABLES:
+            return tuple(range(len(p.variables)))
+        return tuple(sorted(set().union(*map(occurring, polynomials))))
+
+    totals: dict[Positions, fmpq_mpoly] = defaultdict(int)
+    for numbers, squares in summands.terms:
+        factors = _within_limits([hypothesis(k).polynomial for k in numbers])
+        sigmas: dict[Positions, fmpq_mpoly] = defaultdict(int)
+        ring: Positions | None = None
         for weight, root in squares:
             require(weight > 0, "the weight of a square is not positive")
-            sigma += _times(expanded := root.to_flint(), expanded) * weight
-        total += reduce(_times, _within_limits([hypothesis(k).polynomial for k in factors]), sigma)
-    for number, polynomial in summands.multiples:
+            needed = variables_of(root, *factors)
+            ring = ring if ring is not None and set(needed).issubset(ring) else needed
+            sigmas[ring] += _times(expanded := in_ring(root.terms, ring), expanded) * weight
+        for ring, sigma in sigmas.items():
+            totals[ring] += reduce(_times, (in_ring(g.terms, ring) for g in factors), sigma)
+    for number, q in summands.multiples:
         require(hypothesis(number).relation == "=", f"hypothesis number {number} is not an equality")
-        total += _times(polynomial.to_flint(), hypothesis(number).polynomial.to_flint())
-    return total
+        ring = variables_of(q, h := hypothesis(number).polynomial)
+        totals[ring] += _times(in_ring(q.terms, ring), in_ring(h.terms, ring))
+
+    rest = defaultdict(fmpq, p.terms)
+    for ring, total in totals.items():
+        for index, c in from_ring(total, ring).items():
+            rest[index] -= c
+    return Monomials.from_terms(p.variables, rest)
 
 
 def check_refutation(refutation: Refutation, hypotheses: Sequence[Constraint]) -> None:
@@ -152,13 +174,13 @@ def consequences(summands: Sum, hypotheses: Sequence[Constraint]) -> Iterator[Co
             yield Constraint(reduce(Monomials.__mul__, may_vanish, root), "=")
 
 
-def _within_limits(factors: Sequence[Monomials]) -> Iterator[fmpq_mpoly]:
+def _within_limits(factors: Sequence[Monomials]) -> Sequence[Monomials]:
     """A short list of numbers can name a vast product."""
     if len(factors) > 1:
         require_within("degree", sum(g.degree for g in factors) // 2, "half the degree of a product")
         bits = sum(height_bits(g.terms) for g in factors)
         require_within("number_digits", bits // 33, "a tenth of the digits of a product")
-    return (g.to_flint() for g in factors)
+    return factors
 
 
 def _times(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exact_text
-from exactbounds.algebra.sparse import reindexed
+from exactbounds.algebra.sparse import places_of, reindexed
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import require
 from exactbounds.checker.identity import (
@@ -62,9 +62,10 @@ def has_subdivision(refutations: Iterable[Refutation]) -> bool:
 
 
 def read_polynomial(field: Field, variables: Sequence[str]) -> Monomials:
-    polynomial = parse_polynomial(field.text(), names=variables)
+    places = places_of(variables := tuple(variables))
+    polynomial = parse_polynomial(field.text(), names=places)
     require(
-        set(polynomial.variables) <= set(variables), f"{field.place!r} has a variable that the claim lacks"
+        places.keys() >= set(polynomial.variables), f"{field.place!r} has a variable that the claim lacks"
     )
     return Monomials.from_terms(variables, reindexed(polynomial, variables))
 

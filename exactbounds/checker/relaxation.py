@@ -5,6 +5,9 @@ where sigma is a sum of squares, h is an equality of the set, and g is 1 or one 
 or a product of distinct ones (Schmüdgen). An identity for f - lo shows that lo <= f_(r). A linear functional
 L that is nonnegative on the cone, with L(1) = 1, shows that f_(r) <= L(f). It is given by pseudo-moments,
 or it is the value at a point of the set.
+
+The sparse cone is the sum of Putinar's cones on some sets of variables, its cliques. Each has the constraints
+that lie within it. The value depends on the cliques, so they are part of the claim.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,11 +18,13 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
+from exactbounds.algebra.cliques import Cover, Positions
 from exactbounds.algebra.definite import proves_positive_definite
 from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import exact_text
-from exactbounds.algebra.sparse import Terms
-from exactbounds.algebra.substitution import composed
+from exactbounds.algebra.sparse import Index, Terms
+from exactbounds.algebra.substitution import composed, occurring
 from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
 from exactbounds.checker.flaw import require
@@ -28,7 +33,7 @@ from exactbounds.domains.domain import Constraint
 from exactbounds.limits import require_memory, require_within
 from exactbounds.problems.problem import Problem
 
-METHODS = ("putinar", "schmudgen")
+METHODS = ("putinar", "schmudgen", "sparse")
 Ends = tuple[fmpq | None, fmpq | None]
 
 
@@ -55,10 +60,18 @@ class RelaxationCertificate:
     enclosure: Ends
     identity: Sum | None
     functional: Functional | None
+    cliques: tuple[Positions, ...] = ()
+    """Of the sparse method alone."""
 
     def __str__(self) -> str:
         ends = [None if end is None else exact_text(end) for end in self.enclosure]
-        return f"{whole_text(self.problem)}\n{relaxation_text(self.r, *ends)}, method {self.method}"
+        claim = f"{whole_text(self.problem)}\n{relaxation_text(self.r, *ends)}, method {self.method}"
+        names = [[self.problem.variables[position] for position in clique] for clique in self.cliques]
+        return f"{claim}, on the cliques {', '.join(map(clique_text, names))}" if names else claim
+
+
+def clique_text(names: Sequence[str]) -> str:
+    return "{" + ", ".join(map(name_text, names)) + "}"
 
 
 def relaxation_text(r: int, lo: str | None, hi: str | None) -> str:
@@ -79,14 +92,20 @@ def check_relaxation(certificate: RelaxationCertificate) -> None:
     require(lo is not None or hi is not None, "it claims nothing")
     require((lo is None) == (identity is None), "the safe end and its identity must come together")
     require((hi is None) == (functional is None), "the other end and its evidence must come together")
-    most_factors = 1 if certificate.method == "putinar" else len(generators)
+    require(
+        bool(certificate.cliques) == (certificate.method == "sparse"), "cliques belong to the sparse method"
+    )
+    most_factors = len(generators) if certificate.method == "schmudgen" else 1
+    cover = Cover(certificate.cliques or [tuple(range(len(f.variables)))])
     if identity is not None:
         check_sum(f - lo, identity, generators)
         _check_shape(identity, generators, r, most_factors)
+        if certificate.cliques:
+            _check_cliques(identity, generators, cover)
     if isinstance(functional, Counterexample):
         check_counterexample(functional, [*generators, Constraint(-(f - hi))])
     elif functional is not None:
-        value = _checked_value(functional, f, generators, r, most_factors)
+        value = _checked_value(functional, f, generators, r, most_factors, cover)
         require(value <= hi, "the moments give f a value beyond the end that they should prove")
 
 
@@ -104,8 +123,25 @@ def _check_shape(identity: Sum, generators: Sequence[Constraint], r: int, most_f
     )
 
 
+def _check_cliques(identity: Sum, generators: Sequence[Constraint], cover: Cover) -> None:
+    """Each square with its factor, and each term of a multiple with its equality, must lie in a clique."""
+    needs = [occurring(generator.polynomial) for generator in generators]
+    for factors, squares in identity.terms:
+        for _, root in squares:
+            within = cover.holding(occurring(root).union(*(needs[k] for k in factors)))
+            require(within, "a square lies in none of the cliques")
+    for k, q in identity.multiples:
+        for index in q.terms:
+            require(cover.holding(needs[k].union(dict(index))), "a multiple lies in none of the cliques")
+
+
 def _checked_value(
-    moments: PseudoMoments, f: Monomials, generators: Sequence[Constraint], r: int, most_factors: int
+    moments: PseudoMoments,
+    f: Monomials,
+    generators: Sequence[Constraint],
+    r: int,
+    most_factors: int,
+    cover: Cover,
 ) -> fmpq:
     """L(f), if L(1) = 1 and L is nonnegative on the cone."""
     centre, scale, values = moments
@@ -114,39 +150,60 @@ def _checked_value(
     )
     require(values.degree <= r, "a moment has too high a degree")
     frame = [fmpq_poly([a, b]) for a, b in zip(centre, scale, strict=True)]
-    # A scale of 0 leaves no u_i in any polynomial, so the squares and multiples need only the others.
-    # An exponent vector is written as one number in base r + 1, so that monomials multiply by addition.
-    moving = [(r + 1) ** position for position, factor in enumerate(scale) if factor]
+    require(values.terms.get(()) == 1, "the moment of 1 is not 1")
+    tables: list[dict[Index, fmpq]] = [{} for _ in cover.sets]
+    for index, value in values.terms.items():
+        for number in cover.holding(position for position, _ in index):
+            tables[number][index] = value
+    one, cliques = f**0, cover.with_constraints([g.polynomial for g in generators])
+    for (positions, numbers), table in zip(cliques, tables, strict=True):
+        # A scale of 0 leaves no u_i in any polynomial, so the squares and multiples need only the others.
+        functional = _OnClique([p for p in positions if scale[p]], table, r)
+        own = [generators[k] for k in numbers]
+        for h in (g.polynomial for g in own if g.relation == "=" and g.polynomial.degree <= r):
+            vanishes = functional.vanishes_on_multiples(composed(h, frame), r - h.degree)
+            require(vanishes, "the moments do not vanish on the multiples of an equality")
+        inequalities = [g.polynomial for g in own if g.relation != "="]
+        for count, g in enumerate(_products(one, inequalities, r, most_factors)):
+            require_within("subsets", count, "the products of inequalities")
+            matrix = functional.localising_matrix(composed(g, frame), (r - g.degree) // 2)
+            require(_is_semidefinite(matrix), "a matrix of moments is not shown to be positive semidefinite")
+    return sum((c * values.terms.get(index, 0) for index, c in composed(f, frame).terms.items()), fmpq())
 
-    def coded(terms: Terms) -> dict[int, fmpq]:
-        return {sum(k * (r + 1) ** position for position, k in index): c for index, c in terms.items()}
 
-    def in_frame(p: Monomials) -> dict[int, fmpq]:
-        return coded(composed(p, frame).terms)
+class _OnClique:
+    """L on the polynomials of degree at most r in the variables at these positions.
 
-    def monomials(degree: int) -> list[int]:
-        require_within("terms", comb(len(moving) + degree, degree), "the monomials of the relaxation")
-        return [sum(choice) for choice in combinations_with_replacement([0, *moving], degree)]
+    An exponent vector is written as one number in base r + 1, so that monomials multiply by addition.
+    """
 
-    table = coded(values.terms)
+    def __init__(self, positions: Sequence[int], moments: Terms, r: int) -> None:
+        self._codes = {position: (r + 1) ** place for place, position in enumerate(positions)}
+        own = {index: c for index, c in moments.items() if all(p in self._codes for p, _ in index)}
+        self._table = self._coded(own)
 
-    def functional(p: dict[int, fmpq], shift: int = 0) -> fmpq:
-        return sum((c * table[key + shift] for key, c in p.items() if key + shift in table), fmpq())
+    def vanishes_on_multiples(self, h: Monomials, degree: int) -> bool:
+        coded = self._coded(h.terms)
+        return not any(self._value(coded, shift) for shift in self._monomials(degree))
 
-    require(table.get(0) == 1, "the moment of 1 is not 1")
-    for h in (g.polynomial for g in generators if g.relation == "=" and g.polynomial.degree <= r):
-        h_in_frame = in_frame(h)
-        vanishes = not any(functional(h_in_frame, shift) for shift in monomials(r - h.degree))
-        require(vanishes, "the moments do not vanish on the multiples of an equality")
-    inequalities = [g.polynomial for g in generators if g.relation != "=" and g.polynomial != 0]
-    for count, g in enumerate(_products(f**0, inequalities, r, most_factors)):
-        require_within("subsets", count, "the products of inequalities")
-        basis, g_in_frame = monomials((r - g.degree) // 2), in_frame(g)
+    def localising_matrix(self, g: Monomials, degree: int) -> fmpq_mat:
+        """The L(g a b), for all monomials a and b up to this degree."""
+        coded, basis = self._coded(g.terms), self._monomials(degree)
         require_memory(200 * len(basis) ** 2, "a matrix of moments")
-        entries = {shift: functional(g_in_frame, shift) for shift in {a + b for a in basis for b in basis}}
-        matrix = fmpq_mat([[entries[a + b] for b in basis] for a in basis])
-        require(_is_semidefinite(matrix), "a matrix of moments is not shown to be positive semidefinite")
-    return functional(in_frame(f))
+        entries = {shift: self._value(coded, shift) for shift in {a + b for a in basis for b in basis}}
+        return fmpq_mat([[entries[a + b] for b in basis] for a in basis])
+
+    def _coded(self, terms: Terms) -> dict[int, fmpq]:
+        return {sum([k * self._codes[position] for position, k in index]): c for index, c in terms.items()}
+
+    def _monomials(self, degree: int) -> list[int]:
+        require_within("terms", comb(len(self._codes) + degree, degree), "the monomials of the relaxation")
+        return [sum(choice) for choice in combinations_with_replacement([0, *self._codes.values()], degree)]
+
+    def _value(self, p: dict[int, fmpq], shift: int) -> fmpq:
+        return sum(
+            [c * self._table[key + shift] for key, c in p.items() if key + shift in self._table], fmpq()
+        )
 
 
 def _products(start: Monomials, factors: Sequence[Monomials], r: int, most: int) -> Iterator[Monomials]:

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from exactbounds.algebra.cliques import Positions
 from exactbounds.algebra.rationals import exact_text
+from exactbounds.algebra.sparse import places_of
 from exactbounds.checker.claimed import HEAD_KEYS, head, read_head
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.fields import Field
@@ -13,16 +15,18 @@ from exactbounds.checker.relaxation import METHODS, Functional, PseudoMoments, R
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 
-_KEYS = "format", *HEAD_KEYS, "sense", "r", "method", "enclosure", "digits", "evidence"
+_KEYS = "format", *HEAD_KEYS, "sense", "r", "method", "cliques", "enclosure", "digits", "evidence"
 
 
 def to_document(certificate: RelaxationCertificate) -> dict[str, Any]:
     identity, functional = certificate.identity, certificate.functional
     variables = certificate.problem.variables
+    cliques = [[variables[position] for position in clique] for clique in certificate.cliques]
     return head(certificate.problem) | {
         "sense": certificate.problem.sense,
         "r": certificate.r,
         "method": certificate.method,
+        **({"cliques": cliques} if cliques else {}),
         "enclosure": [None if end is None else exact_text(end) for end in certificate.enclosure],
         "digits": certificate.digits,
         "evidence": {
@@ -56,7 +60,21 @@ def from_document(document: Field) -> RelaxationCertificate:
         (ends[0], ends[1]),
         None if identity.value is None else read_sum(identity, problem.variables),
         functional,
+        _read_cliques(document["cliques"], problem.variables) if "cliques" in document.names() else (),
     )
+
+
+def least_version(certificate: RelaxationCertificate) -> int:
+    return 2 if certificate.method == "sparse" else 1
+
+
+def _read_cliques(field: Field, variables: tuple[str, ...]) -> tuple[Positions, ...]:
+    places, cliques = places_of(variables), field.each(lambda clique: clique.each(Field.text))
+    require(cliques, "the list of cliques is empty")
+    for names in cliques:
+        require(places.keys() >= set(names), "a clique has a variable that the claim lacks")
+        require(len(set(names)) == len(names), "a clique names a variable twice")
+    return tuple(tuple(places[name] for name in names) for names in cliques)
 
 
 def _moments_json(moments: PseudoMoments) -> dict[str, Any]:

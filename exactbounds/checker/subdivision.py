@@ -11,11 +11,11 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import STANDARD_RANGE, from_cube
-from exactbounds.algebra.monomials import Monomials, flint_terms, height_bits
+from exactbounds.algebra.monomials import Monomials, height_bits
 from exactbounds.algebra.substitution import along, occurring, require_room_for_powers
 from exactbounds.checker.coefficients import chebyshev_bound, taylor_bound
 from exactbounds.checker.flaw import require
-from exactbounds.checker.identity import Refutation, Sum, check_refutation, expansion
+from exactbounds.checker.identity import Refutation, Sum, check_refutation, less
 from exactbounds.domains.domain import Constraint, Limits
 from exactbounds.limits import require_memory
 
@@ -165,9 +165,7 @@ def leaf_bound(goal: Goal, leaf: Leaf) -> fmpq:
     """A lower bound for p on the set of the goal; or for 0, if the leaf says that this set is empty."""
     rest = goal.p * 0 if leaf.empty else goal.p
     if leaf.sum.terms or leaf.sum.multiples:
-        expanded = rest.to_flint()
-        expanded -= expansion(leaf.sum, goal.hypotheses, expanded.context())
-        rest = Monomials.from_terms(rest.variables, flint_terms(expanded))
+        rest = less(rest, leaf.sum, goal.hypotheses)
     if leaf.centre is None:
         return chebyshev_bound(rest, goal.ranges)
     require(len(leaf.centre) == len(goal.ranges), "a centre has the wrong number of coordinates")

@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     "[default: the least even one that fits]",
 )
 @options.digits_option
-@click.option("--method", metavar="M", default="putinar", show_default=True, help="putinar or schmudgen.")
+@click.option(
+    "--method", metavar="M", default="putinar", show_default=True, help="putinar, schmudgen or sparse."
+)
 @options.maximize_option
 @range_options
 @options.json_option
@@ -89,7 +91,7 @@ def command(
 def _print_for_people(
     problem: "Problem", record: Record, result: "Relaxation | None", degrees: range
 ) -> None:
-    from exactbounds.results.relaxation import describe_relaxation, safe_relation
+    from exactbounds.results.relaxation import describe_relaxation, method_text, safe_relation
 
     is_first, width = record["r"] == degrees[0], len(str(degrees[-1]))
     if len(degrees) == 1:
@@ -99,7 +101,7 @@ def _print_for_people(
     if is_first:
         print_now(f"{problem}\n")
         end = "upper" if problem.maximize else "lower"
-        print_now(f"method {record['method']}; {safe_relation(problem.sense)} each {end} end")
+        print_now(f"{method_text(record)}; {safe_relation(problem.sense)} each {end} end")
         print_now(f"{'r':>{width}}  f_(r) lies in")
     ends = ", ".join(end or "?" for end in record["enclosure"])
     print_now(

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 @options.problem_options
 @options.order_option
 @click.option("--digits", default=30, show_default=True, help="Significant digits of the entries.")
-@click.option("--relaxation", metavar="M", help="Write the program of relax: putinar or schmudgen.")
+@click.option("--relaxation", metavar="M", help="Write the program of relax: putinar, schmudgen or sparse.")
 @options.maximize_option
 @destination_option("-o --output", "Write to this file.  [default: standard output]")
 @options.limit_option

@@ -33,7 +33,7 @@ class Constraint:
         return (self.polynomial, -self.polynomial) if self.relation == "=" else (self.polynomial,)
 
     def holds_at(self, point: Sequence[fmpq]) -> bool:
-        value = self.polynomial(*point)
+        value = self.polynomial._at(point)
         return self.relation != ">" if value == 0 else value > 0 and self.relation != "="
 
     def __str__(self) -> str:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from exactbounds.algebra.cliques import Positions
 from exactbounds.algebra.names import aligned, latex_text
 from exactbounds.algebra.rationals import (
     displayed,
@@ -19,7 +20,7 @@ from exactbounds.algebra.rationals import (
 )
 from exactbounds.checker.files import write_certificate
 from exactbounds.checker.identity import Sum
-from exactbounds.checker.relaxation import Functional, RelaxationCertificate, relaxation_text
+from exactbounds.checker.relaxation import Functional, RelaxationCertificate, clique_text, relaxation_text
 from exactbounds.errors import ProofError
 from exactbounds.problems.plottable import Plottable
 from exactbounds.problems.problem import Problem
@@ -30,10 +31,12 @@ from exactbounds.search.relax import keeps_promise, scale_of
 if TYPE_CHECKING:
     import sympy
 
+_CLIQUES_SHOWN = 8
+
 
 @dataclass(frozen=True, repr=False)
 class Relaxation(Plottable):
-    """A proved enclosure of Putinar's or Schmüdgen's f_(r). Made by `relax` and `load`.
+    """A proved enclosure of Putinar's, Schmüdgen's or the sparse f_(r). Made by `relax` and `load`.
 
     For a minimum, the lower end is a proved lower bound on min f, and the upper end says nothing about
     min f. For a maximum the ends change roles. An end that could not be proved is None.
@@ -45,6 +48,7 @@ class Relaxation(Plottable):
     digits: int
     enclosure: tuple[Fraction | None, Fraction | None]
     _evidence: tuple[Sum | None, Functional | None] = field(compare=False)
+    _cliques: tuple[Positions, ...] = ()
 
     @property
     def sense(self) -> str:
@@ -88,6 +92,7 @@ class Relaxation(Plottable):
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` prints."""
         lo, hi, bound = (None if end is None else exact_text(end) for end in (*self.enclosure, self.bound))
+        cliques = [[self.variables[position] for position in clique] for clique in self._cliques]
         return {
             "sense": self.sense,
             "method": self.method,
@@ -97,6 +102,7 @@ class Relaxation(Plottable):
             "bound": bound,
             "digits": self.digits,
             "closed": self.closed,
+            **({"cliques": cliques} if cliques else {}),
         }
 
     def __float__(self) -> float:
@@ -142,7 +148,7 @@ class Relaxation(Plottable):
             return None
         lo, hi = (None if end is None else rational(end) for end in self.enclosure)
         return RelaxationCertificate(
-            self.problem, self.r, self.method, self.digits, (lo, hi), *self._evidence
+            self.problem, self.r, self.method, self.digits, (lo, hi), *self._evidence, self._cliques
         )
 
     def _shown_ends(self) -> list[Any]:
@@ -156,7 +162,13 @@ def relaxation_of(certificate: RelaxationCertificate) -> Relaxation:
     lo, hi = (None if end is None else fraction(end) for end in certificate.enclosure)
     evidence = certificate.identity, certificate.functional
     return Relaxation(
-        certificate.problem, certificate.r, certificate.method, certificate.digits, (lo, hi), evidence
+        certificate.problem,
+        certificate.r,
+        certificate.method,
+        certificate.digits,
+        (lo, hi),
+        evidence,
+        certificate.cliques,
     )
 
 
@@ -166,7 +178,17 @@ def describe_relaxation(record: dict[str, Any]) -> str:
         return no_bound_text(record["r"], record["sense"])
     short = "" if record["closed"] else f"; the {record['digits']} digits asked are not proved"
     value = relaxation_text(record["r"], *record["enclosure"])
-    return f"{value}\nso {safe_relation(record['sense'])} {record['bound']}\nmethod {record['method']}{short}"
+    return f"{value}\nso {safe_relation(record['sense'])} {record['bound']}\n{method_text(record)}{short}"
+
+
+def method_text(record: dict[str, Any]) -> str:
+    if not (cliques := record.get("cliques")):
+        return f"method {record['method']}"
+    shown = list(map(clique_text, cliques))
+    if len(shown) <= _CLIQUES_SHOWN:
+        return f"method sparse, on the clique{'s' * (len(shown) > 1)} {', '.join(shown)}"
+    ends = ", ".join([*shown[: _CLIQUES_SHOWN // 2], "...", shown[-1]])
+    return f"method sparse, on {len(shown):,} cliques of at most {max(map(len, cliques))} variables: {ends}"
 
 
 def safe_relation(sense: str) -> str:

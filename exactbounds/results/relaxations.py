@@ -58,7 +58,8 @@ def relax(
     where     constraints, as text or SymPy relations
     domain    ball, sphere, simplex, probability-simplex or real; with no set at all, it is [-1, 1]^n
     digits    the enclosure has hi - lo <= 10^-digits * min(|lo|, |hi|), unless it contains 0
-    method    putinar, or schmudgen, which adds the products of distinct g_j
+    method    putinar; schmudgen, which adds the products of distinct g_j; or sparse, for many variables
+              that meet only in small groups, where each square has the variables of one clique
     maximize  bound the maximum from above instead
     executor  any concurrent.futures.Executor, to do the work elsewhere
 
@@ -129,15 +130,16 @@ def _relaxation(
     program = RelaxationProgram(problem, r := checked_degree(problem, whole_number(r, "r")), method)
     if not isinstance(found := program.solve(digits, progress or (lambda _: None)), ProvedEnds):
         raise InputError(emptiness_text(found, problem._domain.generators))
+    cliques = tuple(clique.positions for clique in program.cliques)
     if (primal := found.primal) is None:
         if curve := program.falling_curve():
             view = MinimumView(problem, "unbounded", (None, None), None, {}, None, Fraction(0), curve)
             raise InputError(view.text().replace("\n", " "))
-        return Relaxation(problem, r, method, digits, (None, None), (None, None))
+        return Relaxation(problem, r, method, digits, (None, None), (None, None), cliques)
     lo, hi = _rounded(program.value(primal), found.other_end, Accuracy(digits, program.scale))
     enclosure = (None if hi is None else -hi, -lo) if problem.maximize else (lo, hi)
     evidence = program.identity(primal, lo), found.functional()
-    certificate = RelaxationCertificate(problem, r, method, digits, enclosure, *evidence)
+    certificate = RelaxationCertificate(problem, r, method, digits, enclosure, *evidence, cliques)
     try:
         check_relaxation(certificate)
     except Flaw as flaw:

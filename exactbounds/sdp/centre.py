@@ -45,7 +45,8 @@ class Centre:
 
     def __init__(self, program: Program, digits: int | None = None) -> None:
         limit = "equations" if digits is None else "precise_equations"
-        require_within(limit, len(program.rhs), "the equations of the semidefinite program")
+        if digits is not None or not program.is_sparse:
+            require_within(limit, len(program.rhs), "the equations of the semidefinite program")
         shifts = balancing_shifts(program)
         self.shifts, self.digits = np.split(shifts, np.cumsum(program.sizes))[:-1], digits
         exponents, numbers = np.unique(shifts[program.lines].sum(axis=0), return_inverse=True)

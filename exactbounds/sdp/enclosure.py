@@ -19,7 +19,8 @@ from exactbounds.blas import one_blas_thread
 from exactbounds.limits import current_limits, deadline
 from exactbounds.sdp.centre import FEW_EQUATIONS, Interior, faces_of, idle_cone, primal_cone
 from exactbounds.sdp.faces import Face, Pruning, lifted, orthogonal_to, range_of, restricted, with_kernel
-from exactbounds.sdp.floating import FloatSpace, Layout
+from exactbounds.sdp.floating import FloatSpace
+from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.newton import refine
 from exactbounds.sdp.program import Exact, Factored, IntegerProgram, Program, fixed_point, times
 from exactbounds.sdp.rounding import (

@@ -14,7 +14,7 @@ import numpy as np
 
 from exactbounds.blas import one_blas_thread
 from exactbounds.limits import deadline
-from exactbounds.sdp.floating import FloatSpace, flattened, saddle_solver
+from exactbounds.sdp.floating import FloatSpace, flattened
 from exactbounds.sdp.program import Factored, IntegerProgram, Solution, fixed_point, floating_point, times
 
 _GUARD = 24  # Bits kept beyond those wanted.
@@ -101,13 +101,7 @@ class _Linear:
         for slack in self.slacks:
             values, vectors = np.linalg.eigh(slack)
             self.inverses.append(vectors / (abs(values) + shift)[:, None] @ vectors.mT)
-
-        def schur() -> np.ndarray:
-            matrix = space.schur([2 * factor @ factor.mT for factor in self.factors], self.inverses)
-            matrix.flat[:: len(matrix) + 1] += shift + 1e-15 * matrix.diagonal()
-            return matrix
-
-        self.solve = saddle_solver(schur, space.free)
+        self.solve = space.schur.solver([2 * r @ r.mT for r in self.factors], self.inverses, shift)
 
     def correction(
         self, top: np.ndarray, bottom: np.ndarray, rest: np.ndarray

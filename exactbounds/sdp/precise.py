@@ -13,7 +13,8 @@ from flint import arb, arb_mat
 from scipy.linalg import qr, solve_triangular
 
 from exactbounds.algebra.floats import pivot_order
-from exactbounds.sdp.floating import FloatSpace, Layout
+from exactbounds.sdp.floating import FloatSpace
+from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.path import FIRST_LENGTHS, Iterate, residuals_at, step
 from exactbounds.sdp.program import IntegerProgram
 

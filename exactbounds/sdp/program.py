@@ -43,6 +43,8 @@ class Program:
     places: np.ndarray
     """A column (equation, k, i, j) for each entry."""
     values: np.ndarray
+    is_sparse: bool = False
+    """Whether each block meets so few of the equations that their Schur complement is kept sparse."""
 
     @cached_property
     def floats(self) -> np.ndarray:
@@ -55,7 +57,7 @@ class Program:
 
     def only(self, chosen: np.ndarray) -> "Program":
         """With these entries alone."""
-        return Program(self.sizes, self.free, self.rhs, self.places[:, chosen], self.values[chosen])
+        return replace(self, places=self.places[:, chosen], values=self.values[chosen])
 
     def plus(self, places: np.ndarray, values: np.ndarray) -> "Program":
         """With more entries."""

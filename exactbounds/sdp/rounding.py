@@ -5,10 +5,11 @@ small share of an inner point. That leaves a margin, which pays for making the e
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpz_mat
+from flint import fmpq, fmpz, fmpz_mat
 
 from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky, proves_positive_definite
 from exactbounds.algebra.floats import pivot_order
@@ -26,6 +27,7 @@ from exactbounds.sdp.program import (
 _INNER_BITS = 32  # Kept beyond the least eigenvalue.
 _MOST_ROWS_FACTORED = 15  # Past this, the numbers of an exact factorisation grow too long.
 _MOST_BITS_IN_MINORS = 2_500
+_SPARE_BITS = 24  # Kept beyond the least margin, in a block that is factored exactly.
 _EXTRA_BITS = (0, 1, 2, 4, 8, 24)
 
 Square = tuple[fmpq, dict[int, Exact]]
@@ -99,14 +101,20 @@ def round_primal(
     for gram, margin in zip(grams, inner.margins, strict=True):
         gram.flat[:: len(gram) + 1] += margin
     point = np.concatenate([*grams, inner.free], axis=None) << bits - share_bits - 2 * inner.bits
-    inner_weight = power_of_two(-share_bits - 2 * inner.bits)
-    squares = [_columns(inner_weight, lower) for lower in inner.factors]
     if tip is not None and share_bits:
         outer = np.concatenate([*(times(r, r.T) for r in tip.factors), tip.free << tip_bits], axis=None)
         point += outer * ((1 << share_bits) - 1 << bits - share_bits - 2 * tip_bits)
+    if exact.program.is_sparse and max(exact.sizes) <= _MOST_ROWS_FACTORED:
+        # Of many small blocks, it is the number of squares that costs, and not the length of their numbers.
+        least = min(inner.margins).bit_length() + bits - share_bits - 2 * inner.bits
+        dropped = max(least - _SPARE_BITS, 0)
+        return _factored_near(exact, point >> dropped, bits - dropped)
+
+    inner_weight = power_of_two(-share_bits - 2 * inner.bits)
+    squares = [_columns(inner_weight, lower) for lower in inner.factors]
+    if tip is not None and share_bits:
         weight = (1 - power_of_two(-share_bits)) * power_of_two(-2 * tip_bits)
         squares = [_columns(weight, r) + rest for r, rest in zip(tip.factors, squares, strict=True)]
-
     if (correction := _correction(exact, point, bits)) is None:
         return None
     left = [[margin * inner_weight] * size for margin, size in zip(inner.margins, exact.sizes, strict=True)]
@@ -122,6 +130,38 @@ def round_primal(
     for block, weights in zip(squares, left, strict=True):
         block += [(weight, {a: 1}) for a, weight in enumerate(weights) if weight]
     return ExactPrimal(squares, correction.free, correction.value)
+
+
+def _factored_near(exact: IntegerProgram, point: np.ndarray, bits: int) -> ExactPrimal | None:
+    """The point * 2^-bits, corrected, if its blocks are then definite. Each gives a square for each row."""
+    if (correction := _correction(exact, point, bits)) is None:
+        return None
+    changes, denominator = over_one_denominator(change * (1 << bits) for *_, change in correction.entries)
+    grams = exact.split(point * denominator)[0]
+    for (k, i, j, _), change in zip(correction.entries, changes, strict=True):
+        grams[k][j, i] = grams[k][i, j] = grams[k][i, j] + change
+    squares: list[list[Square]] = []
+    for gram in grams:
+        if (rows := _eliminated(gram)) is None:
+            return None
+        minors = [1, *(row[i] for i, row in enumerate(rows))]
+        weights = (fmpq(1, a * b * (denominator << bits)) for a, b in pairwise(minors))
+        squares.append(
+            [(w, {i: a for i, a in enumerate(row) if a}) for w, row in zip(weights, rows, strict=True)]
+        )
+    return ExactPrimal(squares, correction.free, correction.value)
+
+
+def _eliminated(matrix: np.ndarray) -> list[list[fmpz]] | None:
+    """The fraction-free echelon form of a symmetric matrix of integers, or None unless that is definite.
+
+    If no rows are exchanged, the pivots are the leading minors, to which Sylvester's criterion applies.
+    """
+    if not len(matrix):
+        return []
+    exchange, _, _, upper = fmpz_mat(*matrix.shape, matrix.ravel().tolist()).fflu()
+    rows = upper.tolist()
+    return rows if exchange.is_one() and all(row[i] > 0 for i, row in enumerate(rows)) else None
 
 
 def round_plainly(
@@ -229,9 +269,7 @@ def is_definite(matrix: np.ndarray, bits: int) -> bool:
     entries = matrix.ravel().tolist()
     if len(matrix) > _MOST_ROWS_FACTORED or len(matrix) * max(entries).bit_length() > _MOST_BITS_IN_MINORS:
         return proves_positive_definite(fmpz_mat(*matrix.shape, entries), bits + 16)
-    # Sylvester's criterion: if no rows are exchanged, the fraction-free pivots are the leading minors.
-    exchange, _, _, upper = fmpz_mat(*matrix.shape, entries).fflu()
-    return exchange.is_one() and all(upper[i, i] > 0 for i in range(len(matrix)))
+    return _eliminated(matrix) is not None
 
 
 def _columns(weight: fmpq, factor: np.ndarray) -> list[Square]:

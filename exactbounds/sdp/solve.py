@@ -11,7 +11,8 @@ from exactbounds.algebra.rationals import exactly
 from exactbounds.blas import one_blas_thread
 from exactbounds.limits import deadline
 from exactbounds.precision import working_precision
-from exactbounds.sdp.floating import FloatSpace, Layout
+from exactbounds.sdp.floating import FloatSpace
+from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.path import Enough, Iterate, Run, follow_path
 from exactbounds.sdp.precise import Magnifier, midpoints
 from exactbounds.sdp.program import Program, Solution, Status

@@ -1,23 +1,26 @@
 """Both ends of an enclosure of Putinar's or Schmüdgen's f_(r), each with its exact evidence."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import chain
+from math import comb
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import from_monomials
-from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.cliques import Clique, cliques_of
+from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import rational
 from exactbounds.algebra.sparse import Terms, reindexed
+from exactbounds.algebra.substitution import along, occurring
 from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.identity import Multiple, Refutation, Sum, Term, expansion
+from exactbounds.checker.identity import Multiple, Refutation, Sum, Term, less
 from exactbounds.checker.relaxation import METHODS, Functional, PseudoMoments
 from exactbounds.checker.witness import Curve
 from exactbounds.domains.domain import Constraint
 from exactbounds.domains.region import Region
-from exactbounds.errors import InputError
-from exactbounds.limits import whole_number
+from exactbounds.errors import InputError, LimitError
+from exactbounds.limits import current_limits, whole_number
 from exactbounds.points.curves import falling_curve
 from exactbounds.points.local import LocalProblem
 from exactbounds.problems.problem import Problem
@@ -46,7 +49,7 @@ def checked_degree(problem: Problem, r: int | None) -> int:
 
 def checked_method(method: str) -> str:
     if method not in METHODS:
-        raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
+        raise InputError(f"the method must be sparse, putinar or schmudgen, not {method!r}")
     return method
 
 
@@ -64,6 +67,18 @@ def keeps_promise(lo: fmpq, hi: fmpq, digits: int, scale: Callable[[], fmpq]) ->
 def _scale(framed: Monomials) -> fmpq:
     """The size of f, against which a value near 0 is judged. On a box it is that of `bound`."""
     return rational(from_monomials(framed).coefficient_norm()) or fmpq(1)
+
+
+def _sparse_advice(cliques: Sequence[Clique], r: int) -> str:
+    """Empty unless the sparse program is smaller, and seems to be within the limits."""
+    sizes, limits = [len(clique.positions) for clique in cliques], current_limits()
+    unknowns = sum(comb(comb(n + r // 2, n) + 1, 2) for n in sizes)
+    if len(sizes) == 1 or comb(max(sizes) + r, r) > limits["equations"] or unknowns > limits["unknowns"]:
+        return ""
+    return (
+        f"Or use --method sparse, in Python method='sparse': the variables fall into {len(sizes):,} cliques "
+        f"of at most {max(sizes)}, and its program is far smaller."
+    )
 
 
 class ProvedEnds(NamedTuple):
@@ -86,15 +101,24 @@ class RelaxationProgram(ScaledProblem):
         super().__init__(self.f, generators, frame_of(self.f, self.domain))
         self.scale = _scale(self.target * self.size + self.offset)
         self.is_bounded = isinstance(self.domain, Region) or None not in chain(*self.domain.ranges)
-        cone = truncated_cone(
-            self.target.variables,
-            self.hypotheses,
-            r,
-            most_factors=1 if method == "putinar" else len(generators),
-            chebyshev=self.is_bounded and r >= CHEBYSHEV_DEGREE,
-            counted_as=[g.polynomial.degree for g in generators],
-        )
-        self.posed = self.pose(cone)
+        constraints, places = [g.polynomial for g in generators], self.frame.places
+        self.cliques = cliques_of(self.f, constraints) if method == "sparse" else []
+        moving = [Clique(tuple(places[p] for p in own if p in places), ks) for own, ks in self.cliques]
+        try:
+            cone = truncated_cone(
+                self.target.variables,
+                self.hypotheses,
+                r,
+                most_factors=len(generators) if method == "schmudgen" else 1,
+                chebyshev=self.is_bounded and r >= CHEBYSHEV_DEGREE,
+                counted_as=[g.degree for g in constraints],
+                cliques=moving,
+            )
+            self.posed = self.pose(cone)
+        except LimitError as refusal:
+            if method == "sparse" or not (advice := _sparse_advice(cliques_of(self.f, constraints), r)):
+                raise
+            raise LimitError(f"{refusal} {advice}") from None
 
     def solve(self, digits: int, progress: Progress) -> ProvedEnds | Refutation:
         """The best ends found, or a refutation of the set's constraints."""
@@ -151,13 +175,15 @@ class RelaxationProgram(ScaledProblem):
         return Sum(terms, multiples)
 
     def _moments(self, point: ExactDual) -> PseudoMoments:
-        names = self.target.variables
+        names, places = self.target.variables, self.frame.places
         values: Terms = {index: -y for index, y in zip(self.posed.indices, point.dual, strict=True)}
         if self.posed.cone.chebyshev:
-            powers = {
-                i: from_monomials(Monomials.from_terms(names, {i: fmpq(1)}))
-                for i in Span.up_to(len(names), self.r).indices()
-            }
+            spans = [
+                Span(tuple(places[p] for p in own if p in places), range(self.r + 1))
+                for own, _ in self.cliques
+            ]
+            indices = {i: None for span in spans or [Span.up_to(len(names), self.r)] for i in span.indices()}
+            powers = {i: from_monomials(Monomials.from_terms(names, {i: fmpq(1)})) for i in indices}
             values = {
                 i: sum((c * values.get(k, 0) for k, c in p.terms.items()), fmpq()) for i, p in powers.items()
             }
@@ -168,12 +194,12 @@ class RelaxationProgram(ScaledProblem):
 
     def _for_fixed_variables(self, summands: Sum, total: Monomials) -> tuple[Multiple, ...]:
         """The sum equals the total where each fixed variable has its value, so x - value divides the rest."""
-        generators, rest, multiples = self.domain.generators, total.to_flint(), []
-        rest -= expansion(summands, generators, rest.context())
+        generators, multiples = self.domain.generators, []
+        rest = less(total, summands, generators)
         for number in range(len(generators) - len(self.domain.constraints)):
             if generators[number].relation == "=":
-                quotient, rest = divmod(rest, generators[number].polynomial.to_flint())
-                multiples.append(
-                    Multiple(number, Monomials.from_terms(total.variables, flint_terms(quotient)))
-                )
+                [position] = occurring(h := generators[number].polynomial)
+                divisor = fmpq_poly([h.terms.get((), 0), 1])
+                multiples.append(Multiple(number, along(rest, position, divisor.__rfloordiv__)))
+                rest = along(rest, position, divisor.__rmod__)
         return tuple(multiple for multiple in multiples if multiple.polynomial.terms)

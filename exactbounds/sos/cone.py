@@ -16,6 +16,7 @@ import numpy as np
 from flint import fmpq, nmod_mat
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
+from exactbounds.algebra.cliques import Clique, Positions
 from exactbounds.algebra.monomials import Monomials, product
 from exactbounds.algebra.sparse import Index, Terms, total_degree
 from exactbounds.domains.domain import Constraint
@@ -58,6 +59,8 @@ class Cone(NamedTuple):
     """Whether identities are compared in the Chebyshev basis, which is better conditioned on [-1, 1]^n."""
     remainder: Callable[[Index], Terms] | None = None
     """If identities need only hold modulo an ideal, this gives the remainder of a monomial."""
+    is_sparse: bool = False
+    """Whether each of its parts lies within one of several cliques."""
 
     def elements(self) -> list[Monomials]:
         """Those of all the bases, each once."""
@@ -150,54 +153,64 @@ def truncated_cone(
     most_factors: int = 1,
     chebyshev: bool = False,
     counted_as: Sequence[int] | None = None,
+    cliques: Sequence[Clique] | None = None,
 ) -> Cone:
     """Every summand of at most this degree, with products of at most so many distinct inequalities.
 
     One factor gives Putinar's quadratic module, and any number Schmüdgen's preordering. A basis leaves out
     what the equalities make redundant, which does not change the cone. `counted_as` gives the degrees of
     the hypotheses, if they were higher before some variables were fixed.
+
+    With cliques, it is reduced to the sum of such cones, each in the variables and hypotheses of one clique.
     """
-    n = len(variables)
     require_within("degree", degree, "the degree of the relaxation")
     counted_as = counted_as or [h.polynomial.degree for h in hypotheses]
-    degrees = {k: counted_as[k] for k, h in enumerate(hypotheses) if h.polynomial.terms}
-    inequalities = {k: d for k, d in degrees.items() if hypotheses[k].relation != "="}
-    equalities = {
-        k: hypotheses[k].polynomial for k in degrees if k not in inequalities and degrees[k] <= degree
-    }
-    size = sum(comb(n + degree - degrees[k], n) for k in equalities)
-    halves = {}
-    for factors in products(inequalities, degree, most_factors):
-        half = halves[factors] = (degree - sum(degrees[k] for k in factors)) // 2
-        rows = comb(n + half, n)
-        size += max(rows, rows**2 >> n + 1)  # Changes of sign split a block into at most 2^n.
-        require_within("unknowns", size, "a lower estimate of the unknowns of the semidefinite program")
+    cliques = cliques or [Clique(tuple(range(len(variables))), tuple(range(len(hypotheses))))]
+    size, shapes = 0, []
+    for positions, numbers in cliques:
+        degrees = {k: counted_as[k] for k in numbers if hypotheses[k].polynomial.terms}
+        inequalities = {k: d for k, d in degrees.items() if hypotheses[k].relation != "="}
+        equalities = [k for k in degrees if k not in inequalities and degrees[k] <= degree]
+        n, halves = len(positions), {}
+        size += sum(comb(n + degree - degrees[k], n) for k in equalities)
+        for factors in products(inequalities, degree, most_factors):
+            half = halves[factors] = (degree - sum(degrees[k] for k in factors)) // 2
+            rows = comb(n + half, n)
+            size += max(rows, rows**2 >> n + 1)  # Changes of sign split a block into at most 2^n.
+            require_within("unknowns", size, "a lower estimate of the unknowns of the semidefinite program")
+        shapes.append((positions, halves, tuple(equalities)))
 
     @cache
-    def reduced(half: int) -> list[Monomials]:
-        redundant = _leading_monomials([(h, half - degrees[k]) for k, h in equalities.items()])
-        return basis_of(
-            variables, (i for i in Span.up_to(n, half).indices() if i not in redundant), chebyshev
-        )
+    def element(index: Index) -> Monomials:
+        return basis_of(variables, [index], chebyshev)[0]
 
-    squares = [SquaresPart.of(hypotheses, f, reduced(half)) for f, half in halves.items() if reduced(half)]
+    @cache
+    def reduced(positions: Positions, equalities: tuple[int, ...], half: int) -> list[Monomials]:
+        multiples = [
+            product(hypotheses[k].polynomial.terms, {index: fmpq(1)})
+            for k in equalities
+            for index in Span(positions, range(half - counted_as[k] + 1)).indices()
+        ]
+        redundant = _leading_monomials(multiples)
+        return [element(i) for i in Span(positions, range(half + 1)).indices() if i not in redundant]
+
+    squares, multipliers = [], defaultdict[int, dict[Index, None]](dict)
+    for positions, halves, equalities in shapes:
+        bases = ((factors, reduced(positions, equalities, half)) for factors, half in halves.items())
+        squares += [SquaresPart.of(hypotheses, factors, basis) for factors, basis in bases if basis]
+        for k in equalities:
+            multipliers[k] |= dict.fromkeys(Span(positions, range(degree - counted_as[k] + 1)).indices())
     ideal = [
-        IdealPart(k, h, basis_of(variables, Span.up_to(n, degree - degrees[k]).indices(), chebyshev))
-        for k, h in equalities.items()
+        IdealPart(k, hypotheses[k].polynomial, list(map(element, own))) for k, own in multipliers.items()
     ]
-    return Cone(squares, ideal, chebyshev)
+    return Cone(squares, ideal, chebyshev, is_sparse=len(cliques) > 1)
 
 
-def _leading_monomials(equalities: list[tuple[Monomials, int]]) -> set[Index]:
-    """Those of an echelon form of the equalities' multiples, each by monomials up to a degree.
+def _leading_monomials(multiples: list[Terms]) -> set[Index]:
+    """Those of an echelon form of some multiples of the equalities.
 
     Columns that are independent modulo a prime are independent, so none is left out wrongly.
     """
-    multiples = [
-        product(h.terms, {index: fmpq(1)})
-        for h, degree in equalities
-        for index in Span.up_to(len(h.variables), degree).indices()
-    ]
     if not multiples:
         return set()
     order = sorted({index for row in multiples for index in row}, key=lambda i: (-total_degree(i), i))
@@ -254,28 +267,37 @@ class SignSymmetry:
     """The changes of sign of variables that fix some polynomials, and others up to their sign.
 
     The parity of a term has a bit for each variable, which is set if its exponent is odd. The parities that
-    must count as even span a space over the field of two elements.
+    must count as even span a space of dimension `rank` over the field of two elements.
     """
 
     def __init__(self, fixed: Iterable[Monomials], up_to_sign: Iterable[Monomials]) -> None:
-        self.span: list[int] = []
-        even = set(map(_parity, {index for p in fixed for index in p.terms}))
+        even = set(map(_odd, {index for p in fixed for index in p.terms}))
         for p in up_to_sign:
-            parities = list(map(_parity, p.terms))
+            parities = list(map(_odd, p.terms))
             even.update(parity ^ parities[0] for parity in parities)
-        for parity in even:
+        self._solved: dict[int, frozenset[int]] = {}
+        """The reduced echelon form: the parity of some variables in terms of the others."""
+        users = defaultdict[int, set[int]](set)
+        for parity in sorted(even, key=lambda parity: max(parity, default=0)):
             if rest := self._reduced(parity):
-                self.span.append(rest)
+                pivot = max(rest)
+                self._solved[pivot] = frozenset([pivot])
+                for user in {pivot, *users.pop(pivot, ())}:
+                    if pivot in self._solved[user]:
+                        self._solved[user] ^= rest
+                        for position in rest:
+                            users[position].add(user)
+        self.rank = len(self._solved)
 
-    def kind(self, p: Monomials) -> int:
+    def kind(self, p: Monomials) -> frozenset[int]:
         """The same for two polynomials exactly if every change acts alike on their first terms."""
-        return self._reduced(_parity(next(iter(p.terms), ())))
+        return self._reduced(_odd(next(iter(p.terms), ())))
 
-    def _reduced(self, parity: int) -> int:
-        for vector in self.span:
-            parity = min(parity, parity ^ vector)
+    def _reduced(self, parity: frozenset[int]) -> frozenset[int]:
+        for position in [position for position in parity if position in self._solved]:
+            parity ^= self._solved[position] | {position}
         return parity
 
 
-def _parity(index: Index) -> int:
-    return sum((k & 1) << position for position, k in index)
+def _odd(index: Index) -> frozenset[int]:
+    return frozenset([position for position, k in index if k & 1])

@@ -4,13 +4,17 @@ Each sigma_j is b' X b for its basis b and a positive semidefinite Gram matrix X
 identity is one equation. The dual variable of an equation is minus the pseudo-moment of its monomial.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import combinations_with_replacement, count
-from math import comb
+from dataclasses import replace
+from functools import lru_cache
+from itertools import combinations_with_replacement, count, islice
+from math import comb, gcd, prod
 from typing import NamedTuple
 
-from flint import fmpq
+import numpy as np
+from flint import fmpq, fmpz
 
 from exactbounds.algebra.chebyshev import from_monomials
 from exactbounds.algebra.monomials import Monomials
@@ -22,8 +26,9 @@ from exactbounds.sdp.rounding import ExactPrimal
 from exactbounds.sos.cone import Cone, combination, split_by_signs
 
 _BYTES_AN_ENTRY = 700  # In the program, and in the solver's copies.
+_FEW_EQUATIONS = 300  # Up to which a dense Schur complement is the quicker.
 Packed = dict[int, Exact]
-"""A polynomial whose exponent vectors are packed into integers, so that monomials multiply by addition."""
+"""Each variable stands for a prime, so that monomials are integers, whose length is about their degree."""
 
 
 class Posed(NamedTuple):
@@ -62,15 +67,25 @@ def pose(target: Monomials, cone: Cone, unit: Monomials | None = None) -> Posed:
     """
     sides = [target] if unit is None else [target, unit]
     cone = split_by_signs(cone, sides)
-    _require_room(cone, _Ring(cone, sides))
-    posed = compare_coefficients(cone, *sides)
-    _require_equations(len(posed.program.rhs), posed.program.free)
+    _require_room(cone, ring := _Ring(cone, len(target.variables)))
+    posed = _compared(ring, *sides)
+    program = posed.program
+    if cone.is_sparse and len(program.rhs) > _FEW_EQUATIONS:
+        met = _equations_met(program)
+        if 4 * (met @ met) < len(program.rhs) ** 2:
+            _require_equations(int(met.max()), 0)
+            return posed._replace(program=replace(program, is_sparse=True))
+    _require_equations(len(program.rhs), program.free)
     return posed
 
 
 def compare_coefficients(cone: Cone, target: Monomials, unit: Monomials | None = None) -> Posed:
     """`pose` for a cone that is already reduced, and whose size the caller has judged."""
-    ring = _Ring(cone, [target] if unit is None else [target, unit])
+    return _compared(_Ring(cone, len(target.variables)), target, unit)
+
+
+def _compared(ring: "_Ring", target: Monomials, unit: Monomials | None = None) -> Posed:
+    cone = ring.cone
     rows: dict[int, int] = defaultdict(count().__next__)
     entries: list[Entry] = []
     for k, part in enumerate(cone.squares):
@@ -94,10 +109,8 @@ def compare_coefficients(cone: Cone, target: Monomials, unit: Monomials | None =
 class _Ring:
     """Packed polynomials, in the basis in which a cone compares coefficients and modulo its ideal."""
 
-    def __init__(self, cone: Cone, sides: Sequence[Monomials]) -> None:
-        factors = [*sides, *(part.product for part in cone.squares), *(h for _, h, _ in cone.ideal)]
-        degree = max(p.degree for p in factors) + 2 * max((b.degree for b in cone.elements()), default=0)
-        self.cone, self.width = cone, max(degree, 1).bit_length()
+    def __init__(self, cone: Cone, variable_count: int) -> None:
+        self.cone, self._primes = cone, _primes(variable_count)
         self._seen: dict[int, Packed] = {}
         self._remainders: dict[int, Packed] = {}
 
@@ -109,20 +122,16 @@ class _Ring:
 
     def _packed(self, terms: Terms) -> Packed:
         # Python's own integers are the fastest numbers at hand.
-        return {sum(k << self.width * p for p, k in i): c if c.q != 1 else int(c.p) for i, c in terms.items()}
+        keys = (prod([self._primes[p] ** k for p, k in index]) for index in terms)
+        return {key: c if c.q != 1 else int(c.p) for key, c in zip(keys, terms.values(), strict=True)}
 
     def unpack(self, key: int) -> Index:
-        index = []
-        while key:
-            position = (key.bit_length() - 1) // self.width
-            degree, key = divmod(key, 1 << self.width * position)
-            index.append((position, degree))
-        return tuple(reversed(index))
+        return tuple(sorted([(bisect_left(self._primes, int(p)), k) for p, k in fmpz(key).factor()]))
 
     def product(self, left: Packed, right: Packed) -> Packed:
         if len(right) == 1 and not self.cone.chebyshev and not self.cone.remainder:
             ((beta, b),) = right.items()
-            return {alpha + beta: a * b for alpha, a in left.items()}
+            return {alpha * beta: a * b for alpha, a in left.items()}
         total: Packed = defaultdict(int)
         for alpha, a in left.items():
             for beta, b in right.items():
@@ -132,16 +141,26 @@ class _Ring:
 
     def _times(self, alpha: int, beta: int) -> Packed:
         """The product of two elements of the ring's basis."""
-        key = alpha + beta
+        key = alpha * beta
         if self.cone.chebyshev:  # T_j T_k is the mean of T_(j + k) and T_|j - k|.
             keys = [key]
-            for position, j in self.unpack(alpha):
-                if k := min(j, beta >> self.width * position & ~(-1 << self.width)):
-                    keys += [key - (2 * k << self.width * position) for key in keys]
+            for prime, k in fmpz(gcd(alpha, beta)).factor():
+                keys += [key // int(prime) ** (2 * k) for key in keys]
             return dict.fromkeys(keys, fmpq(1, len(keys)))
         if self.cone.remainder and key not in self._remainders:
             self._remainders[key] = self._packed(self.cone.remainder(self.unpack(key)))
         return self._remainders.get(key, {key: 1})
+
+
+@lru_cache(maxsize=16)
+def _primes(number: int) -> list[int]:
+    return list(islice((k for k in count(2) if fmpz(k).is_prime()), number))
+
+
+def _equations_met(program: Program) -> np.ndarray:
+    """How many of them each block meets."""
+    rows, blocks = program.places[:2, program.places[1] != FREE]
+    return np.bincount(np.unique(blocks * len(program.rhs) + rows) // len(program.rhs), minlength=1)
 
 
 def _require_room(cone: Cone, ring: _Ring) -> None:
@@ -154,7 +173,11 @@ def _require_room(cone: Cone, ring: _Ring) -> None:
         product, basis = ring.pack(part.product), list(map(ring.pack, part.basis))
         entries += number * len(ring.product(ring.product(product, basis[len(basis) // 2]), basis[-1]))
         top, tops = max(product, default=0), [max(element, default=0) for element in basis]
-        leading.update(top + a + b for a, b in combinations_with_replacement(tops, 2))
+        own = {top * a * b for a, b in combinations_with_replacement(tops, 2)}
+        if cone.is_sparse:
+            _require_equations(len(own), 0)
+        else:
+            leading |= own
     _require_equations(len(leading), free)
     require_memory(_BYTES_AN_ENTRY * entries, "the semidefinite program")
 

@@ -62,7 +62,7 @@ class Shapes:
         self._homogeneous = all(sum(p.monomial(len(p) - 1)) == p.total_degree() for p in everything)
         self._fixed = list(map(system.monomials, needed.values()))
         self._up_to_sign = list(map(system.monomials, equalities))
-        self._broken_symmetries = len(SignSymmetry(self._fixed, self._up_to_sign).span)
+        self._broken_symmetries = SignSymmetry(self._fixed, self._up_to_sign).rank
         self._cached_shape = cache(self._shape)
 
     def __iter__(self) -> Iterator[Shape]:

@@ -128,7 +128,7 @@ def test_digits_are_recomputed_and_not_believed(sample, written):
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        ("format.version", 2, "format version is 2"),
+        ("format.version", 3, "format version is 3"),
         ("method", "lasserre", "'method' must be one of"),
         ("enclosure", ["0"], "two numbers"),
         ("r", -4, "whole number"),

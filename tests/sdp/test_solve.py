@@ -6,8 +6,9 @@ import pytest
 from flint import arb, ctx
 
 from exactbounds.limits import time_budget
-from exactbounds.sdp import floating
-from exactbounds.sdp.floating import FloatSpace, Layout
+from exactbounds.sdp import schur
+from exactbounds.sdp.floating import FloatSpace
+from exactbounds.sdp.layout import Layout
 from exactbounds.sdp.newton import refine
 from exactbounds.sdp.program import COST, FREE, IntegerProgram, Program, table_of
 from exactbounds.sdp.solve import solve, solve_precisely
@@ -62,7 +63,7 @@ def test_lovasz_number_of_an_odd_cycle(n):
 )
 @pytest.mark.parametrize("large", [0, 1000])
 def test_planted_optimum(sizes, equations, free, large, monkeypatch):
-    monkeypatch.setattr(floating, "_LARGE", large)
+    monkeypatch.setattr(schur, "_LARGE", large)
     program, value = planted(sizes, equations, free, seed=1)
     solution = solve(program)
     assert solution.value == pytest.approx(value, abs=1e-5)

@@ -11,10 +11,10 @@ from math import prod
 
 from flint import fmpq
 
-from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index, Terms
 from exactbounds.checker import coefficients
-from exactbounds.checker.identity import Sum, Term, expansion
+from exactbounds.checker.identity import Sum, Term, less
 from exactbounds.checker.subdivision import Goal, Leaf
 from exactbounds.domains.domain import Limits
 from exactbounds.exports.coq.evidence import Definitions, constant, coordinate, product
@@ -23,8 +23,7 @@ from exactbounds.exports.coq.evidence import Definitions, constant, coordinate, 
 def taylor_leaf(goal: Goal, leaf: Leaf, out: Definitions) -> str:
     """Refutes the hypotheses of the goal followed by -p > 0."""
     names, failure, centre = goal.p.variables, len(goal.hypotheses), leaf.centre or ()
-    p = (goal.p * 0 if leaf.empty else goal.p).to_flint()
-    rest = Monomials.from_terms(names, flint_terms(p - expansion(leaf.sum, goal.hypotheses, p.context())))
+    rest = less(goal.p * 0 if leaf.empty else goal.p, leaf.sum, goal.hypotheses)
     if leaf.empty:
         rest -= (margin := coefficients.taylor_bound(rest, goal.ranges, centre))
     positive = product(times=margin) if leaf.empty else product(failure)

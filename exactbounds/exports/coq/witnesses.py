@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly
 from exactbounds.algebra.chebyshev import from_cube
 from exactbounds.algebra.monomials import Monomials, flint_terms, univariate
 from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.identity import Multiple, Sum, Term, expansion
+from exactbounds.checker.identity import Multiple, Sum, Term, less
 from exactbounds.checker.witness import Curve, on_curve
 from exactbounds.domains.domain import Constraint
 from exactbounds.exports.coq.evidence import Definitions, coordinate, product
@@ -67,7 +67,7 @@ def far_along(
         if failure is f:
             terms += product(times=fmpq(3, 4), root=m**0), product(root=m + fmpq(sign, 2))
             total -= (sign * m).to_flint()
-        total += expansion(Sum(tuple(terms)), [Constraint(u)], equation.context())
+        total -= less(m * 0, Sum(tuple(terms)), [Constraint(u)]).to_flint()
         multiple = Multiple(1, Monomials.from_terms(m.variables, flint_terms(-total / equation)))
         proofs.append(out.absurdity(product(2), Sum(tuple(terms), (multiple,)), known=3))
     return point, proofs
