@@ -102,6 +102,8 @@ class Hypotheses:
             warn(f"{min(chosen)} has a hypothesis of its own, so it is a variable and not the constant")
         if constants.keys() & free_names(subject, *hypotheses):
             subject, *hypotheses = (tree.replaced(each, constants) for each in (subject, *hypotheses))
+        subject, *hypotheses = map(_without_mentions, (subject, *hypotheses))
+        hypotheses = [each for each in hypotheses if each != tree.TRUE]
         common = [each for each in hypotheses if "" in free_names(each) and "" not in self.declared]
         variables, (subject, *hypotheses) = _one_spelling(
             order or free_names(subject), [subject, *(each for each in hypotheses if each not in common)]
@@ -112,8 +114,7 @@ class Hypotheses:
         variables = extended(variables, ranges)
         hypotheses += [claim for name, ends in ranges.items() for claim in _range_claims(name, *ends)]
         hypotheses += [relation.tree for relation in domain_relations(domain, variables)]
-        subject, *hypotheses = map(_without_mentions, (subject, *hypotheses))
-        return variables, subject, tuple(each for each in hypotheses if each != tree.TRUE)
+        return variables, subject, tuple(hypotheses)
 
 
 def _keys(box: object) -> list[str]:
@@ -156,7 +157,7 @@ def _links(claim: Claim) -> list[Claim]:
 
 
 def _is_mention(claim: Claim) -> bool:
-    """`x real` asks nothing, but brings in a variable. It is read as a chain without a sign."""
+    """`x real` asks nothing, but says that x is a variable. It is read as a chain without a sign."""
     return isinstance(claim, Chain) and not claim.signs
 
 

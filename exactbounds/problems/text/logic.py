@@ -134,10 +134,11 @@ class ClaimReader:
         return claim, self.conditions(len(self.kinds))
 
     def _hypotheses_first(self) -> tuple[Claim, list[Stated]]:
-        if not (turn := re.search("[⊢:]", self.kinds)):
+        if not (turn := re.compile("[⊢:]").search(self.kinds, self.at)):
             cause = "write the claim first and then its hypotheses, as in x^3 >= 0 for x >= 0"
             raise self.tokens.error(self.at, cause)
-        hypotheses = self.conditions(turn.start())
+        hypotheses, self.depth = self.conditions(turn.start()), self.depth + 1
+        require_within("formula_depth", self.depth, "the depth of a claim")
         self.at = turn.end()
         claim, further = self.statement()
         return claim, hypotheses + further
