@@ -7,6 +7,7 @@ function. Enclosures do the rest.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from math import isclose
 
 from flint import fmpq
 
@@ -21,7 +22,7 @@ from exactbounds.search.lemmas.analysis.samples import sign_at
 from exactbounds.search.lemmas.analysis.substitutions import from_infinity
 from exactbounds.search.lemmas.context import concluded
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures
-from exactbounds.search.lemmas.moves import ONE, side
+from exactbounds.search.lemmas.moves import ONE, side, stated
 from exactbounds.search.schedule import Steps, within
 
 Rank = tuple[int, ...]
@@ -33,9 +34,7 @@ _EFFORT_OF_ENCLOSURES = 3_000
 def on_an_interval(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     p, (name,) = fact.polynomial, locus.variables
     if len(locus.samples.points) < len(locus.samples.grid):
-        gaps = (zero for line in locus.lines for zero in locus.samples.zeros(side(line)))
-        if (gap := next(gaps, None)) is not None:
-            return (yield from locus.cut(fact, name, gap, apart=True))
+        return (yield from _with_gaps(locus, fact))
     if (zero := next(locus.samples.zeros(p, touching=True), None)) is not None:
         return (yield from locus.cut(fact, name, zero, apart=fact.relation == ">"))
     ends = {direction: _end(locus, direction) for direction in (1, -1)}
@@ -49,6 +48,33 @@ def on_an_interval(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         if line := (yield from steps):
             return line
     return None
+
+
+def _with_gaps(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """Some facts rule out parts of the interval. They are dropped, or the interval is cut where they turn."""
+    (name,), samples = locus.variables, locus.samples
+    limiting = [line for line in locus.lines if not samples.holds_on_the_grid(stated(line))]
+    if samples.holds_on_the_grid(fact):
+        whole = locus.of((line for line in locus.lines if line not in limiting), [name])
+        if line := (yield from whole.prove(fact)):
+            return line
+    if (zero := next((zero for line in limiting for zero in samples.zeros(side(line))), None)) is not None:
+        return (yield from locus.cut(fact, name, zero, apart=True))
+    turns = [x for line in limiting for x, _ in samples.changes(side(line))]
+    pairs = [
+        sorted((x, y))
+        for x in turns
+        for y, _ in samples.changes(fact.polynomial)
+        if not isclose(x, y, rel_tol=1e-6)
+    ]
+    if not pairs:
+        return None
+    a, b = min(pairs, key=lambda pair: pair[1] - pair[0])
+    return (yield from locus.cut(fact, name, _simplest((3 * a + b) / 4, (a + 3 * b) / 4), apart=False))
+
+
+def _simplest(*ends: float) -> Polynomial:
+    return ONE * simplest_between(*(fmpq(*x.as_integer_ratio()) for x in sorted(ends)))
 
 
 def _end(locus: Locus, direction: int) -> Border | None:
@@ -152,5 +178,4 @@ def _near_the_end(locus: Locus, fact: Comparison, inward: int, reach: int, move:
     else:
         width = min(abs(last - end), 2) if reach == len(points) else abs(last - end)
         span = [end + inward * width * share for share in (0.45, 0.9)]
-    at = simplest_between(*(fmpq(*x.as_integer_ratio()) for x in sorted(span)))
-    return locus.cut(fact, name, ONE * at, apart=False, moves={-inward: move})
+    return locus.cut(fact, name, _simplest(*span), apart=False, moves={-inward: move})

@@ -154,6 +154,10 @@ class Sampler:
             )
         return self.allowed[fact]
 
+    def holds_on_the_grid(self, fact: Comparison) -> bool:
+        signs = (sign_at(fact.polynomial, x) for x in self.grid)
+        return all(sign == 0 or fact.allows(sign) for sign in signs)
+
     def changes(self, p: Polynomial) -> Iterator[tuple[float, int]]:
         """In one variable: about where the sign changes, and the sign that follows."""
         (name,) = self.variables
