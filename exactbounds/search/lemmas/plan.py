@@ -35,7 +35,7 @@ STRATEGIES = (
     Strategy(by_enclosures, share=4),
     Strategy(by_enclosures_after_algebra, start=500),
     Strategy(by_sampling, share=0.5, start=3),
-    Strategy(by_calculus, share=8, start=2),
+    Strategy(by_calculus, share=16, start=2),
     Strategy(by_ranges, share=2),
     Strategy(by_simple_points, share=0.5, start=0.5),
     Strategy(by_algebra, start=2),

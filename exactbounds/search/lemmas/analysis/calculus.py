@@ -5,9 +5,22 @@ from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, product_of
-from exactbounds.search.lemmas.analysis.laws import by_logarithms, by_quoting, by_ranges, by_terms
-from exactbounds.search.lemmas.analysis.locus import WITHIN_CALCULUS, Course, Locus, transcendental
-from exactbounds.search.lemmas.analysis.monotone import is_mixed
+from exactbounds.search.lemmas.analysis.laws import (
+    by_logarithms,
+    by_quoting,
+    by_ranges,
+    by_squaring,
+    by_terms,
+)
+from exactbounds.search.lemmas.analysis.locus import (
+    WITHIN_CALCULUS,
+    Course,
+    Locus,
+    Move,
+    in_turn,
+    transcendental,
+)
+from exactbounds.search.lemmas.analysis.monotone import by_constancy, is_mixed
 from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.analysis.one_variable import on_an_interval
 from exactbounds.search.lemmas.analysis.samples import linear_in
@@ -21,7 +34,6 @@ from exactbounds.search.lemmas.moves import ONE, factors, relation, side, stated
 from exactbounds.search.lemmas.steps import assume, instances, quoted
 from exactbounds.search.schedule import Steps
 
-_BRIEFLY = 100
 _HEAD_START = 3_000
 
 
@@ -67,23 +79,40 @@ def _on_a_normal_form(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         return line
     if sum(k for _, k in factors(p)[1]) > 1:
         return (yield from _by_factors(locus, fact))
-    moves = [by_terms, by_naming_an_angle, by_logarithms]
-    moves += [on_an_interval] if len(locus.variables) == 1 else [by_ranges, by_moving_a_variable]
-    is_algebraic = not any(is_mixed(p, name) for name in p.variables)
-    is_algebraic &= all(argument(u, "sin", "cos", "exp") for u in transcendental(p))
-    has_constants = any(not u.variables for u in p.unknowns) and len(locus.variables) == 1
-    if is_algebraic and not has_constants:
-        moves.insert(bool(transcendental(p)), _briefly_by_algebra if transcendental(p) else Locus.by_algebra)
-    for move in (*moves, Locus.by_algebra):
-        if line := (yield from move(locus, fact)):
-            return line
-    return None
+    if locus.samples.sign(p) == 0:
+        return (yield from in_turn([by_constancy(locus, fact), locus.by_algebra(fact)]))
+    if line := (yield from by_terms(locus, fact)):
+        return line
+    return (yield from in_turn(move(locus, fact) for move in _moves(locus, p)))
 
 
-def _briefly_by_algebra(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+def _moves(locus: Locus, p: Polynomial) -> list[Move]:
+    calculus = [on_an_interval] if len(locus.variables) == 1 else [by_ranges, by_moving_a_variable]
+    functions = {u.function for u in transcendental(p)}
+    if any(is_mixed(p, name) for name in p.variables) or functions - {"exp", "sin", "cos"}:
+        return [by_naming_an_angle, by_logarithms, *calculus]
+    if not functions:
+        has_constants = any(not u.variables for u in p.unknowns) and len(locus.variables) == 1
+        return (
+            [by_squaring, *calculus, Locus.by_algebra]
+            if has_constants
+            else [by_squaring, Locus.by_algebra, *calculus]
+        )
+    if "exp" in functions:
+        return [by_logarithms, *calculus, Locus.by_algebra]
+    is_periodic = not all(locus.bounds(name, k) for name in p.variables for k in (1, -1))
+    return [
+        _on_the_circle,
+        by_naming_an_angle,
+        *([] if is_periodic and len(locus.variables) == 1 else calculus),
+    ]
+
+
+def _on_the_circle(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """By algebra. A polynomial in one sine or cosine needs only its range, and is decided at once."""
     (u, *others) = fact.polynomial.unknowns
     if others or not isinstance(u, NamedValue) or u.function not in ("sin", "cos"):
-        return (yield from locus.by_algebra(fact, _BRIEFLY))
+        return (yield from locus.by_algebra(fact))
     lines = [*instances(quoted(u.function, "range"), u.arguments), assume(fact.negation)]
     found = yield from by_engine(lines, locus.context)
     return concluded(fact, found) if isinstance(found, Derivation) else None

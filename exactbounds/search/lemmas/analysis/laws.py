@@ -14,7 +14,7 @@ from exactbounds.search.lemmas.analysis.normal_form import argument, summands
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import clash
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, divided, factors, side
-from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, instances, quoted
+from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity, instances, quoted
 from exactbounds.search.schedule import Steps
 
 _ORDER_LAWS = "nonnegative", "positive", "negative", "nondecreasing", "increasing"
@@ -127,4 +127,19 @@ def by_ranges(locus: Locus, fact: Comparison) -> Steps[Derivation]:
                 for s, line, sign in zip(goals, lines, signs, strict=True)
             ]
             return by_cases(on_sign(factor), cases, fact) if len(cases) > 1 else cases[0]
+    return None
+
+
+def by_squaring(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """a + b*sqrt(c), where the terms have opposite signs, times a - b*sqrt(c)."""
+    p = fact.polynomial
+    for root in (u for u in reversed(p.unknowns) if u.variables and argument(u, "sqrt")):
+        conjugate = p.composed({root: -Polynomial.of(root)})
+        terms = p + conjugate, p - conjugate
+        if {locus.samples.sign(term) for term in terms} != {1, -1} or not (
+            other := (yield from locus.signed(conjugate))
+        ):
+            continue
+        line = yield from locus.prove(Comparison(p * side(other), fact.relation))
+        return line and by_identity(fact, [([line], 1, 1), ([None, other], 1, 1)])
     return None

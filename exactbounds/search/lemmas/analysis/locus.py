@@ -4,6 +4,7 @@ A locus brings each inequality to its normal form, and takes it apart into irred
 tries the moves of calculus, which ask it, or a smaller locus, for further lemmas.
 """
 
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Sequence
 from functools import cached_property
 from itertools import count, product
@@ -16,19 +17,26 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, congruent, nonzero_of, product_of
 from exactbounds.search.lemmas.analysis.normal_form import NormalForms, as_quotient
-from exactbounds.search.lemmas.analysis.samples import Sampler, linear_in
+from exactbounds.search.lemmas.analysis.samples import Sampler, linear_in, sign_at
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, clash, proof_of
 from exactbounds.search.lemmas.moves import ONE, divided, factors, relation, rewritten, side, stated
 from exactbounds.search.lemmas.quotients import cleared
 from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity
-from exactbounds.search.schedule import Steps
+from exactbounds.search.schedule import Entrant, Steps, race
 
 Move = Callable[["Locus", Comparison], Steps[Derivation]]
 WITHIN_CALCULUS = "within calculus"
 TRANSCENDENTAL = "exp", "log", "sin", "cos", "asin", "atan"
 _DEEPEST = 40
-_EFFORT_OF_ALGEBRA = 400
+_MOST_AT_ONCE = 3  # Rival attempts may want the same lemma, but none may ask for it without end.
+_EFFORT_OF_ALGEBRA = 4_000
+_PATIENCE = 250  # The work that an attempt does before the next one starts.
+
+
+def in_turn(attempts: Iterable[Steps[Derivation]]) -> Steps[Derivation]:
+    """The first proof. An attempt that goes astray does not hold up the later ones for long."""
+    return race(*(Entrant(steps, 1 / (1 + k), _PATIENCE * k) for k, steps in enumerate(attempts)))
 
 
 def transcendental(p: Polynomial, name: str | None = None) -> list[NamedValue]:
@@ -66,6 +74,7 @@ class Locus:
         )
         self.samples = Sampler(list(map(stated, self.lines)), self.variables)
         self.proofs: dict[Comparison, Derivation | None] = {}
+        self.open: Counter[Comparison] = Counter()
         self.projections: dict[frozenset[str], Locus] = {}
 
     def of(self, lines: Iterable[Derivation], variables: Iterable[str] = (), *, deeper: int = 0) -> "Locus":
@@ -79,14 +88,19 @@ class Locus:
 
     @cached_property
     def normal(self) -> Callable[[Polynomial], Generator[float, None, Equality]]:
-        equations = [line for line in self.lines if relation(line) == "="]
-        last = ((side(line).unknowns[-1], line) for line in equations if side(line).unknowns)
-        pieces = {
+        return NormalForms(self.signed, self.prove, self.pieces).of
+
+    @cached_property
+    def pieces(self) -> dict[NamedValue, Derivation]:
+        """The equations that say what an absolute value or a maximum is."""
+        equations = (
+            (u, line) for line in self.lines if relation(line) == "=" for u in side(line).unknowns[-1:]
+        )
+        return {
             u: line
-            for u, line in last
+            for u, line in equations
             if isinstance(u, NamedValue) and u.function in ("abs", "max") and side(line).partial(u).number
         }
-        return NormalForms(self.signed, self.prove, pieces).of
 
     @cached_property
     def assumptions(self) -> frozenset[Fact]:
@@ -146,14 +160,15 @@ class Locus:
         for lemma in self.course.lemmas.get(fact, ()):
             if lemma.assumptions <= self.assumptions:
                 return lemma
-        if fact not in self.proofs and self.depth <= _DEEPEST:
-            self.proofs[fact] = None  # A lemma must not rest on itself.
-            yield 1 + len(fact.polynomial) / 5
-            if line := (yield from self._proof(fact)):
-                self.proofs[fact] = line
-                self.context.signs.learn(line)
-                self.course.lemmas.setdefault(fact, []).append(line)
-        return self.proofs.get(fact)
+        if fact in self.proofs or self.depth > _DEEPEST or self.open[fact] == _MOST_AT_ONCE:
+            return self.proofs.get(fact)
+        self.open[fact] += 1
+        yield 4 + len(fact.polynomial) / 2
+        self.proofs[fact] = line = (yield from self._proof(fact)) or self.proofs.get(fact)
+        if line:
+            self.context.signs.learn(line)
+            self.course.lemmas.setdefault(fact, []).append(line)
+        return line
 
     def prove_each(self, facts: Sequence[Fact]) -> Steps[list[Derivation]]:
         lines = []
@@ -163,11 +178,11 @@ class Locus:
             lines.append(line)
         return lines
 
-    def by_algebra(self, fact: Fact, effort: float = _EFFORT_OF_ALGEBRA) -> Steps[Derivation]:
+    def by_algebra(self, fact: Fact) -> Steps[Derivation]:
         """By the other strategies. They get no fact with a function that this one does not have."""
         own = set(fact.polynomial.named_values()) if isinstance(fact, Comparison) else set()
         foreign = [line for line in self.lines if not own.issuperset(transcendental(side(line)))]
-        return proof_of(fact, self.context.retiring(foreign), effort)
+        return (yield from proof_of(fact, self.context.retiring(foreign), _EFFORT_OF_ALGEBRA))
 
     def _proof(self, fact: Comparison) -> Steps[Derivation]:
         p = fact.polynomial
@@ -241,10 +256,10 @@ class Locus:
         """With each algebraic fact in its normal form, and without its factors of known sign."""
         lines = []
         for line in self.lines:
-            if relation(line) != "!=" and not transcendental(side(line)):
+            if relation(line) != "!=" and not transcendental(side(line)) and line not in self.pieces.values():
                 line = (yield from self.normal(side(line))).reversed().carried_back(line)
                 line = (yield from self._cleared(line)) if relation(line) == "=" else self._cancelled(line)
-            if side(line).unknowns or not stated(line).allows(self.samples.sign(side(line))):
+            if side(line).variables or not stated(line).allows(sign_at(side(line), {})):
                 lines.append(line)
         context = self.context.retiring(self.lines).knowing(*lines)
         return Locus(context, self.variables, self.course, self.depth)

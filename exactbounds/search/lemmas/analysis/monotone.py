@@ -128,3 +128,13 @@ def _rising(
             rise = Derivation(rule.conclusion, rule, (throughout[-1], *throughout[:-1], *ends))
             return sum_of(fact, rise, at_anchor) if side(rise) + start == p else None
     return None
+
+
+def by_constancy(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """An identity that the normal form does not show: the derivative is 0."""
+    form = Quotient(fact.polynomial, name := max(fact.polynomial.variables))
+    for bound in (*locus.bounds(name, 1), *locus.bounds(name, -1)):
+        if all(map(locus.samples.allow, form.at(bound.end))):
+            return (yield from from_anchor(locus, fact, form, bound.end, bound.direction))
+    inner = next((x for x in (ZERO, ONE) if locus.samples.sign(Variable(name) - x) is None), None)
+    return None if inner is None else (yield from locus.cut(fact, name, inner, apart=False))

@@ -16,7 +16,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.laws import by_ranges, extremes, worst_cases
-from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move, transcendental
+from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move, in_turn, transcendental
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.analysis.samples import sign_at
 from exactbounds.search.lemmas.analysis.substitutions import from_infinity
@@ -33,6 +33,7 @@ _EFFORT_OF_ENCLOSURES = 3_000
 
 def on_an_interval(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     p, (name,) = fact.polynomial, locus.variables
+    yield 10 + len(p)
     if len(locus.samples.points) < len(locus.samples.grid):
         return (yield from _with_gaps(locus, fact))
     if (zero := next(locus.samples.zeros(p, touching=True), None)) is not None:
@@ -44,10 +45,8 @@ def on_an_interval(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     if not any(ends.values()):
         return (yield from locus.cut(fact, name, 0 * ONE, apart=False))
     inward = min(hard, key=lambda direction: ends[direction] is None)
-    for _, steps in sorted(_attempts(locus, fact, inward), key=lambda attempt: attempt[0]):
-        if line := (yield from steps):
-            return line
-    return None
+    attempts = sorted(_attempts(locus, fact, inward), key=lambda attempt: attempt[0])
+    return (yield from in_turn(steps for _, steps in attempts))
 
 
 def _with_gaps(locus: Locus, fact: Comparison) -> Steps[Derivation]:

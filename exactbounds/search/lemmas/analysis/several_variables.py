@@ -7,7 +7,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
+from exactbounds.search.lemmas.analysis.locus import Locus, in_turn, transcendental
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, factors
@@ -43,6 +43,15 @@ def _solutions(p: Polynomial, name: str) -> Iterator[Polynomial]:
             yield value
         elif a := argument(u, "exp", "log"):
             yield from _solutions(a - applied("log" if argument(u, "exp") else "exp", value), name)
+    elif len(moving) == 2 and all(arguments := [argument(u, "log") or ZERO for u in moving]):
+        slope = p.partial(moving[0])
+        if (
+            name
+            not in (rest := p - slope * (Polynomial.of(moving[0]) - moving[1])).variables | slope.variables
+        ):
+            yield from _solutions(
+                arguments[0] * applied("exp", rest * applied("reciprocal", slope)) - arguments[1], name
+            )
     elif len(p) == 2 and (
         inner := {u for u in p.named_values() if name in u.variables and argument(u, "log")}
     ):
@@ -58,7 +67,7 @@ def by_moving_a_variable(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     p, samples = fact.polynomial, locus.samples
     attempts = []
     for form in (form for name in sorted(p.variables) for form in quotients(p, name)):
-        yield 1 + len(form.slope) / 2
+        yield 4 + len(form.slope)
         if not (sign := samples.sign(form.divisor)):
             continue
         form = form.signed(sign)
@@ -70,10 +79,7 @@ def by_moving_a_variable(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         elif cut := (yield from _turning_point(locus, form)):
             steps = locus.cut(fact, *cut, apart=fact.relation == ">")
             attempts.append((_rank(locus, replace(form, name=cut[0]), cut[1], is_cut=True), steps))
-    for _, steps in sorted(attempts, key=lambda attempt: attempt[0]):
-        if line := (yield from steps):
-            return line
-    return None
+    return (yield from in_turn(steps for _, steps in sorted(attempts, key=lambda attempt: attempt[0])))
 
 
 def _rank(locus: Locus, form: Quotient, anchor: Polynomial, *, is_cut: bool) -> tuple[int, ...]:
@@ -84,7 +90,7 @@ def _rank(locus: Locus, form: Quotient, anchor: Polynomial, *, is_cut: bool) -> 
         has_margin and bool(transcendental(anchor)),
         form.difficulty[0],
         is_cut,
-        *form.difficulty,
+        form.difficulty[2],
     )
 
 

@@ -59,7 +59,8 @@ def by_naming_an_angle(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     for angle in sorted((a for a in angles if not _is_linear(a)), key=lambda a: len(a.variables)):
         numerator, denominator = as_quotient(angle)
         for name in sorted(angle.variables - plain):
-            if pair := linear_in(numerator - denominator * Variable(new), name):
+            pair = linear_in(numerator - denominator * Variable(new), name)
+            if pair and locus.samples.allow(Comparison(substituted(pair[1], {new: angle}), "!=")):
                 solved = -pair[0] * applied("reciprocal", pair[1])
                 return (yield from _changing(locus, fact, name, new, solved, angle))
     return None
