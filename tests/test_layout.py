@@ -85,8 +85,7 @@ def test_no_subpackages_import_each_other_in_a_circle():
     graph = defaultdict(set)
     for path in SOURCES:
         own = tuple(module_name(path).split(".")[:3])
-        if own[1] != "problems":  # Its readers and the records that they fill still need each other.
-            graph[own] |= {tuple(name.split(".")[:3]) for name in imported(path)} - {own}
+        graph[own] |= {tuple(name.split(".")[:3]) for name in imported(path)} - {own}
     assert set(TopologicalSorter(graph).static_order()) >= set(graph)
 
 

@@ -50,7 +50,10 @@ def conditions_of(formula: Expr | Claim) -> Iterator[Claim]:
         case Pow(base, exponent) if (k := rational_value(exponent)) is not None and k.q == 1:
             yield from _nonzero(base) if k < 0 else ()
         case Pow(base, exponent):
-            k = rational_value(exponent)
+            if (k := rational_value(exponent)) is None and (rational_value(base) or 0) < 0:
+                raise InputError(
+                    f"{shortened(text(formula), 60)} is not read: such a power needs a positive base"
+                )
             yield tree.relation(base, ">=" if k is not None and k > 0 and _is_root(k) else ">")
         case Apply(name, operands) if chebyshev_index(name) is None:
             domain = tree.replaced(

@@ -4,8 +4,8 @@ import re
 
 from exactbounds.errors import InputError
 from exactbounds.problems.doubts import warn
+from exactbounds.problems.plain import read_plain
 from exactbounds.problems.problem import Problem
-from exactbounds.problems.text.plain import read_plain
 
 
 def _styblinski_tang(n: int) -> str:

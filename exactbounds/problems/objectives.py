@@ -13,11 +13,11 @@ from exactbounds.problems.doubts import held_warnings, warn
 from exactbounds.problems.formats.files import statement_in
 from exactbounds.problems.formats.languages import without_fences
 from exactbounds.problems.intake import as_problem
+from exactbounds.problems.plain import read_objective
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.relation import Relation, range_relations
 from exactbounds.problems.statement import STANDARD
 from exactbounds.problems.text.formulas import PI_SPELLINGS
-from exactbounds.problems.text.plain import read_objective
 
 
 def as_objective(f: Any, *, maximize: bool = False, **the_set: Any) -> Problem | Optimisation:

@@ -17,7 +17,7 @@ from exactbounds.checker.inequality import InequalityCertificate, check, parts
 from exactbounds.domains.domain import Constraint
 from exactbounds.errors import InputError, OutOfTimeError, ProofError
 from exactbounds.expressions import tree
-from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of
+from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of, negation
 from exactbounds.expressions.meaning import monomials_of
 from exactbounds.limits import deadline, time_budget
 from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
@@ -44,6 +44,7 @@ class Decision(NamedTuple):
 def decided(implication: Implication) -> Decision:
     """The certificate has passed the checker."""
     if (polynomial := implication.polynomial) is None:
+        negation(*facts_of(implication.claim))  # It refuses a claim of what can only be assumed.
         implication, implied = with_definedness(implication)
         decision = _by_lemmas(implication, implied)
     else:

@@ -195,6 +195,7 @@ def test_claims_that_were_misread(case):
         ("||x| - |y|| <= |x - y| + 2|x||y|", "abs(abs(x) - abs(y)) <= abs(x - y) + 2*abs(x)*abs(y)"),
         ("e^x >= e^2 + e^-x", "exp(x) >= e^2 + exp(-x)"),
         ("max - min >= abs", None),
+        ("math.pi > 3", "pi > 3"),
         ("0 <= 2 x <= 1", "0 <= 2*x <= 1"),
         ("x1 + x2 > 0 for x > 0", "x1 + x2 > 0 | x1 > 0 | x2 > 0"),
         ('var"pi" > pi', 'var"pi" > var"pi"'),
@@ -235,6 +236,7 @@ def test_for_all_binds(where, meaning):
     ("claim", "where", "meaning", "words"),
     [
         ("x <= 1", "0 <= x, y <= 1", "x >= 0 | x <= 1 | y >= 0 | y <= 1", "between both ends"),
+        ("x > 0", "hence x > 1", "hence*x > 1", "not as a word"),
         ("x <= 1", "x^2 >= k for all x >= 0", "x^2 >= k | x >= 0", "does not bind x"),
         (
             "k < 1",
@@ -284,6 +286,14 @@ def test_refusals_name_their_cause(written, cause):
 def test_a_formula_that_is_defined_nowhere(written):
     with pytest.raises(InputError, match=r"defined (nowhere|at no point)"):
         prove(written)
+
+
+@pytest.mark.parametrize(
+    ("claim", "cause"), [("n integer", "only be assumed"), ("(-1)^n < 2", "positive base")]
+)
+def test_claims_beyond_the_language(claim, cause):
+    with pytest.raises(InputError, match=cause):
+        prove(claim)
 
 
 def test_nesting_has_a_limit_that_polynomials_are_spared():

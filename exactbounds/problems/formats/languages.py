@@ -7,10 +7,10 @@ from exactbounds.errors import InputError
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.examples import check_example_name
 from exactbounds.problems.formats import ampl, gams, lp, minibex, nl
+from exactbounds.problems.plain import read_plain
 from exactbounds.problems.scripts.declarations import without_comments
 from exactbounds.problems.scripts.reader import read_script_or_plain
 from exactbounds.problems.statement import Statement
-from exactbounds.problems.text.plain import read_plain
 
 _READERS: list[tuple[Callable[[str], bool], Callable[[str], Statement]]] = [
     (nl.is_nl, nl.read_nl),

@@ -10,6 +10,7 @@ from exactbounds.algebra.names import natural_key
 from exactbounds.errors import InputError, LimitError
 from exactbounds.problems.box import listed, read_name
 from exactbounds.problems.doubts import warn_about_names
+from exactbounds.problems.plain import PlainReader
 from exactbounds.problems.scripts.calls import SolverCall, solver_call
 from exactbounds.problems.scripts.declarations import (
     refuse_constructs,
@@ -21,7 +22,6 @@ from exactbounds.problems.scripts.declarations import (
 )
 from exactbounds.problems.scripts.names import Names, ScriptFormulas
 from exactbounds.problems.statement import Statement, over
-from exactbounds.problems.text.plain import PlainReader
 from exactbounds.problems.text.refusals import CAUSES
 from exactbounds.problems.text.relations import piece_end, with_keywords
 from exactbounds.problems.text.tokens import Tokens, error_at, split, tokenize

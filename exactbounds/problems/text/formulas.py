@@ -11,13 +11,15 @@ from flint import fmpq
 
 from exactbounds.algebra.expansion import MINUS_ONE, Expansion
 from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.names import GREEK
+from exactbounds.algebra.rationals import shortened
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import CALLABLE, FUNCTIONS
 from exactbounds.expressions.meaning import rational_value
 from exactbounds.expressions.tree import Apply, Expr, Inv, Name, Neg, Pow
 from exactbounds.limits import check_time, current_limits, require_within
-from exactbounds.problems.doubts import warn_about_lost_exponents, warn_about_names
+from exactbounds.problems.doubts import warn, warn_about_lost_exponents, warn_about_names
 from exactbounds.problems.text.grammar import ATOMS
 from exactbounds.problems.text.lookalikes import check_lookalikes
 from exactbounds.problems.text.parser import PastedParser, side_by_side
@@ -193,6 +195,13 @@ class _TreeParser(PastedParser):
         if base == Name("e") and not is_quoted and not self._is_number(exponent):
             return Apply("exp", (exponent,))
         return Pow(base, exponent)
+
+    def _check_product(self, previous: int) -> None:
+        super()._check_product(previous)
+        for word in (self.values[at] for at in (previous, self.at) if self.kinds[at] == "v"):
+            is_a_word = len(word) > 2 and word.isalpha() and word not in GREEK and word not in self._operands
+            if is_a_word and " " in self.tokens.gap(self.at) and self.values.count(word) == 1:
+                warn(f"{shortened(word, 40)} is read as a variable that multiplies, and not as a word")
 
     def _check_call(self, at: int) -> None:
         if self.values[at] not in PI_SPELLINGS:

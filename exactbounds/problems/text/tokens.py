@@ -246,6 +246,8 @@ def tokenize(text: str, names: Collection[str] = (), *, is_wide: bool = False) -
                 _WIDE_KIND.get(written, ""), "logic is no part of a polynomial problem"
             )
             raise _not_polynomial(text, start, cause)
+        if group == "irrational" and is_wide and written.endswith("pi"):
+            group, written = "name", "pi"
         if group == "common":
             group = "name" if written[0].isalpha() else "n" if written[0].isdigit() else "symbol"
         if (

@@ -17,13 +17,14 @@ from exactbounds.domains.domain import Limits
 from exactbounds.errors import InputError
 from exactbounds.expressions.tree import Expr, free_names
 from exactbounds.problems.box import by_variable
+from exactbounds.problems.conditions import RANGE, Conditions
 from exactbounds.problems.doubts import warn, warn_about_further_names
 from exactbounds.problems.relation import joined
 from exactbounds.problems.statement import Statement, closed, over, with_extra_variables
 from exactbounds.problems.text.formulas import read_sides
 from exactbounds.problems.text.logic import ClaimReader, Stated
 from exactbounds.problems.text.parser import Formulas, side_by_side
-from exactbounds.problems.text.relations import RANGE, Conditions, piece_end, with_keywords
+from exactbounds.problems.text.relations import piece_end, with_keywords
 from exactbounds.problems.text.tokens import Tokens, tokenize
 from exactbounds.problems.text.variables import components, selected, split_header
 
