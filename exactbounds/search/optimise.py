@@ -19,8 +19,8 @@ from exactbounds.expressions.facts import Comparison, Fact
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.stationary import CriticalPoint
 from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical, on_grid
-from exactbounds.search.lemmas.context import derive, refute
-from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST
+from exactbounds.search.lemmas.context import Context, concluded, derive, refute
+from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.steps import Product, by_identity
 from exactbounds.search.rays import ray_through
@@ -34,6 +34,7 @@ _MOST_ROUNDS = 100
 _EFFORT_FOR_EXACTNESS = 300
 _EFFORTS_FOR_A_WEAKER_LEVEL = [100 * 2**k for k in range(10)]
 _SIMPLE_DENOMINATOR = 1_000
+_HEAD_START = 200
 
 
 class ProvedLevel(NamedTuple):
@@ -150,7 +151,10 @@ class Optimiser:
 
     def _prove(self, level: fmpq) -> Steps[bool]:
         """True if the level is proved, or if a point below it is found."""
-        outcome = yield from derive(Comparison(self.f - level), self.context)
+        fact = Comparison(self.f - level)
+        outcome = yield from race(
+            Entrant(_enclosed(fact, self.context)), Entrant(derive(fact, self.context), start=_HEAD_START)
+        )
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))
         if outcome and not (self.floor and self.floor.level >= level):
@@ -186,6 +190,14 @@ class Optimiser:
             return None
         self.ray = yield from ray_through(numerical(best.example), self.f, self.context)
         return self.ray and True
+
+
+def _enclosed(fact: Comparison, context: Context) -> Steps[Derivation | Example]:
+    """A level below a minimum has a margin, so on a bounded set enclosures mostly need no help."""
+    if evident := context.signs.shows(fact):
+        return evident
+    outcome = yield from by_enclosures_alone(context.assuming(fact.negation, as_goal=True))
+    return concluded(fact, outcome) if isinstance(outcome, Derivation) else outcome
 
 
 def _is_short(example: Example) -> bool:

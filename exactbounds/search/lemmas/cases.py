@@ -80,10 +80,23 @@ def on_pieces(value: NamedValue, context: Context, plan: Plan = refute) -> Steps
                 case = case.replacing(line, substituting(line, [(equation, value)]))
         others = [line.fact for line in case.lines if line is not equation]
         is_needed = is_inside or any(value in p.unknowns for p in polynomials_in(*others))
-        return plan(case if is_needed else case.retiring([equation]))
+        idle = [line for line in case.lines if line.fact == case.assumed[-2] and line not in context.lines]
+        return plan(case if is_needed else case.retiring([equation, *idle * is_either_piece]))
 
+    is_either_piece = _is_either_piece(value, context)
     (split,) = instances(quoted(value.function, "cases"), value.arguments)
     return in_cases(split, context.marked(value), in_its_place)
+
+
+def _is_either_piece(value: NamedValue, context: Context) -> bool:
+    """Whether it is only in the goal, as in |a| > b. That says a > b or -a > b, whatever the sign of a."""
+    goal = context.goal
+    if goal is None or relation(goal) not in (">", ">=") or degree_in(side(goal), value) != 1:
+        return False
+    others = polynomials_in(*(line.fact for line in context.lines if line is not goal))
+    inner = (p for each in context.values for p in each.arguments)
+    is_alone = not any(value in p.unknowns for p in (*others, *inner))
+    return is_alone and bool(context.signs.nonnegative(side(goal).partial(value)))
 
 
 def open_cases(line: Derivation, context: Context) -> int | None:
@@ -115,6 +128,8 @@ def without_choice(context: Context) -> Steps[Outcome] | Context:
         gap = value.arguments[0] - sum(value.arguments[1:], Polynomial.of(0))
         if context.signs.nonnegative(gap) or context.signs.positive(-gap):
             return on_pieces(value, context)
+    if len(values := pieces(context)) == 1 and _is_either_piece(values[0], context):
+        return on_pieces(values[0], context)
     return context
 
 

@@ -42,6 +42,11 @@ def by_enclosures_after_algebra(context: Context) -> Steps[Outcome]:
     return (yield from _Attempt().enclose(context)) if context.values and not _is_urgent(context) else None
 
 
+def by_enclosures_alone(context: Context) -> Steps[Outcome]:
+    """It gives up where something would have to be handed back."""
+    return _Attempt(splits_left=0).enclose(context)
+
+
 def _is_urgent(context: Context) -> bool:
     return is_elementary(*context.values) or (ENCLOSURES_FIRST in context.done and bool(context.values))
 
