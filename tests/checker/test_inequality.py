@@ -180,3 +180,39 @@ def test_a_short_file_cannot_ask_for_a_vast_product(hypothesis, sample, verdict)
     changes = {"claim": "x >= 0", "where": [hypothesis], "refutations": refutations}
     with pytest.raises(exactbounds.LimitError, match="of a product"):
         verdict(sample("inequality-chain") | changes)
+
+
+DERIVED = ["quotient", "monotone", "enclosure", "integer", "example"]
+
+
+def derived(samples, name):
+    return json.loads((samples / f"v2-inequality-{name}.json").read_text())
+
+
+@pytest.mark.parametrize("name", DERIVED)
+def test_samples_with_derivations_stay_valid(name, samples, tmp_path):
+    result = exactbounds.load(samples / f"v2-inequality-{name}.json")
+    assert result.holds is (name != "example") and str(result)
+    result.save(tmp_path / "again.json")
+    assert exactbounds.load(tmp_path / "again.json").to_dict() == result.to_dict()
+
+
+@pytest.mark.parametrize("name", DERIVED)
+def test_no_line_of_a_derivation_can_be_forged(name, samples, accepted):
+    document, forged = derived(samples, name), []
+    for k, line in enumerate(document["proof"]["lines"]):
+        path = "proof", "lines", k
+        forged += [((*path, key), ...) for key in line]
+        forged += [
+            ((*path, "fact"), fact) for fact in ("False", f"not ({line['fact']})") if fact != line["fact"]
+        ]
+        forged += [((*path, "from"), other) for other in ([k], [*line["from"], k + 1])]
+        forged += [((*path, "from"), line["from"][1:])] * bool(line["from"])
+        forged += [((*path, "rule"), "assumption")] * (line["rule"] != "assumption")
+        for key in {"function", "a", "b", "lower", "variable", "name", "of"} & line.keys():
+            forged.append(((*path, key), "y"))
+        forged += [((*path, "terms", 0), "y")] * ("terms" in line) + [((*path, "strict"), True)] * (
+            "strict" in line
+        )
+    assert len(forged) > 15
+    assert [forgery for forgery in forged if accepted(changed(document, *forgery))] == []
