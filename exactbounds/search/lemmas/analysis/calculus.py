@@ -26,7 +26,7 @@ from exactbounds.search.lemmas.analysis.one_variable import on_an_interval
 from exactbounds.search.lemmas.analysis.samples import linear_in
 from exactbounds.search.lemmas.analysis.several_variables import by_moving_a_variable, crossing
 from exactbounds.search.lemmas.analysis.substitutions import by_naming_an_angle
-from exactbounds.search.lemmas.cases import pieces
+from exactbounds.search.lemmas.cases import on_pieces, pieces
 from exactbounds.search.lemmas.context import Context, Outcome, clash, concluded
 from exactbounds.search.lemmas.enclosures import LEFT_OVER
 from exactbounds.search.lemmas.engine import by_engine
@@ -42,10 +42,12 @@ def by_calculus(context: Context) -> Steps[Outcome]:
     targets = [line for line in reversed(context.comparisons) if transcendental(side(line))]
     if context.goal in targets:
         targets = [context.goal]
-    if WITHIN_CALCULUS in context.done or not targets or any(u.variables for u in pieces(context)):
+    if WITHIN_CALCULUS in context.done or not targets:
         return None
     if LEFT_OVER in context.done:
         yield _HEAD_START  # For the same search on the whole set, whose proof is shorter.
+    if kink := next((u for u in pieces(context) if u.variables), None):
+        return (yield from on_pieces(kink, context, by_calculus))
     context.inquiry.note("calculus")
     for line in targets:
         others = context.blank().probing().marked(WITHIN_CALCULUS)
