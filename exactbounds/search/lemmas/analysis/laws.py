@@ -13,11 +13,19 @@ from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument, summands
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import clash
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, divided, factors, side
+from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, content, divided, factors, side
 from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity, instances, quoted
 from exactbounds.search.schedule import Steps
 
-_ORDER_LAWS = "nonnegative", "positive", "negative", "nondecreasing", "increasing"
+_ORDER_LAWS = (
+    "nonnegative",
+    "positive",
+    "negative",
+    "nondecreasing",
+    "increasing",
+    "nonincreasing",
+    "decreasing",
+)
 
 
 def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
@@ -25,6 +33,7 @@ def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     values = [u for u in fact.polynomial.unknowns if isinstance(u, NamedValue) and len(u.arguments) == 1]
     if len(fact.polynomial) > 2 or not values:
         return None
+    p = fact.polynomial / (scale := content(fact.polynomial))
     owner, arguments = (
         values[-1].function,
         [*(u.arguments[0] for u in values), -values[-1].arguments[0], ZERO, ONE],
@@ -32,12 +41,12 @@ def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     for name in (name for name in _ORDER_LAWS if name in laws_of(owner)):
         for terms in permutations(arguments, len((general := law(owner, name)).variables)):
             conditions, conclusions = general.at(terms)
-            if conclusions not in ((fact,), (Comparison(fact.polynomial, ">"),)):
+            if conclusions not in ((Comparison(p, fact.relation),), (Comparison(p, ">"),)):
                 continue
             if all(map(locus.samples.allow, conditions)) and (
                 lines := (yield from locus.prove_each(conditions))
             ):
-                return sum_of(fact, by_law(owner, name, terms, *lines))
+                return sum_of(fact, product_of([by_law(owner, name, terms, *lines)], scale))
     return None
 
 

@@ -187,8 +187,7 @@ class Locus:
     def _proof(self, fact: Comparison) -> Steps[Derivation]:
         p = fact.polynomial
         if not self.samples.points:
-            absurdity = yield from self.absurdity()
-            return absurdity and by_contradiction(fact, absurdity)
+            return (yield from self._without_interior(fact))
         smaller = self.projected(p.variables)
         if smaller is not self and smaller.samples.allow(fact) and (line := (yield from smaller.prove(fact))):
             return line
@@ -205,16 +204,23 @@ class Locus:
             return (yield from self.by_algebra(fact))
         return (yield from self.course.move(self, fact))
 
-    def absurdity(self) -> Steps[Derivation]:
-        """Of a locus that seems empty: one fact fails where the others hold, or else algebra shows it."""
+    def _without_interior(self, fact: Comparison) -> Steps[Derivation]:
+        """No sample lies in the locus. Two bounds meet, or one fact is absurd or idle beside the others."""
         for line in reversed(self.lines):
             if denial := self.context.signs.shows(stated(line).negation):
-                return clash(line, denial)
+                return by_contradiction(fact, clash(line, denial))
+        for line, name in product(self.lines, self.variables):
+            pair = linear_in(side(line), name) if relation(line) == ">=" else None
+            if pair and pair[1].number and self.context.signs.nonnegative(-side(line)):
+                return (yield from self.cut(fact, name, -pair[0] / pair[1].number, apart=True))
         for line in reversed(self.lines):
             rest = self.of((each for each in self.lines if each is not line), self.variables, deeper=1)
             if rest.samples.points and (denial := (yield from rest.prove(stated(line).negation))):
-                return clash(line, denial)
-        return (yield from self.by_algebra(ABSURD))
+                return by_contradiction(fact, clash(line, denial))
+            if rest.samples.points and (proof := (yield from rest.prove(fact))):
+                return proof
+        absurdity = yield from self.by_algebra(ABSURD)
+        return absurdity and by_contradiction(fact, absurdity)
 
     def cut(
         self,

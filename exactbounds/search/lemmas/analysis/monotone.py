@@ -8,7 +8,7 @@ from exactbounds.checker.derivation import Derivation, Monotone
 from exactbounds.expressions.facts import Comparison, defined, free_variables, with_terms
 from exactbounds.expressions.meaning import applied, derivative, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality, product_of, sum_of
+from exactbounds.search.lemmas.analysis.equalities import Equality, product_of, sum_of, with_remainder
 from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, factors, side
@@ -23,11 +23,11 @@ class Quotient:
     p: Polynomial
     name: str
     divisor: Polynomial = ONE
-    alone: Polynomial = ZERO
 
     @cached_property
     def function(self) -> Polynomial:
-        return self.alone + (self.p - self.alone * self.divisor) * applied("reciprocal", self.divisor)
+        whole, rest = with_remainder(self.p, self.divisor)
+        return whole + rest * applied("reciprocal", self.divisor)
 
     @cached_property
     def slope(self) -> Polynomial:
@@ -43,7 +43,7 @@ class Quotient:
         return max(mixed, default=0), len(values), sum(map(len, sums))
 
     def signed(self, sign: int) -> "Quotient":
-        return replace(self, divisor=self.divisor * sign, alone=self.alone * sign)
+        return replace(self, divisor=self.divisor * sign)
 
     def at(self, point: Polynomial) -> list[Comparison]:
         """That the function is defined at the point, and then that it is not negative there."""
@@ -72,7 +72,7 @@ def quotients(p: Polynomial, name: str) -> list[Quotient]:
         for k in [len(parts) - 1, 0] if argument(u, "exp") else [len(parts) - 1]:
             is_worthwhile = not isinstance(u, NamedValue) or transcendental(Polynomial.of(u), name)
             if name in parts[k].variables and is_worthwhile and transcendental(p, name):
-                found.setdefault(parts[k], Quotient(p, name, parts[k], Polynomial.of(u) ** k))
+                found.setdefault(parts[k], Quotient(p, name, parts[k]))
     for u in (u for u in p.unknowns if u.variables and name not in u.variables):
         # With this divisor, some terms do not move.
         divisor = prod(

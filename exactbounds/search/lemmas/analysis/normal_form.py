@@ -16,7 +16,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.meaning import PI, applied
-from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, unknowns_of
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
 from exactbounds.search.lemmas.analysis.equalities import (
     Equality,
     by_law,
@@ -25,6 +25,7 @@ from exactbounds.search.lemmas.analysis.equalities import (
     sum_of,
     with_arguments,
     with_images,
+    with_remainder,
 )
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, divided, factors, side
 from exactbounds.search.lemmas.steps import by_identity, instances, quoted
@@ -139,9 +140,7 @@ class NormalForms:
         numerator, denominator = as_quotient(chain.right)
         if denominator == ONE or not (reciprocals := divided(chain.right, numerator)):
             return chain
-        unknowns = unknowns_of([numerator, denominator])
-        parts = divmod(numerator.over(unknowns), denominator.over(unknowns))
-        whole, rest = (Polynomial(unknowns, part) for part in parts)
+        whole, rest = with_remainder(numerator, denominator)
         back = yield from self._reduced(whole + rest * reciprocals)
         return chain.then(back.reversed()) if back.right == chain.right else chain
 

@@ -16,10 +16,10 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.laws import by_ranges, extremes, worst_cases
-from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move, in_turn, transcendental
+from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move, in_turn
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.analysis.samples import sign_at
-from exactbounds.search.lemmas.analysis.substitutions import from_infinity
+from exactbounds.search.lemmas.analysis.substitutions import from_infinity, has_a_form_at_infinity, rate_of
 from exactbounds.search.lemmas.context import concluded
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures
 from exactbounds.search.lemmas.moves import ONE, side, stated
@@ -44,7 +44,11 @@ def on_an_interval(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         return (yield from _by_enclosures(locus, fact, [end for end in ends.values() if end]))
     if not any(ends.values()):
         return (yield from locus.cut(fact, name, 0 * ONE, apart=False))
-    inward = min(hard, key=lambda direction: ends[direction] is None)
+    # A point of equality comes first, and then an infinite end.
+    order = {
+        k: 1 if (end := ends[k]) is None else 2 * (_sign_at(Quotient(p, name), end.end) != 0) for k in hard
+    }
+    inward = min(hard, key=order.__getitem__)
     attempts = sorted(_attempts(locus, fact, inward), key=lambda attempt: attempt[0])
     return (yield from in_turn(steps for _, steps in attempts))
 
@@ -133,7 +137,7 @@ def _attempts(locus: Locus, fact: Comparison, inward: int) -> Iterator[tuple[Ran
             direction != inward and (end or reach < count or not is_anchored)
         ):
             yield rank, _near_the_end(locus, fact, inward, reach, move)
-        elif end is None and transcendental(p):
+        elif end is None and has_a_form_at_infinity(p):
             yield (is_mixed, 3), _at_infinity(locus, fact, inward)
 
 
@@ -145,7 +149,8 @@ def _from_an_end(form: Quotient, direction: int, locus: Locus, fact: Comparison)
 def _at_infinity(locus: Locus, fact: Comparison, inward: int) -> Steps[Derivation]:
     """The function falls to a limit."""
     (name,), end = locus.variables, _end(locus, -inward)
-    if end and sign_at(end.end * -inward, {}) == 1:
+    is_away_from_zero = locus.samples.allow(Comparison(ONE * Variable(name) * -inward, ">"))
+    if end and (is_away_from_zero or rate_of(fact.polynomial)):
         return (yield from from_infinity(locus, fact, name, end))
     return (yield from locus.cut(fact, name, ONE * -inward, apart=False))
 

@@ -89,8 +89,7 @@ def _rank(locus: Locus, form: Quotient, anchor: Polynomial, *, is_cut: bool) -> 
         has_margin,
         has_margin and bool(transcendental(anchor)),
         form.difficulty[0],
-        is_cut,
-        form.difficulty[2],
+        form.difficulty[2] + is_cut,
     )
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from flint import fmpq
+
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, with_terms
 from exactbounds.expressions.meaning import applied, substituted
@@ -44,7 +46,8 @@ def _changing(
     changed = yield from locus.of(lines, goal.polynomial.variables, deeper=_COST_IN_DEPTH).tidied()
     if not (lemma := (yield from changed.prove(goal))):
         return None
-    (instance,) = instances(for_all([new], list(conditions), lemma), [new_in_old], *conditions.values())
+    used = {condition: line for condition, line in conditions.items() if condition in lemma.assumptions}
+    (instance,) = instances(for_all([new], list(used), lemma), [new_in_old], *used.values())
     gap = yield from locus.normal(fact.polynomial - side(instance))
     return (
         None if gap.right else Equality(fact.polynomial, side(instance), gap.multiples).carried_back(instance)
@@ -70,14 +73,23 @@ def _is_linear(p: Polynomial) -> bool:
     return all((pair := linear_in(p, name)) and not pair[1].variables for name in p.variables)
 
 
+def rate_of(p: Polynomial) -> fmpq | None:
+    """The c of a value exp(c*x) in it."""
+    exponents = (a for u in transcendental(p) if (a := argument(u, "exp")) and _is_linear(a))
+    return next((a.partial(Variable(min(a.variables))).number for a in exponents), None)
+
+
+def has_a_form_at_infinity(p: Polynomial) -> bool:
+    """Whether a change of variable may show how a logarithm or an arctangent in it tends to a limit."""
+    inner = [a for u in transcendental(p) if (a := argument(u, "log", "atan", "asin"))]
+    return any(map(rate_of, inner)) if rate_of(p) else bool(transcendental(p))
+
+
 def from_infinity(locus: Locus, fact: Comparison, name: str, end: Border) -> Steps[Derivation]:
     """The half-line that begins at this end becomes an interval that ends at 0: by t = 1/x or t = exp(-x)."""
     x, new = Polynomial.of(Variable(name)), locus.fresh_name()
     t = Polynomial.of(Variable(new))
-    rates = (
-        a.partial(Variable(name)).number for u in transcendental(fact.polynomial) if (a := argument(u, "exp"))
-    )
-    if not (rate := next(filter(None, rates), None)):
+    if not (rate := rate_of(fact.polynomial)):
         return (
             yield from _changing(locus, fact, name, new, applied("reciprocal", t), applied("reciprocal", x))
         )
