@@ -7,7 +7,7 @@ import json
 import re
 import textwrap
 import unicodedata
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from functools import lru_cache
 
 _GREEK_WORDS = (
@@ -145,8 +145,3 @@ def _character_latex(character: str) -> str:
         return character
     # Markup to LaTeX, HTML or Markdown, or missing from Matplotlib's fonts: show the code point.
     return rf"\langle {ord(character):X}\rangle "
-
-
-def aligned(rows: Iterable[str]) -> str:
-    """LaTeX formulas on lines of their own, lined up at each &."""
-    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"

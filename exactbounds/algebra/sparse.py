@@ -20,6 +20,7 @@ from exactbounds.algebra.names import (
     spelled,
 )
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational, short_latex
+from exactbounds.algebra.typesetting import TERMS_DISPLAYED, displayed_formula
 from exactbounds.errors import InputError
 from exactbounds.limits import check_time, require_memory, require_within, whole_number
 
@@ -30,8 +31,6 @@ if TYPE_CHECKING:
 Index = tuple[tuple[int, int], ...]
 """The nonzero entries of an exponent vector, as (position of the variable, degree), by position."""
 Terms = Mapping[Index, fmpq]
-
-_TERMS_DISPLAYED = 24
 
 
 def sparse_index(exponents: Iterable[int]) -> Index:
@@ -234,15 +233,20 @@ class SparsePolynomial:
         return f"<{type(self).__name__} {self}>"
 
     def latex(self, max_terms: int | None = None) -> str:
-        """Exact LaTeX. With `max_terms` it is for display, and long coefficients are cut short too."""
+        """Exact LaTeX. With `max_terms` it is for display, and a long sum or coefficient is cut short."""
         number = number_latex if max_terms is None else short_latex
         indices, names = self._ordered(), spelled(self._variables, name_latex, quoted_latex)
-        text = self._written(indices[:max_terms], number, names, self._factor_latex, r"\,")
-        is_cut = max_terms is not None and len(indices) > max_terms
-        return text + rf" + \cdots \quad ({len(indices)} \text{{ terms}})" if is_cut else text
+        if max_terms is None or len(indices) <= max_terms:
+            return self._written(indices, number, names, self._factor_latex, r"\,")
+        first, last = (
+            self._written(part, number, names, self._factor_latex, r"\,")
+            for part in (indices[: max(max_terms - 1, 1)], indices[-1:])
+        )
+        last = f"- {last[1:]}" if last.startswith("-") else f"+ {last}"
+        return rf"{first} + \cdots {last} \quad ({len(indices)} \text{{ terms}})"
 
     def _repr_latex_(self) -> str:
-        return f"${self.latex(_TERMS_DISPLAYED)}$"
+        return displayed_formula(self.latex(TERMS_DISPLAYED))
 
     def _by_name(self) -> frozenset[Any]:
         return frozenset(

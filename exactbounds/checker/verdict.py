@@ -4,7 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from exactbounds.algebra.names import aligned, prose_latex
+from exactbounds.algebra.names import prose_latex
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.checker.files import Certificate, Certified, certificate_in, format_of
 from exactbounds.checker.flaw import Flaw
 from exactbounds.errors import InputError

@@ -8,8 +8,8 @@ from flint import fmpq
 
 from exactbounds.algebra.chebyshev import Interval, from_monomials
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.names import aligned
 from exactbounds.algebra.rationals import decimal_exponent, number_latex, rational, round_down
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.density.form import Factor
 from exactbounds.problems.problem import Problem
 

@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
-from exactbounds.algebra.names import aligned, name_latex
+from exactbounds.algebra.names import name_latex
 from exactbounds.algebra.rationals import rational, shortened
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import require_memory, require_within
 from exactbounds.paper.cosine_field import CosineNumber, minimal_polynomial

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from exactbounds.algebra.names import aligned, name_text
+from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import fraction, rational, short_latex
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.checker.bounds.claim import subset_text
 from exactbounds.checker.bounds.evidence import Subset
 from exactbounds.domains.kinds import region_of

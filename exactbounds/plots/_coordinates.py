@@ -11,6 +11,7 @@ from exactbounds.algebra.names import quoted_text
 from exactbounds.algebra.rationals import decimal_exponent, exact_text, rational, round_up, shortened
 from exactbounds.density.form import Floats
 from exactbounds.errors import InputError
+from exactbounds.problems.problem import Problem
 
 Ranges = Mapping[str, tuple[Any, Any]]
 Variables: TypeAlias = str | Iterable[str]
@@ -18,6 +19,7 @@ Exact: TypeAlias = fmpq | Fraction | int
 
 _DIGITS = 6
 _LARGEST_EXPONENT = 100
+_LONGEST_FORMULA = 60
 _LONGEST_NAME = 30
 _FIXED_LISTED = 3
 
@@ -86,6 +88,10 @@ def stretched(t: Floats, ends: tuple[float, float]) -> Floats:
     """Points of [-1, 1], mapped onto a range."""
     lo, hi = ends
     return np.clip(lo + (t + 1) / 2 * (hi - lo), lo, hi)
+
+
+def formula_label(problem: Problem) -> str:
+    return shortened(str(problem._given), _LONGEST_FORMULA)
 
 
 def name_label(name: str) -> str:

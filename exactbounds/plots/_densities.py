@@ -14,6 +14,7 @@ from exactbounds.plots._coordinates import (
     Variables,
     chosen_variables,
     fixed_note,
+    formula_label,
     name_label,
     optimum_claim,
 )
@@ -53,6 +54,7 @@ def density(
 
     >>> result = exactbounds.bound(exactbounds.example("motzkin"), 12)
     >>> print(exactbounds.plots.density(result).get_title())
+    f = 64*x1^4*x2^2 + 64*x1^2*x2^4 - 48*x1^2*x2^2 + 1
     schmudgen density at r = 12: min f ≤ 0.809824
     chebyshev measure, averaged with its mirror image
     """
@@ -237,4 +239,6 @@ def _title(h: Density, shown: int, *, separately: bool = False, note: str = "") 
     if shown < free or separately:
         share = f" in {shown} of {free} variables" if shown < free else ""
         details.append(("marginals" if separately else "marginal") + share)
-    return "\n".join(filter(None, [title, ", ".join(filter(None, details))])) + fixed_note(source.problem.box)
+    return "\n".join(
+        filter(None, [f"f = {formula_label(source.problem)}", title, ", ".join(filter(None, details))])
+    ) + fixed_note(source.problem.box)

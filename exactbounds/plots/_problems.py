@@ -10,7 +10,13 @@ from exactbounds.checker.inequality import parts
 from exactbounds.errors import InputError
 from exactbounds.expressions.tree import Chain, Claim, Connective, Expr, nodes
 from exactbounds.plots._canvas import ACCENT, INK, axes, legend
-from exactbounds.plots._coordinates import Variables, chosen_variables, fixed_note, rounded_text
+from exactbounds.plots._coordinates import (
+    Variables,
+    chosen_variables,
+    fixed_note,
+    formula_label,
+    rounded_text,
+)
 from exactbounds.plots._formulas import drawn, floats
 from exactbounds.plots._landscape import draw_bands, draw_graph, draw_stars, optimiser_label
 from exactbounds.plots._search import best_point, optimisers, section
@@ -152,7 +158,7 @@ def _drawn(problem: Problem, finding: _Finding, variables: Any, window: Any, ax:
         else:
             stars, text = view.points(best_point(problem)), "best point found"
     draw_stars(ax, [*view.picture(stars), *[f(stars)] * (view.dimension == 1)], text)
-    lines = [f"{finding.quantity} = {shortened(str(problem._given), _LONGEST_FORMULA)}", finding.claim]
+    lines = [f"{finding.quantity} = {formula_label(problem)}", finding.claim]
     held = {name: (x, x) for name, x in view.held.items() if name not in names}
     view.frame(
         ax, "\n".join(filter(None, lines)) + fixed_note(held, "on the slice"), f.scale.label(finding.quantity)

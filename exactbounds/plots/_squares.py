@@ -4,15 +4,24 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpq_poly
 
-from exactbounds.checker.decomposition import multipliers, univariate
+from exactbounds.algebra.rationals import shortened
+from exactbounds.checker.decomposition import multipliers, short_text, univariate
 from exactbounds.plots._canvas import ACCENT, FAINT, axes, label, legend, line_styles, require_kind
-from exactbounds.plots._coordinates import Scale, chosen_variables, float_range, name_label, nodes
+from exactbounds.plots._coordinates import (
+    Scale,
+    chosen_variables,
+    float_range,
+    formula_label,
+    name_label,
+    nodes,
+)
 from exactbounds.results.decomposition import Decomposition
+from exactbounds.results.decomposition_display import factors_text, interval_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PARTS = {"fekete": ("σ₀", "({0} − a)(b − {0}) σ₁"), "markov": ("({0} − a) τ₀", "(b − {0}) τ₁")}
+_SUMS = {"fekete": ("σ₀", "σ₁"), "markov": ("τ₀", "τ₁")}
 _RESOLUTION = 2**20
 
 
@@ -23,7 +32,7 @@ def decomposition(result: Decomposition, *, ax: "Axes | None" = None) -> "Axes":
     result's identity, and not the picture.
 
     >>> exactbounds.plots.decomposition(exactbounds.decompose("x^3 + 1")).get_title()
-    'p = σ₀ + (x − a)(b − x) σ₁ on [a, b]'
+    'p = x^3 + 1 is nonnegative on [-1, 1]\\np = σ₀ + (x + 1)(1 - x) σ₁'
     """
     require_kind(result, Decomposition, "decompose")
     certificate, box = result._certificate, result.problem.box
@@ -37,10 +46,12 @@ def decomposition(result: Decomposition, *, ax: "Axes | None" = None) -> "Axes":
     points = sorted(points + witnesses)
     curves = {"p": [p(x) for x in points]}
     if result.nonnegative:
-        factors, labels = multipliers(certificate.form, (lo, hi)), _PARTS[certificate.form]
+        factors = multipliers(certificate.form, (lo, hi))
+        written = factors_text(certificate, name_label, lambda end: shortened(short_text(end), 16))
+        labels = [f"{''.join(f)} {s}".strip() for f, s in zip(written, _SUMS[certificate.form], strict=True)]
         for text, factor, squares in zip(labels, factors, certificate.sums, strict=True):
             part = factor * sum((square.weight * square.root**2 for square in squares), fmpq_poly())
-            curves[text.format(variable)] = [part(x) for x in points]
+            curves[text] = [part(x) for x in points]
     scale = Scale.fitting([0, *curves["p"]])
 
     ax = axes(ax)
@@ -51,7 +62,9 @@ def decomposition(result: Decomposition, *, ax: "Axes | None" = None) -> "Axes":
     for x in witnesses:
         ax.plot(float(x), scale.floats([p(x)]), "o", color=ACCENT, clip_on=False, label="witness: p < 0")
     ax.set_xlim(ends)
-    identity = "p = " + " + ".join(list(curves)[1:]) + " on [a, b]"
-    label(ax, variable, scale.label("value"), identity if result.nonnegative else "p is negative somewhere")
+    sign = "nonnegative" if result.nonnegative else "negative somewhere"
+    title = f"p = {formula_label(result.problem)} is {sign} on {shortened(interval_text(certificate), 36)}"
+    identity = "\np = " + " + ".join(list(curves)[1:])
+    label(ax, variable, scale.label("value"), title + identity * result.nonnegative)
     legend(ax)
     return ax

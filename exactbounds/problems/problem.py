@@ -13,6 +13,7 @@ from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, shortened
+from exactbounds.algebra.typesetting import TERMS_DISPLAYED, displayed_formula
 from exactbounds.domains.box import Box
 from exactbounds.domains.domain import Domain, Limits
 from exactbounds.problems.plottable import Plottable
@@ -106,7 +107,9 @@ class Problem(Plottable):
         return f"<Problem: {' '.join(str(self).split())}>"
 
     def _repr_latex_(self) -> str:
-        return rf"$\{self.sense} \; {self._given.latex(12)} \qquad {self._set_latex()}$"
+        return displayed_formula(
+            rf"\{self.sense} \; {self._given.latex(TERMS_DISPLAYED)} \qquad {self._set_latex()}"
+        )
 
     def _about(self) -> str:
         """The problem in a few words, for a result to end with."""
@@ -123,8 +126,8 @@ class Problem(Plottable):
             + (r"\mathbb{R}" if ends == (None, None) else _range_written(ends, number_latex, r"\infty"))
             for name, ends in self._named_ranges()
         ]
-        where = [Relation.of(constraint).latex(12) for constraint in self._domain.constraints]
-        rows = (row if len(row) <= 4 else [*row[:2], r"\dots", row[-1]] for row in (ranges, where))
+        where = [Relation.of(constraint).latex(TERMS_DISPLAYED) for constraint in self._domain.constraints]
+        rows = (row if len(row) <= 12 else [*row[:10], r"\dots", row[-1]] for row in (ranges, where))
         return r",\; ".join(entry for row in rows for entry in row)
 
     def _ranges_text(self) -> list[str]:

@@ -9,7 +9,6 @@ from fractions import Fraction
 from flint import fmpz
 
 from exactbounds.algebra.names import (
-    aligned,
     name_latex,
     name_text,
     natural_key,
@@ -18,6 +17,7 @@ from exactbounds.algebra.names import (
     quoted_text,
 )
 from exactbounds.algebra.rationals import shortened
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.prover.formulas import (
     ARBITRARY,
     FUNCTIONS,

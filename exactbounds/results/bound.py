@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from flint import arb
 
 from exactbounds.algebra.measures import parse_measure
-from exactbounds.algebra.names import aligned, latex_text, name_latex
+from exactbounds.algebra.names import latex_text, name_latex
 from exactbounds.algebra.rationals import (
     decimal_exponent,
     displayed,
@@ -21,6 +21,7 @@ from exactbounds.algebra.rationals import (
     rational,
     sympy_rational,
 )
+from exactbounds.algebra.typesetting import TERMS_DISPLAYED, aligned
 from exactbounds.checker.bounds.claim import (
     BoundCertificate,
     Claim,
@@ -157,7 +158,7 @@ class Bound(Plottable):
         if METHODS[self.method].weighted:
             details.append(f"I = {subset_latex(self.subset, self.variables)}")
         rows = [
-            f"f & = {self.problem._given.latex(8)}",
+            f"f & = {self.problem._given.latex(TERMS_DISPLAYED)}",
             rf"& \quad {self.problem._set_latex()}",
             f"f^{{({self.r})}} & {value}",
             optimum,
@@ -217,6 +218,7 @@ def describe(record: dict[str, Any], problem: Problem) -> str:
 
 def subset_latex(names: Sequence[str], variables: Sequence[str]) -> str:
     factors = (
-        name_latex(x) if x in variables else parse_polynomial(x, names=variables).latex(8) for x in names
+        name_latex(x) if x in variables else parse_polynomial(x, names=variables).latex(TERMS_DISPLAYED)
+        for x in names
     )
     return r"\{" + ", ".join(factors) + r"\}" if names else r"\emptyset"

@@ -6,14 +6,15 @@ from typing import Any
 from flint import fmpq
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.names import aligned, name_latex, name_text
+from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import exact_text, number_latex, round_up, shortened, sympy_rational
+from exactbounds.algebra.typesetting import TERMS_DISPLAYED, aligned
 from exactbounds.checker.decomposition import SUM_NAMES, IntervalCertificate, Square, short_text, univariate
 from exactbounds.results.sum_display import LATEX, TEXT
 
 _TEXT = TEXT._replace(number=short_text)
 _LONGEST_VALUE = 40
-_LONGEST_FORMULA = 400
+_LONGEST_FORMULA = 1_000
 _SQUARES_DISPLAYED = 6
 
 
@@ -22,17 +23,19 @@ def summary(certificate: IntervalCertificate) -> str:
         point = shortened(short_text(certificate.witness), 60)
         return f"negative at {name_text(_variable(certificate))} = {point}"
     count = sum(map(len, certificate.sums))
-    return f"nonnegative on {shortened(_interval(certificate), 80)}, by {count} square{'s' * (count != 1)}"
+    return (
+        f"nonnegative on {shortened(interval_text(certificate), 80)}, by {count} square{'s' * (count != 1)}"
+    )
 
 
 def as_text(certificate: IntervalCertificate) -> str:
-    interval = _interval(certificate)
+    interval = interval_text(certificate)
     if certificate.witness is not None:
         value, is_exact = _negative_value(certificate, certificate.witness)
         at_witness = f"p({short_text(certificate.witness)}) {'=' if is_exact else '<='} {exact_text(value)}"
         return f"p is negative somewhere on {interval}:\n{at_witness} < 0"
     names = SUM_NAMES[certificate.form]
-    factors = _factors(certificate, name_text, short_text)
+    factors = factors_text(certificate, name_text, short_text)
     identity = " + ".join("*".join([*factor, name]) for factor, name in zip(factors, names, strict=True))
     lines = [f"p >= 0 on {interval}, because p = {identity} with"]
     for name, squares in zip(names, certificate.sums, strict=True):
@@ -46,14 +49,23 @@ def as_latex(certificate: IntervalCertificate, *, shorten: bool) -> str:
         return instead if shorten and len(formula) > _LONGEST_FORMULA else formula
 
     x = name_latex(_variable(certificate))
-    stated = [f"p({x}) & = " + fitting(certificate.problem._given.latex(8), r"\ldots")] if shorten else []
+    stated = (
+        [f"p({x}) & = " + fitting(certificate.problem._given.latex(TERMS_DISPLAYED), r"\ldots")]
+        if shorten
+        else []
+    )
+    ends = (fitting(number_latex(end), r"\ldots") for end in univariate(certificate.problem)[1])
+    interval = r"\left[{}, {}\right]".format(*ends)
     if certificate.witness is not None:
         value, is_exact = _negative_value(certificate, certificate.witness)
         point = fitting(number_latex(certificate.witness), r"\text{witness}")
         relation = "=" if is_exact else r"\le"
-        return aligned([*stated, rf"p\left({point}\right) & {relation} {number_latex(value)} < 0"])
+        rows = [*stated, rf"p\left({point}\right) & {relation} {number_latex(value)} < 0"]
+        return aligned(
+            rows + [rf"& \text{{So }} p \text{{ is negative somewhere on }} {interval}."] * shorten
+        )
     names = [rf"\{name[:-1]}_{name[-1]}" for name in SUM_NAMES[certificate.form]]
-    factors = _factors(certificate, name_latex, lambda end: fitting(number_latex(end), r"\ldots"))
+    factors = factors_text(certificate, name_latex, lambda end: fitting(number_latex(end), r"\ldots"))
     identity = " + ".join(r"\,".join([*factor, name]) for factor, name in zip(factors, names, strict=True))
     rows = [*stated, f"p({x}) & = {identity}"]
     for name, squares in zip(names, certificate.sums, strict=True):
@@ -68,7 +80,7 @@ def as_latex(certificate: IntervalCertificate, *, shorten: bool) -> str:
         if len(shown) < len(squares):
             terms.append(rf"\cdots \quad ({len(squares)} \text{{ squares}})")
         rows.append(f"{name} & = " + r" \\ & \quad {} + ".join(terms or ["0"]))
-    return aligned(rows)
+    return aligned(rows + [rf"& \text{{So }} p({x}) \ge 0 \text{{ for all }} {x} \in {interval}."] * shorten)
 
 
 def as_sympy(certificate: IntervalCertificate) -> Any:
@@ -92,7 +104,7 @@ def _variable(certificate: IntervalCertificate) -> str:
     return next(iter(certificate.problem.variables), "x")
 
 
-def _interval(certificate: IntervalCertificate) -> str:
+def interval_text(certificate: IntervalCertificate) -> str:
     return f"[{', '.join(map(exact_text, univariate(certificate.problem)[1]))}]"
 
 
@@ -103,7 +115,7 @@ def _negative_value(certificate: IntervalCertificate, witness: fmpq) -> tuple[fm
     return shown, shown == value
 
 
-def _factors(
+def factors_text(
     certificate: IntervalCertificate, name: Callable[[str], str], number: Callable[[fmpq], str]
 ) -> tuple[list[str], list[str]]:
     """The factors in front of each sum."""

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from exactbounds.algebra.names import name_latex
 from exactbounds.algebra.rationals import exact_text, number_latex, shortened
+from exactbounds.algebra.typesetting import TERMS_DISPLAYED
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.example import Example
 from exactbounds.checker.identity import Refutation
@@ -28,7 +29,6 @@ from exactbounds.results.refutation_display import Narration, Sentence, numbers_
 from exactbounds.results.sum_display import LATEX, TEXT, Notation, is_short
 
 _LONGEST_PROOF = 6_000
-_TERMS_DISPLAYED = 24
 
 
 def _number_text(value: fmpq) -> str:
@@ -64,7 +64,7 @@ def headline(implication: Implication, verdict: str, notation: Notation, shorten
         "({} is the constant 3.14159...)": [PI] * implication.mentions(PI),
     }
     for depth, (words, row) in enumerate(rows.items()):
-        if formulas := [implication.latex(part, _TERMS_DISPLAYED if shorten else None) for part in row]:
+        if formulas := [implication.latex(part, TERMS_DISPLAYED if shorten else None) for part in row]:
             formulas = [*formulas[:10], r"\dots", formulas[-1]] if shorten and len(row) > 12 else formulas
             yield Sentence(words, (r",\; ".join(formulas),), min(depth, 1))
 
@@ -117,4 +117,4 @@ def _differences(setting: Setting, link: Chain, notation: Notation) -> Iterator[
     pairs = {"<": [(right, left)], ">": [(left, right)], "=": [(left, right), (right, left)]}
     for greater, smaller in pairs[link.signs[0][0]]:
         terms = [greater] * (greater != ZERO) + [Neg(smaller)] * (smaller != ZERO)
-        yield written(setting, added(terms), notation, _TERMS_DISPLAYED * 4)
+        yield written(setting, added(terms), notation, TERMS_DISPLAYED * 4)

@@ -18,6 +18,7 @@ from exactbounds.algebra.rationals import (
     round_down,
     round_up,
 )
+from exactbounds.algebra.typesetting import TERMS_DISPLAYED, aligned
 from exactbounds.checker.derivation_document import term_text
 from exactbounds.checker.example import Example
 from exactbounds.checker.inequality import remarks
@@ -32,8 +33,6 @@ from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 
 _DIGITS_DISPLAYED = 40
-_COORDINATES_DISPLAYED = 6
-_FORMULAS_DISPLAYED = 9
 _SHORT = 16
 
 
@@ -112,17 +111,17 @@ class MinimumView(NamedTuple):
         else:
             claim = rf"\text{{{claim_text(self.problem.sense, self.outcome, (None, None))}}}"
         rows = [rf"f = {self._problem_latex()}".removesuffix(r",\; "), claim]
-        if shown := [_coordinate_latex(*item) for item in list(self.point.items())[:_COORDINATES_DISPLAYED]]:
+        if self.point:
             near = rf"\text{{, within }} {number_latex(self.radius)}" if self.radius else ""
-            place = r",\; ".join(shown + [r"\dots"] * (len(shown) < len(self.point)))
+            place = _point_latex(self.point)
             rows.append(rf"\text{{best point}}{near}\text{{: }} {place}")
-        return r"$\begin{aligned} & " + r" \\ & ".join(rows) + r" \end{aligned}$"
+        return f"${aligned(f'& {row}' for row in rows)}$"
 
     def _problem_latex(self) -> str:
         if isinstance(problem := self.problem, Problem):
-            return rf"{problem._given.latex(6)},\; {problem._set_latex()}"
+            return rf"{problem._given.latex(TERMS_DISPLAYED)},\; {problem._set_latex()}"
         parts = problem.objective, *problem.hypotheses, *problem.defined_where
-        shown = [problem.latex(part, 6) for part in parts[:_FORMULAS_DISPLAYED]]
+        shown = [problem.latex(part, TERMS_DISPLAYED) for part in parts[:TERMS_DISPLAYED]]
         return r",\; ".join(shown + [r"\dots"] * (len(shown) < len(parts)))
 
     def _short_ends(self) -> Limits:
@@ -155,6 +154,17 @@ def decimal_near(example: Example, x: Polynomial, step: fmpq) -> tuple[fmpq, fmp
         units = example.ball(x) / unit
         nearest = exactly(units).round()
         return nearest * unit, round_up(exactly(abs(units - nearest).upper()).ceil() * unit, 1)
+
+
+def _point_latex(point: Mapping[str, Fraction]) -> str:
+    """Of many coordinates, those that are not 0 come first."""
+    listed = [item for item in point.items() if item[1] or len(point) <= TERMS_DISPLAYED]
+    shown = [_coordinate_latex(*item) for item in listed[:TERMS_DISPLAYED]]
+    if len(shown) < len(listed):
+        shown.append(r"\dots")
+    elif len(shown) < len(point):
+        shown.append(r"\text{all others } 0" if shown else r"\text{all } 0")
+    return r",\; ".join(shown)
 
 
 def _coordinate_latex(name: str, x: Fraction) -> str:

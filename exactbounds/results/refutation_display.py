@@ -7,7 +7,7 @@ so that the identity reads m * p = (terms that are at least 0).
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-from exactbounds.algebra.names import aligned
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.checker.identity import (
     Cases,
     Conclusion,

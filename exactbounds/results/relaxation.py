@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactbounds.algebra.cliques import Positions
-from exactbounds.algebra.names import aligned, latex_text
+from exactbounds.algebra.names import latex_text
 from exactbounds.algebra.rationals import (
     displayed,
     exact_text,
@@ -18,6 +18,7 @@ from exactbounds.algebra.rationals import (
     rational,
     sympy_rational,
 )
+from exactbounds.algebra.typesetting import aligned
 from exactbounds.checker.files import write_certificate
 from exactbounds.checker.identity import Sum
 from exactbounds.checker.relaxation import Functional, RelaxationCertificate, clique_text, relaxation_text

@@ -19,7 +19,7 @@ from exactbounds.errors import InputError, OutOfTimeError, ProofError
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of, negation
 from exactbounds.expressions.meaning import monomials_of
-from exactbounds.limits import deadline, time_budget
+from exactbounds.limits import deadline
 from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
 from exactbounds.problems.doubts import warn
 from exactbounds.search.prove import NotFound, settle
@@ -45,8 +45,11 @@ def decided(implication: Implication) -> Decision:
     """The certificate has passed the checker."""
     if (polynomial := implication.polynomial) is None:
         negation(*facts_of(implication.claim))  # It refuses a claim of what can only be assumed.
-        implication, implied = with_definedness(implication)
-        decision = _by_lemmas(implication, implied)
+        try:
+            implication, implied = with_definedness(implication)
+            decision = _by_lemmas(implication, implied)
+        except OutOfTimeError:
+            decision = Decision(implication, None, str(NotFound((), out_of_time=True)))
     else:
         decision = _about_polynomials(implication, polynomial)
     if decision.certificate is None or decision.certificate.counterexample:
@@ -100,9 +103,8 @@ def _by_lemmas(
     from exactbounds.search.lemmas.plan import settle_facts
 
     given = (*implication.given, *(derivation.fact for derivation in implied))
-    answer = settle_facts(
-        facts_of(implication.claim), tuple(dict.fromkeys(given)), implication.variables, effort=effort
-    )
+    goals, variables = facts_of(implication.claim), implication.variables
+    answer = settle_facts(goals, tuple(dict.fromkeys(given)), variables, effort=effort, checks=False)
     if isinstance(answer, NotFound):
         return Decision(implication, None, str(answer))
     if isinstance(answer, Example):
@@ -112,8 +114,7 @@ def _by_lemmas(
             implication, derivations=(*with_lemmas(answer, implied), *implied)
         )
     try:
-        with time_budget(math.inf):
-            check(certificate)
+        check(certificate)
     except OutOfTimeError:
         return Decision(implication, None, "the time ran out while the answer was being checked")
     except Flaw as flaw:

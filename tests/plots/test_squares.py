@@ -7,7 +7,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 @pytest.mark.parametrize(
-    ("markov", "labels"), [(False, ["σ₀", "(t − a)(b − t) σ₁"]), (True, ["(t − a) τ₀", "(b − t) τ₁"])]
+    ("markov", "labels"), [(False, ["σ₀", "t(3 - t) σ₁"]), (True, ["t τ₀", "(3 - t) τ₁"])]
 )
 def test_the_parts_are_nonnegative_and_add_up(markov, labels, curve):
     ax = plot(decompose("t^3 - 2*t + 2", box=(0, 3), markov=markov))

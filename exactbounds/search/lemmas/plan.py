@@ -77,10 +77,12 @@ def settle_facts(
     *,
     seconds: float = math.inf,
     effort: float = math.inf,
+    checks: bool = True,
 ) -> tuple[Derivation, ...] | Example | NotFound:
     """A checked derivation of each goal from the given facts, or a checked point at which one fails.
 
-    `effort` bounds the work in nominal milliseconds, the same on every machine.
+    `effort` bounds the work in nominal milliseconds, the same on every machine. A caller that checks the
+    whole certificate turns `checks` off.
     """
     inquiry = (context := context_of(given)).inquiry
     try:
@@ -88,9 +90,9 @@ def settle_facts(
             answer = run(within(effort, _settle(goals, context, variables)))
         if answer is None:
             return NotFound(inquiry.tried, refusal=inquiry.prover.log.refusal)
-        if isinstance(answer, Example):
+        if checks and isinstance(answer, Example):
             check_example(answer, [*given, *negation(*goals)])
-        else:
+        elif checks and isinstance(answer, tuple):
             require([line.fact for line in answer] == list(goals), "it proves something else")
             check_derivations(answer, given)
     except OutOfTimeError:
