@@ -91,7 +91,7 @@ def problem_options(callback: Callback, *, is_wide: bool = False) -> Callback:
     @wraps(callback)
     def with_problem(text: str | None, file: str | None, example: str | None, **others: Any) -> None:
         from exactbounds.problems import examples
-        from exactbounds.problems.formats.files import read_problem
+        from exactbounds.problems.formats.files import polynomial_in_file
         from exactbounds.problems.intake import as_problem
         from exactbounds.problems.objectives import as_objective, objective_in_file
 
@@ -101,7 +101,7 @@ def problem_options(callback: Callback, *, is_wide: bool = False) -> Callback:
         refuse_file_name(text or "", "a polynomial")
         with _within_max_seconds(others):
             if file is not None:
-                problem = (objective_in_file if is_wide else read_problem)(file, **given)
+                problem = (objective_in_file if is_wide else polynomial_in_file)(file, **given)
             else:
                 source = text or "" if example is None else examples.example(example)
                 problem = (as_objective if is_wide else as_problem)(source, **given)

@@ -14,8 +14,9 @@ from exactbounds.algebra.monomials import Monomials, flint_terms, height_bits, u
 from exactbounds.algebra.rationals import rational
 from exactbounds.algebra.sparse import SparsePolynomial
 from exactbounds.domains.box import Box
-from exactbounds.errors import InputError
+from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.limits import require_within
+from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.formats.languages import read_statement, without_fences
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.statement import STANDARD, Statement
@@ -103,6 +104,8 @@ def _polynomial(f: Any) -> Monomials | ChebyshevPolynomial:
     kind = type(f).__name__
     if type(f).__module__.startswith("flint"):
         raise InputError(f"python-flint's {kind} is not a polynomial with exact rational coefficients")
+    if isinstance(f, Optimisation):
+        raise NotPolynomialError("this problem has integers or functions; `minimum` takes it")
     if isinstance(f, os.PathLike):
         raise InputError("expected a polynomial, not a path: exactbounds.read_problem reads a file")
     raise InputError(f"expected a polynomial as text or from SymPy, python-flint or NumPy, not {kind}")

@@ -11,13 +11,15 @@ from exactbounds.problems.constraints import Hypotheses
 from exactbounds.problems.decoding import read_text
 from exactbounds.problems.doubts import held_warnings, warn
 from exactbounds.problems.formats.files import statement_in
+from exactbounds.problems.formats.functions import WideModelError
 from exactbounds.problems.formats.languages import without_fences
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.plain import read_objective
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.relation import Relation, range_relations
-from exactbounds.problems.statement import STANDARD
+from exactbounds.problems.statement import STANDARD, Statement
 from exactbounds.problems.text.formulas import PI_SPELLINGS
+from exactbounds.problems.types import BoxLike, ConstraintsLike
 
 
 def as_objective(f: Any, *, maximize: bool = False, **the_set: Any) -> Problem | Optimisation:
@@ -27,25 +29,71 @@ def as_objective(f: Any, *, maximize: bool = False, **the_set: Any) -> Problem |
     return _narrowest(lambda: as_problem(f, maximize=maximize, **the_set), f, maximize, the_set)
 
 
-def objective_in_file(
-    path: str | os.PathLike[str], *, maximize: bool = False, **the_set: Any
+def read_problem(
+    path: str | os.PathLike[str],
+    *,
+    box: BoxLike | None = None,
+    where: ConstraintsLike | None = None,
+    domain: str | None = None,
+    maximize: bool = False,
 ) -> Problem | Optimisation:
+    """The problem in a file, whose format is told by its content. The path "-" is standard input.
+
+    The formats are our own text, a script, AMPL, GAMS, LP, PIP, text .nl, Minibex, BoxQP and POEMA JSON.
+    Nothing in the file is run, and what is not understood raises `InputError`.
+    A problem with integers or functions is one for `minimum` alone.
+
+    A `box` of one pair replaces all the file's ranges, and a mapping replaces those that it names.
+    `where` and `domain` add to the file's constraints.
+    With `maximize` the sense is max, whatever the file says.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "disc.txt")
+    ...     _ = path.write_text("maximize x*y subject to x^2 + y^2 <= 2")
+    ...     print(exactbounds.read_problem(path))
+    maximize x*y
+        over x, y real
+        subject to x^2 + y^2 <= 2
+    """
+    return objective_in_file(path, box=box, where=where, domain=domain, maximize=maximize, is_pi_known=False)
+
+
+def objective_in_file(
+    path: str | os.PathLike[str], *, maximize: bool = False, is_pi_known: bool = True, **the_set: Any
+) -> Problem | Optimisation:
+    """Unless `is_pi_known`, a polynomial in a variable pi is taken as one."""
+    if isinstance(where := the_set.get("where"), Iterator):
+        the_set["where"] = list(where)
     text, box = without_fences(read_text(path)), the_set.get("box")
 
+    statement, messages = _attempt(lambda: statement_in(text, path, may_be_variable=isinstance(box, Mapping)))
+    is_model = isinstance(statement, Statement) and statement.is_model
+
     def polynomial() -> Problem:
-        statement = statement_in(text, path, may_be_variable=isinstance(box, Mapping))
+        for message in messages:
+            warn(message)
+        if isinstance(statement, InputError):
+            raise statement
         return statement.problem(box, maximize, the_set.get("where"), the_set.get("domain"))
 
-    return _narrowest(polynomial, text, maximize, the_set)
+    return _narrowest(polynomial, statement if is_model else text, maximize, the_set, is_pi_known)
 
 
 def _narrowest(
-    polynomial: Callable[[], Problem], f: Any, maximize: bool, the_set: dict[str, Any]
+    polynomial: Callable[[], Problem],
+    f: Any,
+    maximize: bool,
+    the_set: dict[str, Any],
+    is_pi_known: bool = True,
 ) -> Problem | Optimisation:
     """Long polynomials are read fastest as such, so that reading is tried first."""
     narrow, narrow_warnings = _attempt(polynomial)
     found, messages = narrow, narrow_warnings
-    if not isinstance(narrow, Problem) or not set(narrow.variables).isdisjoint(PI_SPELLINGS):
+    if isinstance(narrow, WideModelError) and narrow.problem:
+        found, more = _attempt(lambda: _optimisation(narrow.problem, maximize, **the_set))
+        messages += more
+    elif not isinstance(narrow, Problem) or (is_pi_known and set(narrow.variables) & set(PI_SPELLINGS)):
         wide, wide_warnings = _attempt(lambda: _optimisation(f, maximize, **the_set))
         is_needed = isinstance(wide, Optimisation) and not _is_polynomial(wide)
         if is_needed or (isinstance(narrow, NotPolynomialError) and _may_be_wide(f, wide)):
@@ -89,22 +137,25 @@ def _optimisation(
         raise InputError("maximize must be True or False")
     stated = Hypotheses()
     order: tuple[str, ...] = ()
+    has_own_set = isinstance(f, Problem | Optimisation | Statement)
     if isinstance(f, str):
         objective, order, stated.stated, is_max = read_objective(stated.reader(without_fences(f)))
     elif isinstance(f, Optimisation):
         objective, order, is_max = f.objective, f.variables, f.maximize
         stated.add(f.hypotheses)
+        if box is not None and any(isinstance(each, tree.IsInteger) for each in f.hypotheses):
+            warn("the given box replaces the problem's ranges, also those of binary variables")
     elif type(f).__module__.startswith("sympy") and not hasattr(f, "gens"):
         objective, is_max = stated.from_sympy(f, is_claim=False), False
     else:
-        problem = as_problem(f)
+        problem = f.problem(None, False) if isinstance(f, Statement) else as_problem(f)
         objective, order, is_max = tree.written_out(problem.polynomial), problem.variables, problem.maximize
-        ranges = zip(problem.variables, problem._ranges, strict=True) if isinstance(f, Problem) else ()
+        ranges = zip(problem.variables, problem._ranges, strict=True) if has_own_set else ()
         ends = [relation for name, span in ranges for relation in range_relations(name, span)]
         stated.add([relation.tree for relation in (*ends, *map(Relation.of, problem._domain.constraints))])
     stated.drop_ranges(box)
     stated.add(where)
-    if is_default := not stated.stated and box is None and domain is None:
+    if is_default := not (stated.stated or has_own_set) and box is None and domain is None:
         box = STANDARD
     variables, objective, hypotheses = stated.settled(objective, box, domain, order)
     return Optimisation(

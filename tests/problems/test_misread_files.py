@@ -149,8 +149,9 @@ REFUSALS = {
     "depends on a variable": [ampl("var y; fix x := y;"), gams("c = x;")],
     "can be fixed": [ampl("var t = 2*x; fix t := 1;")],
     "at infinity": [ampl("fix x := Infinity;")],
-    "not understood": [ampl("let x.sosno := 1;"), ampl("let {i in 1..0} a := 2;"), gams("e.lo = 1;")],
+    "not understood": [ampl("let x.relax := 1;"), ampl("let {i in 1..0} a := 2;"), gams("e.lo = 1;")],
     "not declared": [ampl("let A := 2;"), "variables x[2]; minimize x(1); constraints x = 1; end"],
+    "special ordered set": [ampl("let x.sosno := 1;")],
     "is infinite": [
         ampl("let a := Infinity;"),
         ampl("param u{1..1}; c: x <= 2*u[1]; data; param u := 1 Infinity;"),

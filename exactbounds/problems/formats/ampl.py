@@ -63,6 +63,7 @@ class _Ampl(Model):
         super().__init__(lexed(text, _COMMENT, **_WORDS))
         for number in re.finditer("n", self.kinds):
             self.values[number.start()] = self.values[number.start()].lower().replace("d", "e")
+        self.mark_calls()
         self.sets: dict[str, range] = {}
         self.tables: set[str] = set()
         self.parameters: set[str] = set()
@@ -74,6 +75,11 @@ class _Ampl(Model):
     def read(self) -> Statement:
         if (include := self.kinds.find("I")) >= 0:
             raise self.error(include, CAUSES["I"])
+        for suffix in re.finditer(r"(?<=\.)v", self.kinds):
+            if self.values[suffix.start()] in ("sosno", "ref", "sos", "sosref"):
+                raise self.error(suffix.start(), CAUSES["G"])
+        if union := re.search(r"e(?:\{n\}[va]|\[[^;\]]*+\]v\{n\})", self.kinds):
+            raise self.error(union.start(), CAUSES["H"])
         statements = list(self.statements())
         model = list(takewhile(lambda part: self._command(part) not in _LAST, statements))
         self._pass_over_end(statements[len(model) :])
@@ -117,6 +123,8 @@ class _Ampl(Model):
             rest = range(head.end(), rest.stop)
         self._skip(rest, ":D")
         options = " ".join(self.values[at] for at in rest) if word.startswith("option") else ""
+        if re.search(r"\brelax(?:_integrality)?\b(?! ?=? ?0\b)", options) and "Z" in self.kinds:
+            raise self.error(part.start, "this option is not read: declare the variables as real")
         if override := _SOLVER_OVERRIDES.search(options):
             warn(f"the solver's option {override[0]} is passed over, though it may change the problem")
 
@@ -185,7 +193,7 @@ class _Ampl(Model):
             uses_names and not are_parameters_final
         ):
             raise self.error(part.start, "`let` changes this value: write an equation as a constraint")
-        value = self.number(range(self.kinds.index("D", part.start) + 1, part.stop))
+        value = self.edge(range(self.kinds.index("D", part.start) + 1, part.stop))
         if value in (-math.inf, math.inf):
             raise self.error(part.start, "a variable cannot be fixed at infinity")
         self.confine(variable(self.scope.positions[name]), value, value)
@@ -246,12 +254,15 @@ class _Ampl(Model):
             self.scope.definitions = ChainMap(dummies, outer)
             for sign, value in attributes:
                 self._bound(name, sign, value)
+            if any(sign == "Z" and self.values[value.start - 1] == "binary" for sign, value in attributes):
+                self.make_binary(name)
         self.scope.definitions = outer
 
     def _bound(self, name: str, sign: str, value: range) -> None:
         if sign == "Z":
-            raise self.error(value.start - 1, CAUSES["Z"])
-        if sign == "=":
+            self.shaped("", value)
+            self.integers.add(name)
+        elif sign == "=":
             self.constrain(variable(self.scope.positions[name]), "=", self.value(value))
         elif sign == "e":
             lo, hi = self.interval(value)
@@ -259,7 +270,7 @@ class _Ampl(Model):
         elif name in (ends := self.lower if sign == ">=" else self.upper):
             raise self.error(value.start, "this bound is given twice")
         else:
-            ends[name] = self.number(value)
+            ends[name] = self.edge(value)
 
     def _entry(self, at: int, arguments: list[Terms]) -> Terms:
         try:

@@ -14,7 +14,7 @@ from exactbounds.problems.statement import Statement
 from exactbounds.problems.types import BoxLike, ConstraintsLike
 
 
-def read_problem(
+def polynomial_in_file(
     path: str | os.PathLike[str],
     *,
     box: BoxLike | None = None,
@@ -22,24 +22,6 @@ def read_problem(
     domain: str | None = None,
     maximize: bool = False,
 ) -> Problem:
-    """The problem in a file, whose format is told by its content. The path "-" is standard input.
-
-    The formats are our own text, a script, AMPL, GAMS, LP, PIP, text .nl, Minibex, BoxQP and POEMA JSON.
-    Nothing in the file is run, and what is not understood raises `InputError`.
-
-    A `box` of one pair replaces all the file's ranges, and a mapping replaces those that it names.
-    `where` and `domain` add to the file's constraints.
-    With `maximize` the sense is max, whatever the file says.
-
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "disc.txt")
-    ...     _ = path.write_text("maximize x*y subject to x^2 + y^2 <= 2")
-    ...     print(exactbounds.read_problem(path))
-    maximize x*y
-        over x, y real
-        subject to x^2 + y^2 <= 2
-    """
     statement = statement_in(without_fences(read_text(path)), path, may_be_variable=isinstance(box, Mapping))
     return statement.problem(box, maximize, where, domain)
 

@@ -9,6 +9,8 @@ from flint import fmpq
 from exactbounds.algebra.expansion import variable
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
+from exactbounds.expressions.tree import free_names
+from exactbounds.problems.box import listed
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import AFTER_SOLVE, NAME, Model, lexed
 from exactbounds.problems.statement import Statement
@@ -17,12 +19,13 @@ from exactbounds.problems.text.tokens import error_at
 
 _SWITCH = r"(?:eject|maxcol\s++255|o(?:n|ff)(?:listing|digit|empty|symxref|symlist|uellist|uelxref|upper))\b"
 _LAST_COLUMN = 255
-# Options that change only the listing, and MINLPLib's hook for a file that the command line may name.
+# Options that change only the listing, and MINLPLib's hooks for what the command line may set.
 _COMMENT = (
     r"^\*.*+|(?i:^\$ontext(?s:.*?)(?:^\$offtext.*+|\Z)"
     rf"|^\$(?:if\s++(?:not\s++)?set\s++\w++\s++\$)?(?:{_SWITCH}[ ,$]*+)*+"
     r"(?:(?:s?title|set(?:global|local)?|hidden|remark)\b.*+|(?<!\$);? *+$)"
-    r"|^\$if\s++gamsversion\s++[0-9]++\s++option\s++\w++\s*+=\s*+[0-9]++\s*+;"
+    r"|^\$if\s++gamsversion\s++[0-9]++\s++option\s++(?:intvarup\s*+=\s*+0|(?!intvarup)\w++\s*+=\s*+[0-9]++)\s*+;"
+    r"|^\$if\s++set\s++nostart\s++\$goto\s++modeldef *+$|^\$label\s++modeldef *+$"
     r"|^\$if\s++not\s++.%gams\.u1%.\s*+==\s*+..\s++\$include\s++.%gams\.u1%.)"
 )
 _TYPES = r"(?:free|positive|nonnegative|negative|binary|integer|sos[12]|semicont|semiint)\s++"
@@ -42,6 +45,7 @@ _WORDS = {
 _BOUNDS = ("lo", "up", "fx")
 _HINTS = ("l", "m", "scale", "prior", "stage")
 """The suffixes that only guide a solver."""
+_DISCRETE = ("integer", "binary")
 _MARKS = "=dK"
 """The kinds of token that show an assignment, an equation or a declaration."""
 _SIGNS = re.compile(rf"=[elg]=|^[ \t]*+solve\s++{NAME}\s++(?:using|m[ia][nx])", re.I | re.M)
@@ -62,9 +66,13 @@ def _family(kind: str) -> str:
 
 class _Gams(Model):
     language = "GAMS"
+    knows_pi = True
 
     def __init__(self, text: str) -> None:
         super().__init__(lexed(text, _COMMENT, **_WORDS))
+        self.mark_calls()
+        self.relaxed: set[str] = set()
+        """The variables whose priority is infinite. GAMS takes them as real."""
         self.spelling: dict[str, str] = {}
         """Letter case does not matter, and a name is written as it was declared."""
         self.types: dict[str, str] = {}
@@ -76,6 +84,8 @@ class _Gams(Model):
             cause = CAUSES.get(option[0], "this dollar option is not read: leave it out, or apply it by hand")
             raise self.error(option.start(), cause)
         text = self.tokens.text
+        if jump := re.search(r"(?im)^\$(?:.*\$)?set(?:global|local)?\s++nostart\b", text):
+            raise error_at(text, jump.start(), "this makes GAMS skip a part of the file: leave that part out")
         overlong = re.search(rf"(?m)^[^*\n].{{{_LAST_COLUMN - 1}}} *+\S", text)
         if overlong and re.search(r"(?im)^\$.*\bmaxcol\b", text):
             raise error_at(
@@ -118,12 +128,14 @@ class _Gams(Model):
             self.assign(name, range(*self.shaped("v=(.+)", part).span(1)))
         elif kind is None or not self.kinds.startswith("v.v=", part.start):
             self.shaped("", part)
+        elif kind in _DISCRETE and self.values[part[2]].lower() == "prior":
+            (self.relaxed.add if self.number(part[4:]) == math.inf else self.relaxed.discard)(name)
         elif kind == "model" or self.values[part[2]].lower() in _HINTS:
             self.pass_over(part[4:], _MARKS)
         elif name in self.scope.positions and (suffix := self.values[part[2]].lower()) in _BOUNDS:
             for ends, own in ((self.lower, "lo"), (self.upper, "up")):
                 if suffix in (own, "fx"):
-                    ends[name] = self.number(part[4:])
+                    ends[name] = self.edge(part[4:])
         else:
             raise self.not_understood(part.start)
 
@@ -131,6 +143,8 @@ class _Gams(Model):
         """An option that names a symbol, as `clear = x` does, changes it. But x:3 is a format for display."""
         self.pass_over(part, "dK")
         for at in part:
+            if self.values[at].lower() == "intvarup" and self.values[at + 2 : at + 3] != ["0"]:
+                raise self.error(at, "this option is not read: give each integer variable its upper bound")
             is_symbol = self.types.get(self.values[at], "model") != "model" and self.kinds[at + 1] != ":"
             if is_symbol or self.kinds.startswith(("K%", ",%"), at - 1):
                 cause = (
@@ -140,8 +154,8 @@ class _Gams(Model):
 
     def _declare_all(self, part: range, kind: str) -> None:
         """Each entry is a name, perhaps a text that explains it, and perhaps data between slashes."""
-        if kind in ("binary", "integer", "semiint", "semicont", "sos1", "sos2"):
-            raise self.error(part.start - 1, CAUSES["Z"])
+        if kind.startswith(("semi", "sos")):
+            raise self.error(part.start - 1, CAUSES["H" if kind.startswith("semi") else "G"])
         at = part.start
         while at < part.stop:
             if self.kinds[at] != "v":
@@ -213,11 +227,34 @@ class _Gams(Model):
             if "U" not in self.kinds[equation.start : equation.stop]:
                 self.relate(range(*self.shaped("[^<=]+<[^<=]+", equation).span()))
         for name, kind in self.types.items():
-            if kind in ("positive", "nonnegative", "negative"):
+            if kind in ("positive", "nonnegative", "negative", *_DISCRETE):
                 (self.upper if kind == "negative" else self.lower).setdefault(name, fmpq())
+        self._make_discrete(words[0], part.start)
         self.aim(part.start, variable(self.scope.positions[words[3]]), words[2].lower() == "max")
-        is_gone = self._eliminate(words[3])
+        is_gone = words[3] not in self.integers and self._eliminate(words[3])
         return self.statement([name for name in self.scope.positions if not (is_gone and name == words[3])])
+
+    def _make_discrete(self, solve: str, at: int) -> None:
+        """A model of the type RMIP, RMIQCP or RMINLP has its integers relaxed."""
+        discrete = {name: kind for name, kind in self.types.items() if kind in _DISCRETE}
+        for name in (name for name, kind in discrete.items() if kind == "binary"):
+            ends = self.lower[name], self.upper.setdefault(name, fmpq(1))
+            if not all(isinstance(end, fmpq) and 0 <= end <= 1 for end in ends):
+                raise self.error(at, f"the binary variable {name[:40]} has a bound outside [0, 1]")
+        using = re.search(r"(?i)using (% ?)?(\w+)", solve)
+        kinds = {using[2].lower()} if using else set()
+        if using and using[1]:
+            setting = rf"(?im)^\$.*?set(?:global|local)?\s++{using[2]}[\s=\"']++(\w++)"
+            kinds = {word.lower() for word in re.findall(setting, self.tokens.text)} or kinds
+        is_relaxed = {kind.startswith("rmi") for kind in kinds}
+        if discrete and len(is_relaxed) > 1:
+            raise self.error(at, "the type of the model is set twice: write it here")
+        if discrete and True in is_relaxed:
+            warn("the type of this model relaxes its integer and binary variables, so they are real")
+        else:
+            self.integers = discrete.keys() - self.relaxed
+        if unbounded := [name for name in discrete if name not in self.upper]:
+            warn(f"no upper bound is taken for {listed(unbounded)}, where old versions of GAMS took 100")
 
     def _pass_over_end(self, part: range) -> None:
         """GAMS compiles the whole file first, so the type of a variable holds wherever it is declared."""
@@ -240,6 +277,8 @@ class _Gams(Model):
         """
         position = self.scope.positions[name]
         z = ((position, 1),)
+        if name in free_names(*self.unknowns):
+            return False
         held = [[index for index in terms if position in dict(index)] for terms, _ in self.constraints]
         lo, hi = self.lower.get(name, -math.inf), self.upper.get(name, math.inf)
         is_loose = sum(map(bool, held)) == 1 and isinstance(hi if self.maximize else lo, float)

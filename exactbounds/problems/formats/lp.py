@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from flint import fmpq
 
-from exactbounds.algebra.expansion import constant
+from exactbounds.algebra.expansion import constant, constant_value
 from exactbounds.algebra.sparse import Terms
 from exactbounds.problems.box import End
 from exactbounds.problems.doubts import warn
@@ -81,8 +81,8 @@ class _Lp(Model):
             raise error_at(self.tokens.text, left_out.start(), cause)
         self._refuse_keywords_as_factors()
         for word, part in sections:
-            if part and re.fullmatch(_DISCRETE, word):
-                raise self.error(part.start - 1, CAUSES["Z"])
+            if part and word.startswith(("semi", "sos")):
+                raise self.error(part.start - 1, CAUSES["H" if word.startswith("semi") else "G"])
             if word == "end" and self.kinds[part.start :].strip("K$"):
                 raise self.error(part.start, "nothing may follow End")
         for word, part in sections:
@@ -94,11 +94,32 @@ class _Lp(Model):
                 self._read_constraints(part)
             elif word.startswith("bound"):
                 self._read_bounds(part)
-            elif part:
+            elif part and not re.fullmatch(_DISCRETE, word):
                 raise self.error(part.start, f"the section {word} is not read")
+        for word, part in sections:
+            if part and re.fullmatch(_DISCRETE, word):
+                self._read_integers(word, part)
         self._warn_about_products_and_names()
         self.lower = dict.fromkeys(self.scope.positions, fmpq()) | self.lower
         return self.statement()
+
+    def _read_integers(self, word: str, part: range) -> None:
+        for at in part:
+            if self.kinds[at] != "v":
+                raise self.error(at, f"the section {word} can only list variables")
+            if not self.scope.knows(name := self.values[at]):
+                warn(f"the section {word} lists {name[:40]}, which stands nowhere else")
+            self.scope.declare(name)
+            self.integers.add(name)
+            if word.startswith("bin"):
+                self.make_binary(name)
+        if word.startswith("int") and any(self.values[at] not in self.upper for at in part):
+            warn("the section integers is read as generals, though some programs give it the range [0, 1]")
+
+    def _raised(self, base: Terms, exponent: Terms, base_at: int, at: int) -> Terms:
+        if (k := constant_value(exponent)) is None or k.q != 1 or k < 0:
+            raise self.error(at, "an exponent must be a whole number, and not negative")
+        return super()._raised(base, exponent, base_at, at)
 
     def _refuse_keywords_as_factors(self) -> None:
         """In `x + 2 y End`, the last word is no factor, unless it is plainly a variable elsewhere."""

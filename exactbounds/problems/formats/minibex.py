@@ -2,10 +2,9 @@
 
 import re
 
-from exactbounds.algebra.expansion import constant
-from exactbounds.problems.box import End
+from exactbounds.algebra.expansion import constant, variable
 from exactbounds.problems.doubts import warn
-from exactbounds.problems.formats.model import NAME, Model, lexed
+from exactbounds.problems.formats.model import NAME, Edge, Model, lexed
 from exactbounds.problems.statement import Statement
 from exactbounds.problems.text.tokens import split
 
@@ -36,8 +35,10 @@ def read_minibex(text: str) -> Statement:
 
 class _Minibex(Model):
     language = "Minibex"
+    knows_pi = True
 
     def read(self) -> Statement:
+        self.mark_calls("a")
         self.last_use = {word: at for at, word in enumerate(self.values)}
         for late in re.finditer(r"[/^][-+]++", self.kinds):
             self._refuse_product_after(late)
@@ -80,7 +81,7 @@ class _Minibex(Model):
         lo, hi = self._interval(value)
         if lo != hi or isinstance(lo, float):
             raise self.error(part.start, "a constant must be one number, not an interval")
-        self.scope.definitions[self.values[part.start]] = [constant(lo)]
+        self.scope.definitions[self.values[part.start]] = [lo if isinstance(lo, dict) else constant(lo)]
 
     def _variable(self, part: range) -> None:
         match = self.shaped(r"[va](?:\[([^\]]+)\])?(?:\[([^\]]+)\])?(?:e(.+))?", part)
@@ -99,6 +100,13 @@ class _Minibex(Model):
 
     def _constraint(self, part: range) -> None:
         name = self.values[part.start]
+        if self.kinds[part.start] == "Z":
+            value = self.value(part[1:])
+            names = [x for x, k in self.scope.positions.items() if variable(k) == value]
+            if not names or names[0] in self.depths:
+                raise self.error(part.start, "only a variable can be declared an integer")
+            self.integers.update(names)
+            return
         left, *interval = self.statements(part, "e") if self.kinds[part.start] != "e" else [part]
         if interval:
             self.confine(self.value(left), *self._interval(range(interval[0].start, part.stop)))
@@ -109,7 +117,5 @@ class _Minibex(Model):
         else:
             self.relate(part)
 
-    def _interval(self, part: range) -> tuple[End, End]:
-        return (
-            self.interval(part) if self.kinds[part.start] == "[" else (self.number(part), self.number(part))
-        )
+    def _interval(self, part: range) -> tuple[Edge, Edge]:
+        return self.interval(part) if self.kinds[part.start] == "[" else (self.edge(part), self.edge(part))

@@ -15,24 +15,32 @@ from typing import Literal
 
 from flint import fmpq
 
-from exactbounds.algebra.expansion import MINUS_ONE, constant, constant_value
+from exactbounds.algebra.expansion import MINUS_ONE, constant, constant_value, variable
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import parse_rational, shortened
 from exactbounds.algebra.sparse import Terms
-from exactbounds.domains.domain import Constraint, Domain
+from exactbounds.domains.domain import Constraint, Domain, Limits
 from exactbounds.errors import InputError
+from exactbounds.expressions import tree
+from exactbounds.expressions.meaning import conditions_of
 from exactbounds.limits import require_within
 from exactbounds.problems.box import End, listed, ordered_ends
+from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.formats.functions import FunctionParser, WideModelError
+from exactbounds.problems.relation import range_relations
 from exactbounds.problems.statement import Statement
-from exactbounds.problems.text.grammar import END, Parser
+from exactbounds.problems.text.grammar import END
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.scope import Scope, entry_name
+from exactbounds.problems.text.scope import entry_name
 from exactbounds.problems.text.tokens import TO_ASCII, Tokens, error_at, split
 
 NAME = r"[^\W\d]\w*+"
 AFTER_SOLVE = "the model is read as it stands at the first `solve`, and what follows is passed over"
 SWALLOWED = "the statement before this has not ended: close it with ;"
+_WAY_OUT = "`minimum` takes it"
 INFINITE = "this parameter is infinite, so it can only stand alone as a bound"
+Edge = End | Terms
+"""The end of a range may be an irrational constant."""
 _COMMON = {
     "n": r"(?:[0-9]++(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?",
     "v": NAME,
@@ -41,7 +49,7 @@ _COMMON = {
 }
 _KINDS = {"**": "^", ":=": "D", "..": "d", END: "?"}
 _SIGNED = re.compile(r"[-+]*+([niv]|a\[[^\[\]]++\])")
-_REFUSED = re.compile(f"[{''.join(CAUSES)}]")
+_REFUSED = re.compile(f"[{''.join(CAUSES)}]".replace("Z", ""))
 
 
 def lexed(text: str, comment: str, **words: str) -> Tokens:
@@ -67,15 +75,18 @@ def lexed(text: str, comment: str, **words: str) -> Tokens:
     return Tokens(text, "".join(kinds), values, starts, ends)
 
 
-class Model(Parser):
+class Model(FunctionParser):
     """A subclass reads the statements of its format into variables, ranges, constraints and an objective."""
 
     language: str
+    knows_pi = False
+    """Whether pi is the constant, unless the file declares it."""
 
     def __init__(self, tokens: Tokens) -> None:
-        super().__init__(tokens, Scope())
-        self.lower: dict[str, End] = {}
-        self.upper: dict[str, End] = {}
+        super().__init__(tokens)
+        self.lower: dict[str, Edge] = {}
+        self.upper: dict[str, Edge] = {}
+        self.integers: set[str] = set()
         self.constraints: list[tuple[Terms, Literal[">=", "="]]] = []
         self.objective: Terms | None = None
         self.maximize = False
@@ -139,21 +150,28 @@ class Model(Parser):
 
     def assign(self, name: str, part: range) -> None:
         """Gives a parameter its value, which may be infinite."""
-        if isinstance(number := self.number(part), float):
-            self.infinite[name] = number
+        if isinstance(value := self.edge(part), float):
+            self.infinite[name] = value
             self.scope.definitions.pop(name, None)
         else:
-            self.scope.definitions[name] = [constant(number)]
+            self.scope.definitions[name] = [_terms(value)]
+
+    def edge(self, part: range) -> Edge:
+        side = self.side(part)
+        if isinstance(side, float):
+            return side
+        if (number := constant_value(side)) is None and not self.is_constant(side):
+            raise self.error(part.start, "a number is due here, and this depends on a variable")
+        return side if number is None else number
 
     def number(self, part: range) -> End:
-        side = self.side(part)
-        if (number := side if isinstance(side, float) else constant_value(side)) is None:
-            raise self.error(part.start, "a number is due here, and this depends on a variable")
+        if isinstance(number := self.edge(part), dict):
+            raise self.error(part.start, "a rational number is due here")
         return number
 
-    def interval(self, part: range) -> tuple[End, End]:
+    def interval(self, part: range) -> tuple[Edge, Edge]:
         ends = self.shaped(r"\[([^,]+),([^,]+)\]", part)
-        return self.number(range(*ends.span(1))), self.number(range(*ends.span(2)))
+        return self.edge(range(*ends.span(1))), self.edge(range(*ends.span(2)))
 
     def whole(self, part: range) -> int:
         if not isinstance(number := self.number(part), fmpq) or number.q != 1 or abs(number) > 10**18:
@@ -200,16 +218,27 @@ class Model(Parser):
         elif sign == "=" or not (left == math.inf or right == -math.inf):
             self.constraints.append((MINUS_ONE, ">="))
 
-    def confine(self, value: Terms, lo: End, hi: End) -> None:
+    def confine(self, value: Terms, lo: Edge, hi: Edge) -> None:
         for sign, end in [("=", lo)] if lo == hi else [(">=", lo), ("<=", hi)]:
-            self.constrain(value, sign, end if isinstance(end, float) else constant(end))
+            self.constrain(value, sign, end if isinstance(end, float) else _terms(end))
+
+    def make_binary(self, name: str) -> None:
+        """Its other bounds still hold. Call this once they are known."""
+        self.integers.add(name)
+        for ends, sign, own in ((self.lower, ">=", 0), (self.upper, "<=", 1)):
+            if isinstance(end := ends.pop(name, fmpq(own)), dict):
+                self.constrain(variable(self.scope.positions[name]), sign, end)
+            is_tighter = not isinstance(end, dict) and (end < 1 if own else end > 0)
+            ends[name] = end if is_tighter else fmpq(own)
 
     def statement(self, names: Sequence[str] | None = None) -> Statement:
         """The problem over these of the variables, or over all."""
         if self.objective is None:
             raise InputError(f"this {self.language} model has no objective: add one, or ask `prove` about it")
-        names = list(self.scope.positions) if names is None else names
-        variables = _plain(names)
+        names = [x for x in (self.scope.positions if names is None else names) if x not in self.depths]
+        variables, ranges = _plain(names), tuple(map(self._range_of, names))
+        if self.unknowns or self.integers:
+            raise self._as_wide(self.objective, dict(zip(names, variables, strict=True)), ranges)
         place = {self.scope.positions[name]: position for position, name in enumerate(names)}
 
         def moved(terms: Terms) -> Monomials:
@@ -217,16 +246,54 @@ class Model(Parser):
                 terms = {tuple((place[p], k) for p, k in index): c for index, c in terms.items()}
             return Monomials.from_terms(variables, terms)
 
-        ranges = tuple(
-            ordered_ends(
-                [self.lower.get(x, -math.inf), self.upper.get(x, math.inf)], f"the range of {x[:40]}"
-            )
-            for x in names
-        )
         constraints = tuple(Constraint(moved(terms), sign) for terms, sign in self.constraints)
         return Statement.of_model(
             moved(self.objective), Domain(variables, ranges, constraints), self.maximize
         )
+
+    def _range_of(self, name: str) -> Limits:
+        """An irrational end becomes a constraint."""
+        ends: list[End] = []
+        for sign, infinity, edges in ((">=", -math.inf, self.lower), ("<=", math.inf, self.upper)):
+            if isinstance(edge := edges.get(name, infinity), dict):
+                self.constrain(variable(self.scope.positions[name]), sign, edge)
+            ends.append(infinity if isinstance(edge, dict) else edge)
+        return ordered_ends(ends, f"the range of {name[:40]}")
+
+    def _as_wide(self, f: Terms, renamed: dict[str, str], ranges: Sequence[Limits]) -> WideModelError:
+        variables = tuple(renamed.values())
+        sides = [side for terms, _ in self.constraints for side in _sides(terms)]
+        unknowns = [variable(self.scope.positions[name]) for name in self.depths]
+        objective, *formulas = self.formulas([f, *sides, *unknowns], renamed)
+        hypotheses: list[tree.Claim] = [
+            *(end.tree for pair in zip(variables, ranges, strict=True) for end in range_relations(*pair)),
+            *(tree.IsInteger(tree.Name(new)) for old, new in renamed.items() if old in self.integers),
+            *(
+                _relation(formulas[2 * k], sign, formulas[2 * k + 1])
+                for k, (_, sign) in enumerate(self.constraints)
+            ),
+        ]
+        # A formula that has cancelled, as in 0*log(x), must still be defined.
+        kept = {c for each in (objective, *hypotheses) for c in conditions_of(each)}
+        needed = (c for each in formulas[len(sides) :] for c in conditions_of(each))
+        hypotheses += dict.fromkeys(c for c in needed if c not in kept and tree.free_names(c))
+        problem = Optimisation(
+            variables=variables, objective=objective, hypotheses=tuple(hypotheses), maximize=self.maximize
+        )
+        if self.first_function is None:
+            return WideModelError(f"this {self.language} model has integer variables; {_WAY_OUT}", problem)
+        cause = f"this is not a polynomial with rational coefficients; {_WAY_OUT}"
+        return WideModelError(str(self.error(self.first_function, cause)), problem)
+
+    def _atom(self) -> Terms:
+        if self.kinds[at := self.at] == "g" and self.values[at] in self.arrays:
+            subscripts, self.at = self.groups.pop(at + 1)
+            return self._entry(at, subscripts)
+        name = self.values[self.at] if self.knows_pi and self.kinds[self.at] == "v" else ""
+        if name.lower() != "pi" or self.is_declared(name):
+            return super()._atom()
+        self.at += 1
+        return self.unknown(tree.PI, self.at - 1)
 
     def error(self, at: int, cause: str) -> InputError:
         return self.tokens.error(min(at, len(self.values) - 1), f"in this {self.language} model, {cause}")
@@ -243,6 +310,22 @@ class Model(Parser):
         if self.kinds[self.at] in (END, "i"):
             return super()._unexpected()
         return self.error(self.at, f"{shortened(self.values[self.at], 40)!r} is out of place")
+
+
+def _terms(edge: fmpq | Terms) -> Terms:
+    return edge if isinstance(edge, dict) else constant(edge)
+
+
+def _sides(terms: Terms) -> tuple[Terms, Terms]:
+    """Its terms of each sign, so that the polynomial is the first less the second."""
+    return {i: c for i, c in terms.items() if c > 0}, {i: -c for i, c in terms.items() if c < 0}
+
+
+def _relation(left: tree.Expr, sign: tree.Sign, right: tree.Expr) -> tree.Chain:
+    is_reversed = not tree.free_names(left)
+    return tree.relation(
+        *((right, tree.MIRRORED.get(sign, sign), left) if is_reversed else (left, sign, right))
+    )
 
 
 def _plain(names: Sequence[str]) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from exactbounds.algebra.expansion import MINUS_ONE, constant, variable
 from exactbounds.algebra.rationals import parse_rational
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError, LimitError
+from exactbounds.expressions.functions import CALLABLE
 from exactbounds.limits import require_within
 from exactbounds.problems.box import End
 from exactbounds.problems.doubts import warn
@@ -26,6 +27,8 @@ _OPERANDS = {_PLUS: 2, _MINUS: 2, _TIMES: 2, _DIVIDED: 2, _POWER: 2, 76: 2, 78: 
 _FROM_37 = "tanh tan sqrt sinh sin log10 log exp cosh cos atanh atan2 atan asinh asin acosh acos"
 _FUNCTIONS = {4: "mod", 11: "min", 12: "max", 13: "floor", 14: "ceil", 15: "abs"}
 _FUNCTIONS |= enumerate(_FROM_37.split(), start=37)
+_LISTS = _SUM, 11, 12
+_OPERANDS |= {code: 1 for code, name in _FUNCTIONS.items() if name in CALLABLE and code not in _LISTS}
 _BRANCHES = (*range(20, 36), 64, 65, 72)
 
 
@@ -47,8 +50,6 @@ class _Nl(Model):
         self.at = 1
         header = [self._wholes(self._line(), 2) for _ in range(9)]
         n, rows, objectives = (*header[0], 0)[:3]
-        if any(header[5]):
-            raise self.error(6, CAUSES["Z"])
         if any(header[0][5:]):
             raise self.error(1, CAUSES["B"])
         if objectives > 1:
@@ -59,6 +60,8 @@ class _Nl(Model):
             names = ()
         for name in names or (f"v{k}" for k in range(n)):
             self.scope.declare(name)
+        self.variables = list(self.scope.positions)
+        self.integers = {self.variables[k] for k in self._integer_places(n, header[3], header[5])}
         self.defined: dict[int, Terms] = {}
         self.parts: dict[tuple[str, int], Terms] = {}
         self.ranges: dict[str, list[tuple[End, End]]] = {"b": [], "r": []}
@@ -76,13 +79,32 @@ class _Nl(Model):
             raise InputError(
                 f"this .nl file is cut short or damaged: its header and its {wrong[0]} segments differ"
             )
-        for name, ends in zip(self.scope.positions, self.ranges["b"], strict=True):
+        for name, ends in zip(self.variables, self.ranges["b"], strict=True):
             self.lower[name], self.upper[name] = ends
+        for name in self.variables[n - sum(header[5][:2]) : n - header[5][1]]:
+            self.make_binary(name)
         for row, (lo, hi) in enumerate(self.ranges["r"]):
             self.confine(self.expansion.add([self.parts["C", row], self.parts.get(("J", row), {})]), lo, hi)
         if objectives:
             self.objective = self.expansion.add([self.parts["O", 0], self.parts.get(("G", 0), {})])
         return self.statement()
+
+    def _integer_places(self, n: int, nonlinear: list[int], discrete: list[int]) -> list[int]:
+        """Integers end each group of variables (Gay, Hooking Your Solver to AMPL, tables 3 and 4).
+
+        The groups are those that are nonlinear in both constraints and objectives, in constraints alone,
+        in objectives alone, and the linear ones.
+        """
+        if not any(discrete):
+            return []
+        if len(nonlinear) < 3 or len(discrete) < 5:
+            raise self.error(6, "the header does not tell which variables are integers")
+        in_constraints, in_objectives, in_both = nonlinear[:3]
+        stops = in_both, in_constraints, max(in_constraints, in_objectives), n
+        counts = *discrete[2:5], sum(discrete[:2])
+        if any(start + k > stop for start, k, stop in zip((0, *stops), counts, stops, strict=False)):
+            raise self.error(6, "these counts of integers do not fit the counts of variables")
+        return [place for k, stop in zip(counts, stops, strict=True) for place in range(stop - k, stop)]
 
     def _segment(self, ranged: dict[str, int], indexed: dict[str, int]) -> None:
         line = self._line()
@@ -99,7 +121,7 @@ class _Nl(Model):
             self.counts[letter] += 1
         elif letter == "V":
             number, count = self._wholes(line[1:], 2)[:2]
-            if number < len(self.scope.positions) or number in self.defined:
+            if number < len(self.variables) or number in self.defined:
                 raise self.error(place, "this variable is defined twice")
             self.defined[number] = self.expansion.add([self._linear(count), self._expression()])
         elif letter in indexed:
@@ -112,7 +134,7 @@ class _Nl(Model):
                 self.jacobian[number] |= self.named
             self.maximize |= letter == "O" and count != 0
         else:
-            causes = {"F": "an imported function is not a polynomial", "L": CAUSES["B"], "S": CAUSES["Z"]}
+            causes = {"F": "an imported function is not read", "L": CAUSES["B"], "S": CAUSES["G"]}
             raise self.error(place, causes.get(letter, "a segment is due here"))
 
     def _range(self) -> tuple[End, End]:
@@ -140,8 +162,8 @@ class _Nl(Model):
             line, place = self._line(), self.at - 1
             if line[0] == "o":
                 code = self._wholes(line[1:], 1)[0]
-                if code != _SUM and code not in _OPERANDS:
-                    cause = f"the function {_FUNCTIONS.get(code, line)} cannot be part of a polynomial"
+                if code not in _LISTS and code not in _OPERANDS:
+                    cause = f"the function {_FUNCTIONS.get(code, line)} is not read"
                     raise self.error(place, CAUSES["B"] if code in _BRANCHES else cause)
                 waiting.append((code, _OPERANDS.get(code) or self._wholes(self._line(), 1)[0], place, []))
                 continue
@@ -166,13 +188,15 @@ class _Nl(Model):
             longest = max(operands, key=len)
             longest += (summand for operand in operands if operand is not longest for summand in operand)
             return longest
+        if code in _FUNCTIONS:
+            return [self.call(_FUNCTIONS[code], list(map(add, operands)), place)]
         left, right = add(operands[0]), constant(fmpq(2)) if code == _SQUARE else add(operands[1])
         if code in (_TIMES, _DIVIDED):
             return [multiply([left, right if code == _TIMES else self._reciprocal(right, place)])]
         return [self._from_the_top([(left, place, False), (right, place, False)])]
 
     def _variable(self, word: str) -> Terms:
-        if (position := self._wholes(word, 1)[0]) < len(self.scope.positions):
+        if (position := self._wholes(word, 1)[0]) < len(self.variables):
             self.named.add(position)
             return variable(position)
         if position not in self.defined:
