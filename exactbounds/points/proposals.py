@@ -75,7 +75,7 @@ def examples_near(
 ) -> Iterator[Example]:
     """Proposals that are on the equations, and that balls do not show to miss a fact or a wish."""
     equations = [g.polynomial for g in found.tight if g.relation == "="]
-    solved, left = _eliminated(equations, found.free)
+    solved, left = eliminated(equations, found.free)
     seen = set()
     for near, _ in nearby(landscape, found, bits):
         point = {name: x for name, x in near.items() if name not in solved}
@@ -109,7 +109,7 @@ def boxes_near(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterato
                 )
 
 
-def _eliminated(equations: list[Polynomial], free: Sequence[str]) -> tuple[Constants, list[Polynomial]]:
+def eliminated(equations: list[Polynomial], free: Sequence[str]) -> tuple[Constants, list[Polynomial]]:
     """Formulas for the variables in which some equation is linear, and the equations that are left."""
     solved: dict[str, Polynomial] = {}
     left: list[Polynomial] = []

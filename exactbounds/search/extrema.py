@@ -20,9 +20,10 @@ from exactbounds.limits import time_budget
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 from exactbounds.search.branching.tree import Budget, OutOfBudgetError
+from exactbounds.search.lemmas.steps import with_lemmas
 from exactbounds.search.minimise import WIDEST_DEFAULT, Minimiser, Report
 from exactbounds.search.schedule import Steps, run
-from exactbounds.search.statements import warn_about_e, with_definedness, with_lemmas
+from exactbounds.search.statements import warn_about_e, with_definedness
 
 _SECONDS_FOR_CONDITIONS = 1.0
 _SPARE_DIGITS = 2

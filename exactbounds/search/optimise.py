@@ -4,6 +4,7 @@ A proof attempt that fails gives a lower point, from which descent starts again.
 """
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 from flint import fmpq
@@ -15,14 +16,17 @@ from exactbounds.checker.example import Example
 from exactbounds.checker.minimum import Outcome
 from exactbounds.checker.optimisation import Ray
 from exactbounds.domains.domain import Limits
-from exactbounds.expressions.facts import Comparison, Fact
+from exactbounds.expressions.facts import Comparison, Fact, Universal
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.stationary import CriticalPoint
 from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical, on_grid
 from exactbounds.search.lemmas.context import Context, concluded, derive, refute
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
+from exactbounds.search.lemmas.for_all.families import LinearProblem
+from exactbounds.search.lemmas.for_all.linear import LinearSearch
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
 from exactbounds.search.rays import ray_through
 from exactbounds.search.schedule import Entrant, Steps, race, within
 
@@ -82,7 +86,10 @@ class Optimiser:
     def steps(self) -> Steps[None]:
         if 0 < (variation := self.minima.variation()) < 1:
             self.scale = fmpq(10) ** min(decimal_exponent(exactly(variation)) + 1, 0)
-        if not (yield from self._explore(1)):
+        is_quantified = any(isinstance(fact, Universal) for fact in self.context.assumed)
+        if is_quantified and (yield from self._for_all()):
+            return None
+        if not self.incumbent and not (yield from self._explore(1)):
             yield from race(Entrant(self._inhabit(), 2), Entrant(self._explore(_MOST_TURNS)))
         for round_ in range(_MOST_ROUNDS):
             if (best := self.incumbent) is None or self.outcome != "enclosed":
@@ -102,6 +109,20 @@ class Optimiser:
             if not is_going_on:
                 break
         return None
+
+    def _for_all(self) -> Steps[bool]:
+        """Under constraints for all x. True if nothing is left to do."""
+        if not (problem := LinearProblem.of(self.f, self.context.lines, self.context)):
+            lines = (yield from instances_near_optimum(self.minima, self.tolerance)) or ()
+            self.context, self.minima = self.context.knowing(*lines), under(self.minima, lines)
+            return None
+        search, seen = LinearSearch(problem, self.context, self.tolerance), None
+        for cost in chain(search.steps(), [0]):
+            if search.example is not seen and (seen := search.example):
+                self.incumbent = self.minima.at(seen, self.tolerance(search.upper or fmpq()))
+            self.floor, self.absurdity = search.floor and ProvedLevel(*search.floor), search.absurdity
+            yield cost
+        return bool(self.absurdity) or search.is_closed
 
     def _explore(self, turns: int) -> Steps[bool]:
         """Until it finds a point that is clearly better."""

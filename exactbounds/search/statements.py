@@ -22,6 +22,7 @@ from exactbounds.expressions.meaning import monomials_of
 from exactbounds.limits import deadline
 from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
 from exactbounds.problems.doubts import warn
+from exactbounds.search.lemmas.steps import with_lemmas
 from exactbounds.search.prove import NotFound, settle
 
 _EFFORT_OF_A_FIRST_LOOK = 300
@@ -120,29 +121,6 @@ def _by_lemmas(
     except Flaw as flaw:
         raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return Decision(implication, certificate)
-
-
-def with_lemmas(
-    derivations: tuple[Derivation, ...], lemmas: tuple[Derivation, ...]
-) -> tuple[Derivation, ...]:
-    """With each lemma's proof wherever its fact was taken as given."""
-    proved = {lemma.fact: lemma for lemma in reversed(lemmas) if lemma.fact not in lemma.assumptions}
-    rebuilt: dict[tuple[Derivation, frozenset[Fact]], Derivation] = {}
-
-    def rebuild(line: Derivation, wanted: frozenset[Fact]) -> Derivation:
-        """A fact that a rule discharges is its own assumption, and stays one."""
-        if not (wanted := wanted & line.assumptions):
-            return line
-        if not line.premises:
-            return proved[line.fact]
-        if (line, wanted) not in rebuilt:
-            premises = (
-                rebuild(premise, wanted & line.left_open(k)) for k, premise in enumerate(line.premises)
-            )
-            rebuilt[line, wanted] = Derivation(line.fact, line.rule, tuple(premises))
-        return rebuilt[line, wanted]
-
-    return tuple(rebuild(derivation, frozenset(proved)) for derivation in derivations)
 
 
 def _about_polynomials(implication: Implication, polynomial: PolynomialImplication) -> Decision:

@@ -58,9 +58,11 @@ def completed(example: Example, context: Context) -> Steps[Example]:
     if doubtful and PROOF_ONLY in context.done:
         return None
     there_only = context.blank().assuming(*example.about_the_root).probing()
-    proofs: list[Derivation] = []
+    known, proofs = {proof.fact: proof for proof in example.proofs}, list[Derivation]()
     for fact in dict.fromkeys(doubtful):
-        if isinstance(fact, Universal):
+        if fact in known:
+            proof: Derivation | None = known[fact]
+        elif isinstance(fact, Universal):
             proof = yield from proof_of(fact, replace(there_only, done=frozenset()), _EFFORT_FOR_ALL)
         else:
             proof = yield from proof_of(fact, there_only, _EFFORT_AT_A_POINT)

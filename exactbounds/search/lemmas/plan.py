@@ -20,6 +20,7 @@ from exactbounds.search.lemmas.cases import by_splitting, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_each, evident_absurdity
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed
+from exactbounds.search.lemmas.for_all.instances import by_instances
 from exactbounds.search.lemmas.inequalities.hoelder import by_hoelder
 from exactbounds.search.lemmas.inequalities.means import by_means
 from exactbounds.search.lemmas.inequalities.termwise import term_by_term
@@ -42,6 +43,7 @@ STRATEGIES = (
     Strategy(by_means, start=10),
     Strategy(by_hoelder, share=2, start=40),
     Strategy(term_by_term, start=80),
+    Strategy(by_instances, share=8),
     Strategy(by_splitting, share=3, start=10),
 )
 

@@ -98,3 +98,26 @@ def by_identity(
         [identity([([None], 1, 1)], sign) for sign in (1, -1)] if is_equation else [identity(products, 1)]
     )
     return Derivation(fact, rules.Algebra(unknowns, tuple(refutations)), tuple(premises))
+
+
+def with_lemmas(
+    derivations: tuple[Derivation, ...], lemmas: tuple[Derivation, ...]
+) -> tuple[Derivation, ...]:
+    """With each lemma's proof wherever its fact was taken as given."""
+    proved = {lemma.fact: lemma for lemma in reversed(lemmas) if lemma.fact not in lemma.assumptions}
+    rebuilt: dict[tuple[Derivation, frozenset[Fact]], Derivation] = {}
+
+    def rebuild(line: Derivation, wanted: frozenset[Fact]) -> Derivation:
+        """A fact that a rule discharges is its own assumption, and stays one."""
+        if not (wanted := wanted & line.assumptions):
+            return line
+        if not line.premises:
+            return proved[line.fact]
+        if (line, wanted) not in rebuilt:
+            premises = (
+                rebuild(premise, wanted & line.left_open(k)) for k, premise in enumerate(line.premises)
+            )
+            rebuilt[line, wanted] = Derivation(line.fact, line.rule, tuple(premises))
+        return rebuilt[line, wanted]
+
+    return tuple(rebuild(derivation, frozenset(proved)) for derivation in derivations)

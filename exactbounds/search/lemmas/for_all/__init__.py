@@ -1,0 +1,1 @@
+"""Hypotheses and constraints that hold for all x."""

@@ -1,0 +1,164 @@
+"""A constraint for all x as a family of inequalities in the unknowns, one for each x."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import (
+    Comparison,
+    Fact,
+    Universal,
+    either,
+    free_variables,
+    negation,
+    with_terms,
+)
+from exactbounds.expressions.meaning import substituted
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
+from exactbounds.points.contacts import Contacts
+from exactbounds.points.landscape import Point
+from exactbounds.points.proposals import Constants
+from exactbounds.search.lemmas.context import Context, clash, proof_of
+from exactbounds.search.lemmas.moves import ZERO, coefficients, relation, side
+from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, instances, quoted
+from exactbounds.search.schedule import Steps
+
+_EFFORT_FOR_A_CONDITION = 100
+_LEAST_NODES, _NODES_A_DEGREE = 48, 5
+_MOST_BRANCHES = 64
+
+
+@dataclass(frozen=True, eq=False)
+class ConstraintFamily:
+    """polynomial >= 0 wherever the conditions hold. A plain inequality is a family without variables."""
+
+    line: Derivation
+    """A fact for all values with this one conclusion, or else the inequality itself."""
+    polynomial: Polynomial
+    variables: tuple[str, ...] = ()
+    conditions: tuple[Fact, ...] = ()
+    is_equation: bool = False
+    """Whether the opposite inequality holds too."""
+
+    @cached_property
+    def unknowns(self) -> frozenset[str]:
+        return self.polynomial.variables - set(self.variables)
+
+    @cached_property
+    def parts(self) -> dict[str | None, Polynomial] | None:
+        """If it is linear in the unknowns: the coefficient of each, and under None the rest."""
+        slopes = {name: self.polynomial.partial(Variable(name)) for name in self.unknowns}
+        rest = self.polynomial.composed({Variable(name): ZERO for name in self.unknowns})
+        inner = free_variables(*self.conditions).union(*(p.variables for p in (rest, *slopes.values())))
+        return {**slopes, None: rest} if inner <= set(self.variables) else None  # type: ignore[dict-item]
+
+    @cached_property
+    def size(self) -> Polynomial:
+        """The sum of the squares of the coefficients, for the polynomial as one in the unknowns."""
+        groups: dict[object, Polynomial] = defaultdict(lambda: ZERO)
+        for c, factors in self.polynomial.terms():
+            term = Polynomial.of(c)
+            for u, degree in factors:
+                term *= Polynomial.of(u) ** (degree * self.unknowns.isdisjoint(u.variables))
+            groups[tuple(each for each in factors if self.unknowns & each[0].variables)] += term
+        return sum((p * p for p in groups.values()), ZERO)
+
+    def contacts(self, conditions: Sequence[Fact], depth: fmpq, bits: int) -> Contacts:
+        nodes = _LEAST_NODES + _NODES_A_DEGREE * max(self.polynomial.degree, len(self.unknowns))
+        return Contacts(self.variables, conditions, nodes, depth, bits)
+
+    def tightest(self, point: Point, depth: fmpq, bits: int) -> tuple[Contacts, list[Point]]:
+        """At these values of the unknowns: the search on its set, and the local minima, the lowest first."""
+        values = {name: Polynomial.of(x) for name, x in point.items() if name not in self.variables}
+        contacts = self.contacts(with_terms(self.conditions, values), depth, bits)
+        p, size = (substituted(each, values) for each in (self.polynomial, self.size))
+        return contacts, sorted(contacts.minima(p, size), key=lambda x: contacts.landscape.value(p, x))
+
+
+def instances_at(line: Derivation, terms: Constants, context: Context) -> Steps[list[Derivation]]:
+    """The conclusions. If a condition is in doubt, each one is the disjunction of its failure and itself."""
+    if not isinstance(general := line.fact, Universal):
+        return [line]
+    values, proofs, doubtful = [terms[name] for name in general.variables], [], []
+    for condition in with_terms(general.conditions, terms):
+        proof = yield from proof_of(condition, context, _EFFORT_FOR_A_CONDITION)
+        proofs.append(proof or assume(condition))
+        doubtful += [] if proof else [condition]
+    found = instances(line, values, *proofs)
+    if not doubtful:
+        return found
+    if not all(isinstance(fact, Comparison) for fact in doubtful):
+        return None
+    failures = [negation(fact) for fact in doubtful]
+    return [
+        by_contradiction(*either([*failures, [each.fact]]), clash(each, assume(*negation(each.fact))))
+        for each in found
+        if relation(each)
+    ]
+
+
+def families_of(line: Derivation, context: Context) -> list[ConstraintFamily] | None:
+    """Together they say what the line says, apart from strictness. None if it has other logic."""
+    general = line.fact if isinstance(line.fact, Universal) else Universal((), (), (line.fact,))
+    variables, conditions = general.variables, general.conditions
+    generic = instances(line, list(map(Variable, variables)), *map(assume, conditions)) or [line]
+    if any(relation(each) in (None, "!=") for each in generic):
+        return None
+    inner, found = context.blank().assuming(*conditions), []
+    for each in generic:
+        is_equation = relation(each) == "="
+        for branch in _sides(each) if is_equation else _branches(each, inner, _MOST_BRANCHES):
+            is_same = not variables or (branch.fact,) == general.conclusions
+            own = (line if variables else branch) if is_same else for_all(variables, conditions, branch)
+            found.append(ConstraintFamily(own, side(branch), variables, conditions, is_equation))
+    return found
+
+
+def _sides(equation: Derivation) -> Iterator[Derivation]:
+    for sign in (1, -1):
+        yield by_identity(Comparison(side(equation) * sign), [([None], 1, 1)], [(equation, sign)])
+
+
+def _branches(line: Derivation, context: Context, room: int) -> list[Derivation]:
+    """q - c * max(a, b) >= 0, with c >= 0, says that q - c * a >= 0 and q - c * b >= 0. Likewise for abs."""
+    for u in reversed(side(line).unknowns if room > 1 else ()):
+        if isinstance(u, NamedValue) and u.function in ("abs", "max") and u.variables:
+            _, slope, *higher = coefficients(side(line), u)
+            if not higher and (sign := context.signs.nonnegative(-slope)):
+                gaps = instances(quoted(u.function, "above"), u.arguments)
+                facts = (Comparison(side(line) - slope * side(gap), relation(line) or ">=") for gap in gaps)
+                weaker = (
+                    by_identity(fact, [([line], 1, 1), ([sign, gap], 1, 1), ([None], 1, 1)])
+                    for fact, gap in zip(facts, gaps, strict=True)
+                )
+                return [branch for each in weaker for branch in _branches(each, context, room // 2)]
+    return [line]
+
+
+@dataclass(frozen=True)
+class LinearProblem:
+    """To minimise an objective under families, all linear in the unknowns: a semi-infinite linear program."""
+
+    objective: Polynomial
+    unknowns: tuple[str, ...]
+    families: tuple[ConstraintFamily, ...]
+
+    @classmethod
+    def of(
+        cls, objective: Polynomial, lines: Sequence[Derivation], context: Context
+    ) -> "LinearProblem | None":
+        groups = [families_of(line, context) for line in lines]
+        families = tuple(family for group in groups for family in group or ())
+        unknowns = tuple(sorted(objective.variables.union(*(family.unknowns for family in families))))
+        parts = (
+            family.parts for family in (*families, ConstraintFamily(assume(Comparison(objective)), objective))
+        )
+        return cls(objective, unknowns, families) if unknowns and None not in (*groups, *parts) else None
+
+    @cached_property
+    def cost(self) -> list[Polynomial]:
+        return [self.objective.partial(Variable(name)) for name in self.unknowns]
