@@ -6,6 +6,7 @@ The plan of `strategies.py` takes turns with the search of `minimum`, which boun
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
@@ -47,18 +48,20 @@ def settle(
     seconds: float = math.inf,
     effort: float = math.inf,
     pieces: Iterable[Monomials] = (),
+    rivals: Sequence[Entrant[Any]] = (),
 ) -> Refutation | Counterexample | NotFound:
     """A checked refutation of [*hypotheses, negation(claim)], or a checked point that satisfies them all.
 
     Without a claim, it is the hypotheses alone. All polynomials are in one list of variables. `effort`
     bounds the work in nominal milliseconds, the same on every machine. `pieces` is a hint: polynomials that
-    add up to that of the claim, and may each be seen to be nonnegative.
+    add up to that of the claim, and may each be seen to be nonnegative. `rivals` take turns with it.
     """
     constraints = [*hypotheses, negation(claim)] if claim else list(hypotheses)
     prover = Prover()
     try:
         with time_budget(seconds):
-            answer = run(within(effort, steps_to_settle(claim, hypotheses, pieces, prover)))
+            own = Entrant(steps_to_settle(claim, hypotheses, pieces, prover))
+            answer = run(within(effort, race(own, *rivals) if rivals else own.strategy))
         if answer is None:
             return NotFound(prover.log.entries(), refusal=prover.log.refusal)
         if isinstance(answer, Counterexample):

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -24,13 +25,13 @@ from exactbounds.problems.claims import Implication, PolynomialImplication, Sett
 from exactbounds.problems.doubts import warn
 from exactbounds.search.lemmas.steps import with_lemmas
 from exactbounds.search.prove import NotFound, settle
+from exactbounds.search.schedule import Entrant, Steps, run, within
 
 _EFFORT_OF_A_FIRST_LOOK = 300
 _EFFORT_FOR_A_CONDITION = 1_500
-_EFFORT_BEFORE_LEMMAS, _EFFORT_OF_LEMMAS = 1_500, 6_000
-"""A claim about polynomials that the engine has not settled by then gets the other strategies for a while."""
-_TURNS = 3
-"""Each turn but the last gets at most this part of the time that is left."""
+_EFFORT_BEFORE_LEMMAS, _EFFORT_FOR_AN_IDENTITY = 40, 500
+_FEW_HYPOTHESES, _EFFORT_OF_A_HEAD_START = 5, 1_200
+_Answer = tuple[Derivation, ...] | Example
 _SettingT = TypeVar("_SettingT", bound=Setting)
 
 
@@ -98,17 +99,21 @@ def with_definedness(setting: _SettingT) -> tuple[_SettingT, tuple[Derivation, .
     return replace(setting, hypotheses=tuple(hypotheses), defined_where=tuple(added)), tuple(implied)
 
 
-def _by_lemmas(
-    implication: Implication, implied: tuple[Derivation, ...], effort: float = math.inf
-) -> Decision:
+def _by_lemmas(implication: Implication, implied: tuple[Derivation, ...]) -> Decision:
     from exactbounds.search.lemmas.plan import settle_facts
 
     given = (*implication.given, *(derivation.fact for derivation in implied))
     goals, variables = facts_of(implication.claim), implication.variables
-    answer = settle_facts(goals, tuple(dict.fromkeys(given)), variables, effort=effort, checks=False)
+    answer = settle_facts(goals, tuple(dict.fromkeys(given)), variables, checks=False)
     if isinstance(answer, NotFound):
         return Decision(implication, None, str(answer))
-    if isinstance(answer, Example):
+    return _certified(implication, answer, implied)
+
+
+def _certified(
+    implication: Implication, answer: _Answer | Counterexample, implied: tuple[Derivation, ...]
+) -> Decision:
+    if isinstance(answer, Example | Counterexample):
         certificate = InequalityCertificate(implication, counterexample=answer)
     else:
         certificate = InequalityCertificate(
@@ -124,23 +129,37 @@ def _by_lemmas(
 
 
 def _about_polynomials(implication: Implication, polynomial: PolynomialImplication) -> Decision:
+    """The engine takes turns with the other strategies. With many hypotheses, its first steps are long."""
+    others = _beside_the_engine(implication)
+    try:
+        if sum(g.polynomial.degree > 1 for g in polynomial.hypotheses) > _FEW_HYPOTHESES:
+            with suppress(OutOfTimeError):
+                run(within(_EFFORT_OF_A_HEAD_START, others))
+        return _by_engine(implication, polynomial, [Entrant(others, start=_EFFORT_BEFORE_LEMMAS)])
+    except _Derived as derived:
+        return _certified(implication, _plainest(derived.answer, implication.variables), ())
+
+
+def _plainest(answer: _Answer, variables: tuple[str, ...]) -> _Answer | Counterexample:
+    """A rational point has the same form, whichever strategy found it."""
+    numbers = [answer.point[name].number for name in variables] if isinstance(answer, Example) else [None]
+    return answer if None in numbers else Counterexample(tuple((x,) for x in numbers if x is not None))
+
+
+def _by_engine(
+    implication: Implication, polynomial: PolynomialImplication, rivals: list[Entrant[None]]
+) -> Decision:
     hypotheses, claims = polynomial.hypotheses, parts(polynomial)
     links = [link for link in implication.links for _ in range(1 + (link.signs == ("=",)))]
     absurd = _contradiction(hypotheses)
     proofs = dict.fromkeys(range(len(claims)), absurd) if absurd else {}
     # A hard part must not use up the time in which another would be seen to fail.
-    for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [_EFFORT_BEFORE_LEMMAS, math.inf]:
+    for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [math.inf]:
         left = [k for k in range(len(claims)) if k not in proofs]
-        if (
-            left
-            and effort == math.inf
-            and (decision := _by_lemmas(implication, (), _EFFORT_OF_LEMMAS)).certificate
-        ):
-            return decision
         for turn, k in enumerate(left):
-            share = (deadline() - time.monotonic()) / (len(left) - turn if effort == math.inf else _TURNS)
+            share = (deadline() - time.monotonic()) / (len(left) - turn if effort == math.inf else 1)
             pieces = _pieces(links[k], implication.variables)
-            answer = settle(claims[k], hypotheses, seconds=share, effort=effort, pieces=pieces)
+            answer = settle(claims[k], hypotheses, seconds=share, effort=effort, pieces=pieces, rivals=rivals)
             if isinstance(answer, Counterexample):
                 return Decision(implication, InequalityCertificate(implication, (), answer))
             if isinstance(answer, NotFound):
@@ -154,6 +173,26 @@ def _about_polynomials(implication: Implication, polynomial: PolynomialImplicati
     return Decision(
         implication, InequalityCertificate(implication, tuple(proofs[k] for k in range(len(claims))))
     )
+
+
+class _Derived(Exception):
+    """Ends the engine's search, with an answer in the language of derivations."""
+
+    def __init__(self, answer: _Answer) -> None:
+        self.answer = answer
+
+
+def _beside_the_engine(implication: Implication) -> Steps[None]:
+    """The other strategies. One identity reads better than a derivation, so the engine may still find one."""
+    from exactbounds.search.lemmas.plan import steps_beside_the_engine
+
+    goals = facts_of(implication.claim)
+    answer = yield from steps_beside_the_engine(goals, implication.given, implication.variables)
+    if isinstance(answer, tuple):
+        yield _EFFORT_FOR_AN_IDENTITY
+    if answer is not None:
+        raise _Derived(answer)
+    return None
 
 
 def _pieces(link: tree.Chain, variables: tuple[str, ...]) -> Iterator[Monomials]:

@@ -5,7 +5,8 @@ needed too, or where to split into cases.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from math import prod
+from typing import Any, NamedTuple, TypeVar
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
@@ -27,7 +28,11 @@ from exactbounds.search.lemmas.steps import whole
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
 
 _BRIEFLY = 30
-_FEW_ROOTS, _FEW_EQUATIONS = 2, 6
+_FEW_ROOTS = 2
+_FEW_SOLUTIONS, _LONGEST_WAIT = 64, 500
+
+
+_Found = TypeVar("_Found")
 
 
 class _NearMiss(NamedTuple):
@@ -45,8 +50,9 @@ def _with_or_without_roots(context: Context) -> Steps[Outcome]:
     lines = [line for line in context.comparisons if roots_in(side(line)) and relation(line) != "!="]
     if not any(can_be_squared(lowered(line, context), context) for line in lines):
         return with_laws(context)
+    counted = [line for line in lines if line is context.goal] or lines
     first, second = without_roots(context, with_laws), with_laws(context)
-    if len({r for line in lines for r in roots_in(side(line)) if r.variables}) > _FEW_ROOTS:
+    if len({r for line in counted for r in roots_in(side(line)) if r.variables}) > _FEW_ROOTS:
         first, second = second, first
     return race(Entrant(first), Entrant(second, 0.4, start=2 * _BRIEFLY))
 
@@ -66,14 +72,23 @@ def polynomially(context: Context) -> Steps[Outcome]:
     main, spare = _by_importance(context)
     lean = context.retiring([line for line in context.comparisons if relation(line) != "!="]).knowing(*main)
     lean = lean.knowing(context.goal, as_goal=True) if context.goal in main else lean
-    # The engine begins with a Gröbner basis, which for many equations can take longer than all else.
-    equations = [line for line in main if relation(line) == "=" and side(line).degree > 1]
-    found = yield from race(
-        Entrant(_from_facts(main, spare, context), start=10 * _BRIEFLY * (len(equations) > _FEW_EQUATIONS)),
-        Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY),
-        *[Entrant(_from_facts([*main, *spare], [], context), 0.2, start=10 * _BRIEFLY)] * bool(spare),
-    )
+    # The engine begins with a Gröbner basis. It cannot take turns, and its cost grows with Bézout's number.
+    bezout = prod(side(line).degree for line in main if relation(line) == "=")
+    wait = min(bezout, _LONGEST_WAIT) * (bezout > _FEW_SOLUTIONS)
+    entrants: list[Entrant[Any]] = [Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY)]
+    if frozenset(context.assumed) not in context.done:  # Else the caller has given them to the engine.
+        entrants.append(Entrant(_after(wait, _from_facts(main, spare, context))))
+        entrants += [Entrant(_from_facts([*main, *spare], [], context), 0.2, start=_LONGEST_WAIT)] * bool(
+            spare
+        )
+    found = yield from race(*entrants)
     return (yield from _away_from(found.point, context)) if isinstance(found, _NearMiss) else found
+
+
+def _after(effort: float, steps: Steps[_Found]) -> Steps[_Found]:
+    """Unlike a late start, this also leaves the time to the rivals in every outer race."""
+    yield effort
+    return (yield from steps)
 
 
 def _by_engine_or_differences(context: Context) -> Steps[Derivation]:

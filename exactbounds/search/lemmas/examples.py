@@ -76,7 +76,9 @@ def holds_at(fact: Fact, example: Example) -> bool | None:
     """Of a fact with the point put in. None if evaluation does not tell."""
     match fact:
         case Comparison(p):
-            return None if (sign := example.sign(p)) is None else fact.allows(sign)
+            # A value whose sign no precision shows is all but surely 0, and only that is worth a proof.
+            sign = example.sign(p)
+            return None if sign is None and fact.allows(0) else fact.allows(sign)
         case Whole():
             return example.shows(fact)
         case Either(alternatives):

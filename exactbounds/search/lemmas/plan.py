@@ -23,6 +23,7 @@ from exactbounds.search.lemmas.examples import completed
 from exactbounds.search.lemmas.for_all.instances import by_instances
 from exactbounds.search.lemmas.inequalities.hoelder import by_hoelder
 from exactbounds.search.lemmas.inequalities.means import by_means
+from exactbounds.search.lemmas.inequalities.orders import by_ordering_roots
 from exactbounds.search.lemmas.inequalities.termwise import term_by_term
 from exactbounds.search.lemmas.integers import tightened
 from exactbounds.search.lemmas.moves import ZERO
@@ -34,16 +35,17 @@ from exactbounds.search.schedule import Entrant, Steps, Strategy, race, run, wit
 
 STRATEGIES = (
     Strategy(by_enclosures, share=4),
-    Strategy(by_enclosures_after_algebra, start=500),
+    Strategy(by_enclosures_after_algebra, share=0.5, start=500),
     Strategy(by_sampling, share=0.5, start=3),
     Strategy(by_calculus, share=16, start=2),
     Strategy(by_ranges, share=2),
-    Strategy(by_simple_points, share=0.5, start=0.5),
+    Strategy(by_simple_points, share=1.5, start=0.5),
     Strategy(by_algebra, start=2),
     Strategy(by_means, start=10),
-    Strategy(by_hoelder, share=2, start=40),
-    Strategy(term_by_term, start=80),
     Strategy(by_instances, share=8),
+    Strategy(by_hoelder, share=3, start=5),
+    Strategy(term_by_term, share=1.5, start=60),
+    Strategy(by_ordering_roots, share=2, start=200),
     Strategy(by_splitting, share=3, start=10),
 )
 
@@ -104,6 +106,14 @@ def settle_facts(
     except Flaw as flaw:
         raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return answer
+
+
+def steps_beside_the_engine(
+    goals: Sequence[Fact], given: Sequence[Fact], variables: Sequence[str]
+) -> Steps[tuple[Derivation, ...] | Example]:
+    """For claims about polynomials that the engine is working on as they stand. The answer is not checked."""
+    systems = (frozenset([*given, *negation(goal)]) for goal in goals)
+    return _settle(goals, context_of(given).marked(*systems), variables)
 
 
 def _settle(

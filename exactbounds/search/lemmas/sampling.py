@@ -44,6 +44,7 @@ def by_sampling(context: Context) -> Steps[Outcome]:
                     example := (yield from example_near(found, context, bits * (value < 0)))
                 ):
                     return example
+            yield 100 * whole.cost * len(whole.names)  # A descent that finds nothing tends to be a long one.
     return None
 
 

@@ -27,8 +27,11 @@ _NUMBERS = [
 _PARTS = 8
 """Of a bounded range."""
 _POPULATION, _SURVIVORS = 96, 12
-_GENERATIONS_PER_VARIABLE, _RESTARTS = 2, 6
+_GENERATIONS_PER_VARIABLE, _RESTARTS = 4, 3
 _MOST_VARIABLES, _MOST_TERMS = 100, 5_000
+_GROWTH, _GRAVEST = 0.3, 100
+_MOST_UNSOLVED = 1
+"""Of the equations, which then hold only by luck."""
 _ROUNDING = 1e-13
 
 
@@ -44,6 +47,8 @@ def by_simple_points(context: Context) -> Steps[Example]:
     choices = [_choices(*signs.range(u)) for u in unknowns]
     for _ in range(_RESTARTS):
         population = _Population(facts, polynomials, unknowns, choices, random)
+        if population.unsolved > _MOST_UNSOLVED:
+            continue
         for _ in range(_GENERATIONS_PER_VARIABLE * len(unknowns)):
             yield 0.4 + len(unknowns) / 20 + terms / 300 + len(population.pivots) / 3
             if (point := population.next_generation()) and (
@@ -80,8 +85,9 @@ class _Population:
         equations = [f.polynomial for f in facts if isinstance(f, Comparison) and f.relation == "="]
         free = [u for u, each in zip(unknowns, choices, strict=True) if len(each) > 1]
         self.pivots = [(unknowns.index(u), coefficients(p, u)) for p, u in _pivots(equations, free, random)]
+        self.unsolved = sum(len(p.unknowns) > 1 for p in equations) - len(self.pivots)
         self.solvers = [self._floats(parts, [fmpq(1)] * 2) for _, parts in self.pivots]
-        self.picks = self._drawn()
+        self.picks, self.weights = self._drawn(), np.ones(len(facts))
 
     def _floats(self, polynomials: list[Polynomial], scales: list[fmpq] | None = None) -> Floats:
         scales = scales and [max(abs(c) for p in polynomials for c in p.expanded.coeffs())] * 2
@@ -97,9 +103,12 @@ class _Population:
         for (k, _), solver in zip(self.pivots, self.solvers, strict=True):
             low, slope = (solver.monomials(points) @ solver.coefficients).T
             points[:, k] = np.where(slope == 0, points[:, k], -low / slope)
-        faults = np.nan_to_num(self._faults(self.facts, points, self.values.relative(points)), nan=np.inf)
+        values = self.values.relative(points)
+        each = np.nan_to_num([self._faults([fact], points, values) for fact in self.facts], nan=_GRAVEST)
+        faults = self.weights @ each
         best = np.lexsort((self.picks.sum(axis=1) * (faults == 0), faults))[:_SURVIVORS]
         point = self._exact(self.picks[best[0]]) if faults[best[0]] == 0 else None
+        self.weights += (each[:, best[0]] > 0) * _GROWTH  # A fact that keeps failing comes to count most.
         self.picks = self.picks[np.resize(best, _POPULATION)]
         changed = self.random.random(self.picks.shape) < 1.5 / len(self.counts)
         changed[-_SURVIVORS:] = False

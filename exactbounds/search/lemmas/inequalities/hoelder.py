@@ -102,7 +102,7 @@ def by_hoelder(context: Context) -> Steps[Derivation]:
     n = lcm(*(index(root) for u in side(context.goal).unknowns if (root := _root_of(u))))
     if sum(bool(roots.variables) for roots in groups) < 3 or n > _MOST_INDEX:
         return None
-    yield 40
+    yield SumToBound.COST
     problem = SumToBound(context, context.goal)
     points = problem.samples.points
     if not problem.samples.is_plausible:

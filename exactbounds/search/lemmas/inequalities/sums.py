@@ -9,10 +9,11 @@ import numpy as np
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.algebra import by_algebra
+from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
 from exactbounds.search.lemmas.cases import on_sign
-from exactbounds.search.lemmas.context import Context, concluded, proof_of, refute
+from exactbounds.search.lemmas.context import Context, Outcome, concluded, proof_of, refute
 from exactbounds.search.lemmas.inequalities.samples import MOST_VARIABLES, Points, Samples, is_algebraic
 from exactbounds.search.lemmas.moves import ONE, ZERO, relation, side
 from exactbounds.search.lemmas.reformulations.homogenising import parts_of
@@ -42,6 +43,8 @@ def terms_by(p: Polynomial, is_chosen: Callable[[Unknown], bool]) -> dict[Polyno
 
 
 class SumToBound:
+    COST = 40
+
     def __init__(self, context: Context, goal: Derivation) -> None:
         self.goal, self.samples = goal, Samples(context, side(goal))
         self.context = context.retiring([goal]).marked(_BOUNDED).probing()
@@ -81,11 +84,23 @@ class SumToBound:
         absurdity = yield from plan(context)
         for fact, before in reversed(doubtful):
             if absurdity and fact in absurdity.assumptions:
-                other = yield from refute(before.assuming(fact.negation).knowing(self.goal, as_goal=True))
+                other = yield from self._on_the_boundary(before.assuming(fact.negation))
                 if not isinstance(other, Derivation):
                     return None
                 absurdity = by_cases(on_sign(-fact.polynomial), [other, absurdity])
         return absurdity
+
+    def _on_the_boundary(self, context: Context) -> Steps[Outcome]:
+        """Most often some variables vanish there, which leaves little of the goal."""
+        goal = self.goal
+        for name in self.samples.names:
+            x = Polynomial.of(Variable(name))
+            if zero := (yield from proof_of(Comparison(x, "="), context, _EFFORT_FOR_A_SIGN)):
+                goal = (
+                    congruent(side(goal), name, Equality.of(x).to(ZERO, zero)).reversed().carried_back(goal)
+                )
+                context = context.knowing(zero)
+        return (yield from refute(context.knowing(goal, as_goal=True)))
 
 
 def is_named(u: Unknown) -> bool:

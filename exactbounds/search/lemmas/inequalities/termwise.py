@@ -29,7 +29,7 @@ from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
 from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, terms_by
 from exactbounds.search.lemmas.moves import ONE, ZERO, side, stated
 from exactbounds.search.lemmas.steps import by_identity
-from exactbounds.search.schedule import Steps
+from exactbounds.search.schedule import Entrant, Steps, race
 
 _MOST_DEGREE = 6
 _MOST_COEFFICIENTS = 40
@@ -44,7 +44,7 @@ def term_by_term(context: Context) -> Steps[Derivation]:
     groups = terms_by(side(context.goal), is_named)
     if sum(bool(values.variables) for values in groups) < 3:
         return None
-    yield 40
+    yield SumToBound.COST
     if not (problem := SumToBound(context, context.goal)).samples.is_plausible:
         return None
     context.inquiry.note("bounding the sum term by term")
@@ -53,8 +53,13 @@ def term_by_term(context: Context) -> Steps[Derivation]:
     group = symmetries(list(terms.values()), problem.hypotheses, problem.samples.names)
     fixed = [values for k, values in enumerate(terms) if group and all(places[k] == k for _, places in group)]
     fixed += [values for values in groups if not values.variables]
-    fit = _Fit(problem, [term for values, term in terms.items() if values not in fixed], fixed)
-    return (yield from first_of(fit.attempts())) if fit.terms else None
+    fits = [_Fit(problem, [term for values, term in terms.items() if values not in fixed], fixed)]
+    # With roots on both sides, those of one side may also be bounded by those of the other.
+    signs = {values: np.sign(problem.samples.points(term).sum()) for values, term in terms.items()}
+    for sign in (1, -1) if len({signs[values] for values in terms if values not in fixed}) > 1 else ():
+        kept = [values for values in groups if signs.get(values) != sign]
+        fits.append(_Fit(problem, [term for values, term in terms.items() if values not in kept], kept))
+    return (yield from race(*(Entrant(first_of(fit.attempts())) for fit in fits if fit.terms)))
 
 
 class _Fit:

@@ -1,0 +1,39 @@
+"""Comparing roots with each other. Their order is a linear fact, which the engine would have to discover."""
+
+from itertools import permutations
+
+from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.facts import Comparison
+from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.search.lemmas.algebra import with_laws
+from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.inequalities.samples import TOLERANCE
+from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies
+from exactbounds.search.lemmas.moves import side
+from exactbounds.search.lemmas.reformulations.simplifying import index, roots_in
+from exactbounds.search.schedule import Steps, within
+
+_FEWEST_ROOTS, _MOST_ROOTS = 3, 8
+_EFFORT_FOR_AN_ORDER = 300
+
+
+def by_ordering_roots(context: Context) -> Steps[Derivation]:
+    if context.goal is None or not applies(context):
+        return None
+    roots = [r for r in roots_in(side(context.goal)) if r.variables]
+    if not _FEWEST_ROOTS <= len(roots) <= _MOST_ROOTS:
+        return None
+    yield SumToBound.COST
+    if not (problem := SumToBound(context, context.goal)).samples.is_plausible:
+        return None
+    orders = []
+    for gap in (Polynomial.of(r) - s for r, s in permutations(roots, 2) if index(r) == index(s)):
+        if problem.samples.points.relative(gap).min() > -(TOLERANCE**0.5):
+            orders.append(
+                (yield from within(_EFFORT_FOR_AN_ORDER, problem.lemma(Comparison(gap), problem.context)))
+            )
+    if not any(orders):
+        return None
+    context.inquiry.note("comparing the roots")
+    outcome = yield from with_laws(context.knowing(*filter(None, orders)).probing())
+    return outcome if isinstance(outcome, Derivation) else None
