@@ -15,6 +15,12 @@ def coqc(text, folder):
     )
 
 
+def statement(text):
+    return " ".join(text[text.index("Theorem claim :") + 15 : text.rindex("Proof.")].split()).removesuffix(
+        "."
+    )
+
+
 def axioms(text, folder, *theorems):
     """Compiles the text, and gives the names of all that these theorems assume."""
     run = coqc(

@@ -54,7 +54,7 @@ def conditions_of(formula: Expr | Claim) -> Iterator[Claim]:
                 raise InputError(
                     f"{shortened(text(formula), 60)} is not read: such a power needs a positive base"
                 )
-            yield tree.relation(base, ">=" if k is not None and k > 0 and _is_root(k) else ">")
+            yield tree.relation(base, ">=" if k is not None and k > 0 and is_root(k) else ">")
         case Apply(name, operands) if chebyshev_index(name) is None:
             domain = tree.replaced(
                 _claim(function(name).domain), dict(zip(PARAMETERS, operands, strict=False))
@@ -76,7 +76,7 @@ def _nonzero(divisor: Expr) -> Iterator[Claim]:
             yield tree.relation(divisor, "!=")
 
 
-def _is_root(exponent: fmpq) -> bool:
+def is_root(exponent: fmpq) -> bool:
     return bool(max(abs(exponent.p), exponent.q) <= _LARGEST_ROOT)
 
 
@@ -257,7 +257,7 @@ class _Translation:
         k = rational_value(exponent)
         if k is not None and k.q == 1:
             return self.expansion.power(self.terms(base) if k >= 0 else self.reciprocal(base), abs(int(k.p)))
-        if k is not None and _is_root(k):
+        if k is not None and is_root(k):
             radical = self.call(whole, root(int(k.q)).name, self.terms(base))
             return self.expansion.power(
                 radical if k > 0 else self.call(whole, "reciprocal", radical), abs(int(k.p))

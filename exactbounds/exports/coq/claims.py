@@ -10,20 +10,24 @@ from exactbounds.algebra.monomials import univariate
 from exactbounds.checker import decomposition
 from exactbounds.checker.counterexample import Counterexample, satisfies
 from exactbounds.checker.decomposition import IntervalCertificate
+from exactbounds.checker.example import Example
 from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.inequality import InequalityCertificate, multiplied_out, negation, parts
 from exactbounds.checker.minimum import MinimumCertificate, lower_claim
+from exactbounds.checker.optimisation import OptimisationCertificate, Ray
 from exactbounds.checker.relaxation import RelaxationCertificate
 from exactbounds.checker.witness import Curve
 from exactbounds.domains.domain import Constraint, Domain
 from exactbounds.errors import InputError
 from exactbounds.exports.coq import formulas
+from exactbounds.exports.coq.derivations import derived_for_all
 from exactbounds.exports.coq.evidence import Facts, product
-from exactbounds.exports.coq.formulas import IMPOSSIBLE, Formula, comparison, conjunction, number
+from exactbounds.exports.coq.examples import along_ray, at_example
+from exactbounds.exports.coq.formulas import IMPOSSIBLE, Formula, Printer, comparison, conjunction, number
 from exactbounds.exports.coq.subdivision import refutation_term, refute_failure
 from exactbounds.exports.coq.theorems import Theorem
-from exactbounds.exports.coq.typed import as_typed, typed_sides
 from exactbounds.exports.coq.witnesses import far_along, true_at
+from exactbounds.expressions import tree
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.relation import Relation, range_relations
 
@@ -32,11 +36,14 @@ _OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">="}
 
 def of_inequality(certificate: InequalityCertificate) -> str:
     implication = certificate.implication
-    if not certificate.is_short:
-        raise InputError("a certificate with a derivation cannot be exported")
+    if isinstance(certificate.counterexample, Example):
+        return at_example(implication, certificate.counterexample)
+    if certificate.derivations is not None:
+        claimed = len(certificate.derivations) - len(implication.implied_conditions)
+        return derived_for_all(implication, implication.claim, certificate.derivations[:claimed])
     theorem, polynomial = Theorem(implication.variables), multiplied_out(implication)
-    variables = dict(zip(implication.variables, theorem.variables, strict=True))
-    hypotheses = [as_typed(h, variables) for h in implication.hypotheses]
+    printer = Printer(dict(zip(implication.variables, theorem.variables, strict=True)))
+    hypotheses = list(map(printer.claim, implication.hypotheses))
     constraints = polynomial.hypotheses
     denials = [negation(part) for part in parts(polynomial)]
     if not isinstance(witness := certificate.counterexample, Counterexample):
@@ -44,7 +51,7 @@ def of_inequality(certificate: InequalityCertificate) -> str:
             refutation_term(refutation, [*constraints, denial], theorem.definitions)
             for refutation, denial in zip(certificate.refutations, denials, strict=True)
         ]
-        return theorem.for_all(hypotheses, as_typed(implication.claim, variables), proofs)
+        return theorem.for_all(hypotheses, printer.claim(implication.claim), proofs)
     opposites = [
         (link, sign)
         for link in implication.links
@@ -53,7 +60,7 @@ def of_inequality(certificate: InequalityCertificate) -> str:
     (link, sign), denial = next(
         pair for pair in zip(opposites, denials, strict=True) if satisfies(witness, pair[1])
     )
-    failure = comparison(typed_sides(link, variables), [sign])
+    failure = comparison(list(map(printer.formula, link.operands)), [sign])
     proofs = true_at(witness, [*constraints, denial], theorem.definitions)
     return theorem.exists(witness, conjunction([*hypotheses, failure]), proofs)
 
@@ -103,13 +110,26 @@ def of_minimum(certificate: MinimumCertificate) -> str:
     return theorem.for_all(hypotheses, conclusion, [proof])
 
 
-def _safe_end(problem: Problem, end: fmpq | None, variables: Sequence[Formula]) -> Formula:
+def of_optimisation(certificate: OptimisationCertificate) -> str:
+    problem = certificate.problem
+    if isinstance(certificate.witness, Ray):
+        return along_ray(problem, certificate.witness)
+    if certificate.outcome == "empty":
+        return derived_for_all(problem, tree.FALSE, certificate.derivations[:1])
+    end = tree.number(_proved(certificate.enclosure[problem.maximize], problem.maximize))
+    bound = tree.relation(problem.objective, "<=" if problem.maximize else ">=", end)
+    return derived_for_all(problem, bound, certificate.derivations[:1])
+
+
+def _proved(end: fmpq | None, maximize: bool) -> fmpq:
     if end is None:
-        side = "upper" if problem.maximize else "lower"
-        raise InputError(
-            f"there is nothing to export: the certificate proves no {side} bound on the polynomial"
-        )
-    return _bounded(problem, number(end), variables, below=not problem.maximize)
+        side = "upper" if maximize else "lower"
+        raise InputError(f"there is nothing to export: the certificate proves no {side} bound on f")
+    return end
+
+
+def _safe_end(problem: Problem, end: fmpq | None, variables: Sequence[Formula]) -> Formula:
+    return _bounded(problem, number(_proved(end, problem.maximize)), variables, below=not problem.maximize)
 
 
 def _bounded(problem: Problem, by: Formula, variables: Sequence[Formula], below: bool) -> Formula:
@@ -139,8 +159,8 @@ def _stated_set(domain: Domain, variables: Sequence[Formula]) -> tuple[list[Form
         if signs:
             hypotheses.append(comparison(sides, signs))
             sizes.append(len(signs))
-    named = dict(zip(domain.variables, variables, strict=True))
-    hypotheses += (as_typed(Relation.of(g).tree, named) for g in domain.constraints)
+    printer = Printer(dict(zip(domain.variables, variables, strict=True)))
+    hypotheses += (printer.claim(Relation.of(g).tree) for g in domain.constraints)
     sizes += [1] * len(domain.constraints)
     numbers = count()
     return hypotheses, Facts(tuple(tuple(islice(numbers, size)) for size in sizes), (False,) * sum(sizes))
@@ -151,4 +171,5 @@ THEOREM_OF: dict[type, Callable[[Any], str]] = {
     IntervalCertificate: of_decomposition,
     RelaxationCertificate: of_relaxation,
     MinimumCertificate: of_minimum,
+    OptimisationCertificate: of_optimisation,
 }

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from exactbounds.atomic import require_writable, source_identity, write_atomically
 from exactbounds.checker.files import Certified
-from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.verdict import valid_certificate
 from exactbounds.errors import InputError
 from exactbounds.exports.coq.claims import THEOREM_OF
@@ -21,7 +20,8 @@ def export(certificate: Certified, to: str = "coq", output: str | os.PathLike[st
     inequality, the counterexample or the safe end of the enclosure over the real numbers. Once `coqc` has
     accepted the file, that statement depends on nothing in exactbounds.
 
-    An invalid certificate, or one of a density bound, is refused with `InputError`.
+    An invalid certificate is refused with `InputError`. So is one of a density bound, and one that needs
+    elementary functions or enclosures.
 
     >>> text = exactbounds.export(exactbounds.decompose("1 - x^3"), to="coq")
     >>> print(text[text.index("Theorem claim") : text.rindex("Proof.")])
@@ -36,13 +36,9 @@ def export(certificate: Certified, to: str = "coq", output: str | os.PathLike[st
         sources = [source_identity(certificate)] if isinstance(certificate, str | os.PathLike) else []
         require_writable(output, beside=sources)
     valid = valid_certificate(certificate)
-    if isinstance(valid, OptimisationCertificate):
-        raise InputError(
-            "only the minimum of a polynomial can be exported. For a bound on another f, export `prove`"
-        )
     if type(valid) not in THEOREM_OF:
         raise InputError(
-            "a density bound cannot be exported: it is a statement about integrals, not a polynomial "
+            "a density bound cannot be exported: it is a statement about integrals, not an "
             "inequality. The certificates of prove, decompose, relax and minimum can be"
         )
     text = THEOREM_OF[type(valid)](valid)

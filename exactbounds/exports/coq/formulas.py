@@ -5,20 +5,41 @@ Coq itself confirms that the two agree.
 """
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import GREEK
-from exactbounds.algebra.rationals import exact_text, parse_rational
+from exactbounds.algebra.rationals import exact_text, parse_rational, shortened
+from exactbounds.errors import InputError
+from exactbounds.expressions import printing, tree
+from exactbounds.expressions.functions import chebyshev_index, root, root_index
+from exactbounds.expressions.meaning import formula_of, is_root, polynomial_of, rational_value
+from exactbounds.expressions.polynomials import Variable
+from exactbounds.expressions.tree import (
+    Add,
+    Apply,
+    Chain,
+    Claim,
+    Connective,
+    Expr,
+    Inv,
+    IsInteger,
+    Mul,
+    Neg,
+    Pow,
+)
 
 # Coq's levels. An operand above the level that its operator allows needs parentheses.
-_ATOM, _POWER, _NEGATION, _PRODUCT, _SUM, _COMPARISON, _CONJUNCTION = 0, 30, 35, 40, 50, 70, 80
+_ATOM, _CALL, _POWER, _NEGATION, _PRODUCT, _SUM = 0, 10, 30, 35, 40, 50
+_COMPARISON, _NOT, _CONJUNCTION, _DISJUNCTION, _IMPLICATION, _BINDER = 70, 75, 80, 85, 99, 200
 _CONSTRUCTORS = {"+": "Add", "-": "Sub", "*": "Mul", "/": "Div"}
-_CONSTRUCTORS |= {">=": "Ge", ">": "Gt", "<=": "Le", "<": "Lt", "=": "Eq"}
+_CONSTRUCTORS |= {">=": "Ge", ">": "Gt", "<=": "Le", "<": "Lt", "=": "Eq", "!=": "Ne"}
+_FUNCTIONS = {"reciprocal": "/", "sqrt": "sqrt", "cbrt": "cbrt", "abs": "Rabs", "max": "Rmax", "min": "Rmin"}
 _LONGEST_DECIMAL = 500  # Coq reads a decimal in quadratic time, and a hexadecimal in linear time.
 LARGEST_EXPONENT = 4_000  # An exponent is a natural number, which Coq holds in unary.
 _LONGEST_SUM = 500  # Coq's stack grows with the length of a sum.
@@ -29,6 +50,7 @@ _RESERVED = re.compile(
     "|with|Prop|SProp|Set|Type|Axiom|CoFixpoint|Definition|Fixpoint|Hypothesis|Parameter|Theorem|Variable"
     # and words that would mislead someone who reads or searches the file.
     "|R|S|O|PI|IZR|INR|pow|sqrt|exp|ln|sin|cos|tan|claim|True|False|Lemma|Proof|Qed|Abort|Admitted|admit"
+    "|Z|Rabs|Rmax|Rmin|root|cbrt"
 )
 _GREEK_WORDS = str.maketrans({letter: word for word, letter in GREEK.items()})
 
@@ -41,8 +63,12 @@ class Formula(NamedTuple):
     def within(self, level: int) -> str:
         return self.text if self.level <= level else f"({self.text})"
 
+    @property
+    def premise(self) -> str:
+        return f"{self.within(_DISJUNCTION)} ->"
 
-IMPOSSIBLE = Formula("False", _ATOM, "Impossible")
+
+CERTAIN, IMPOSSIBLE = Formula("True", _ATOM, "Certain"), Formula("False", _ATOM, "Impossible")
 
 
 def coq_names(names: Sequence[str]) -> list[str]:
@@ -132,23 +158,20 @@ def _grouped(terms: Sequence[tuple[str, Formula]]) -> Formula:
 
 def polynomial(p: Monomials, variables: Sequence[Formula]) -> Formula:
     """With its terms in the order in which exactbounds prints them."""
-    terms: list[tuple[str, Formula]] = []
-    for index in p._ordered():
-        c = p.terms[index]
-        factors = [variables[j] if k == 1 else power(variables[j], k) for j, k in index]
-        if abs(c) != 1 or not factors:
-            factors.insert(0, number(abs(c) if terms else c))
-        elif c < 0 and not terms:
-            factors[0] = negation(factors[0])
-        terms.append(("-" if c < 0 else "+", chain(factors[0], [("*", factor) for factor in factors[1:]])))
-    return chain(terms[0][1], terms[1:]) if terms else number(fmpq(0))
+    return Printer(dict(zip(p.variables, variables, strict=False))).formula(tree.written_out(p))
+
+
+def compared(left: str, relation: str, right: str = "(Int 0)") -> str:
+    return f"({_CONSTRUCTORS[relation]} {left} {right})"
 
 
 def comparison(sides: Sequence[Formula], relations: Sequence[str]) -> Formula:
     """A chain such as a <= b < c. Coq has a notation for those of two rising links, and no others."""
     links = [
         Formula(
-            f"{a.text} {relation} {b.text}", _COMPARISON, f"({_CONSTRUCTORS[relation]} {a.data} {b.data})"
+            f"{a.text} {relation.replace('!=', '<>')} {b.text}",
+            _COMPARISON,
+            compared(a.data, relation, b.data),
         )
         for relation, (a, b) in zip(relations, pairwise(sides), strict=True)
     ]
@@ -160,9 +183,147 @@ def comparison(sides: Sequence[Formula], relations: Sequence[str]) -> Formula:
 
 
 def conjunction(parts: Sequence[Formula]) -> Formula:
+    return _connected(parts, "/\\", "And", _CONJUNCTION) if parts else CERTAIN
+
+
+def _connected(parts: Sequence[Formula], symbol: str, constructor: str, level: int) -> Formula:
+    """From right to left. No reader need know that "and" binds before "or"."""
     *others, last = parts
     if not others:
         return last
-    text = "".join(f"{part.within(_COMPARISON)} /\\ " for part in others) + last.text
-    data = "".join(f"(And {part.data} " for part in others) + last.data + ")" * len(others)
-    return Formula(text, _CONJUNCTION, data)
+    inner = _DISJUNCTION if level == _IMPLICATION else _NOT
+    text = "".join(f"{part.within(inner)} {symbol} " for part in others)
+    data = "".join(f"({constructor} {part.data} " for part in others) + last.data + ")" * len(others)
+    return Formula(text + (last.text if last.level == level else last.within(inner)), level, data)
+
+
+def not_yet(reason: str) -> InputError:
+    return InputError(f"this certificate cannot be exported to Coq yet: {reason}")
+
+
+def require_algebraic(name: str) -> None:
+    if name not in _FUNCTIONS and root_index(name) is None:
+        raise not_yet(f"it has {name}, and the export takes only quotients, roots, abs, min and max")
+
+
+def radical(n: int) -> str:
+    return "square_root" if n == 2 else f"(higher_root {n})"
+
+
+def function_data(name: str) -> str:
+    require_algebraic(name)
+    return f"(Root {radical(n)})" if (n := root_index(name)) else name.capitalize()
+
+
+def call_data(name: str, first: str, second: str = "(Int 0)") -> str:
+    return f"(Cbrt {first})" if name == "cbrt" else f"(Call {function_data(name)} {first} {second})"
+
+
+class Printer:
+    """Writes trees in the shape in which they were typed. The variables are listed in the checker's order."""
+
+    def __init__(self, variables: Mapping[str, Formula]) -> None:
+        self.variables = variables
+        self.calls: list[Apply] = []
+        """Those that `polynomial_of` makes for what has been written, with the inner ones first."""
+
+    def claim(self, node: Claim) -> Formula:
+        match node:
+            case Chain(sides, signs):
+                return comparison(list(map(self.formula, sides)), signs)
+            case IsInteger(operand):
+                taken, value = {x.text for x in self.variables.values()}, self.formula(operand)
+                k = next(name for j in count() if (name := "k" + "_" * j) not in taken)
+                return Formula(f"exists {k} : Z, {value.text} = IZR {k}", _BINDER, f"(Whole {value.data})")
+            case Connective("not", (operand,)):
+                denied = self.claim(operand)
+                return Formula(f"~ {denied.within(_ATOM)}", _NOT, f"(Not {denied.data})")
+            case Connective("and", operands):
+                return conjunction(list(map(self.claim, operands)))
+            case Connective("or", operands):
+                parts = list(map(self.claim, operands))
+                return _connected(parts, "\\/", "Or", _DISJUNCTION) if parts else IMPOSSIBLE
+        body = _connected(list(map(self.claim, tree.children(node))), "->", "Implies", _IMPLICATION)
+        if isinstance(node, Connective):
+            return body
+        names = " ".join(self.variables[name].text for name in node.variables)
+        return Formula(f"forall {names} : R, {body.text}", _BINDER, self.bound(node.variables, body.data))
+
+    def bound(self, names: Sequence[str], body: str) -> str:
+        return (
+            "".join(f"(All {list(self.variables).index(name)} " for name in names) + body + ")" * len(names)
+        )
+
+    def formula(self, node: Expr) -> Formula:
+        match node:
+            case tree.Number(value):
+                return number(value)
+            case tree.Name(name):
+                return self.variables[name]
+            case Pow():
+                return self._power(node)
+            case Add([first, *rest]):
+                terms = [("-", t.operand) if isinstance(t, Neg) else ("+", t) for t in rest]
+                return chain(self.formula(first), [(sign, self.formula(term)) for sign, term in terms])
+            case Mul([first, *rest]):
+                return self._product(self.formula(first), rest, self.formula, self._divisor)
+            case Neg(Mul([first, *rest])):
+                # Coq's minus binds more tightly than its product.
+                return self._product(negation(self.formula(first)), rest, self.formula, self._divisor)
+            case Apply(name) if chebyshev_index(name) is not None:
+                return self._chebyshev(node)
+            case Apply(name, operands):
+                return self._call(name, operands)
+        return negation(self.formula(tree.children(node)[0]))
+
+    @staticmethod
+    def _product(
+        first: Formula,
+        rest: Sequence[Expr],
+        above: Callable[[Expr], Formula],
+        below: Callable[[Expr], Formula],
+    ) -> Formula:
+        return chain(
+            first, [("/", below(f.operand)) if isinstance(f, Inv) else ("*", above(f)) for f in rest]
+        )
+
+    def _divisor(self, node: Expr) -> Formula:
+        """The data tell Coq which factors `polynomial_of` inverts one by one."""
+        match node:
+            case Mul([first, *rest]):
+                return self._product(self._divisor(first), rest, self._divisor, self.formula)
+            case Pow(base, tree.Number(k)) if k.q == 1 and k <= LARGEST_EXPONENT:
+                return power(self._divisor(base), int(k.p))
+        written = self.formula(node)
+        if isinstance(node, tree.Number) or polynomial_of(node).number is not None:
+            return written
+        self.calls.append(Apply("reciprocal", (node,)))
+        return written._replace(data=f"(Call Unfactored {written.data} (Int 0))")
+
+    def _power(self, node: Pow) -> Formula:
+        k = rational_value(node.exponent)
+        if k is None or not (k.q == 1 or is_root(k)):
+            raise not_yet(f"it has {shortened(printing.text(node), 60)}, which is defined by exp and log")
+        if abs(k) > LARGEST_EXPONENT and (value := rational_value(node)) is not None:
+            return number(value)
+        base = node.base if k.q == 1 else Apply(root(int(k.q)).name, (node.base,))
+        written = self.formula(base) if k >= 0 else self._divisor(base)
+        raised = written if k.q != 1 and abs(k.p) == 1 else power(written, abs(int(k.p)))
+        return raised if k >= 0 else chain(number(fmpq(1)), [("/", raised)])
+
+    def _call(self, name: str, operands: Sequence[Expr]) -> Formula:
+        require_algebraic(name)
+        if len(operands) > 2:
+            return self.formula(reduce(lambda a, b: Apply(name, (a, b)), operands))
+        arguments = list(map(self.formula, operands))
+        self.calls.append(Apply(name, tuple(operands)))
+        words = [_FUNCTIONS.get(name, f"root {root_index(name)}"), *(a.within(_ATOM) for a in arguments)]
+        return Formula(" ".join(words), _CALL, call_data(name, *(a.data for a in arguments)))
+
+    def _chebyshev(self, node: Apply) -> Formula:
+        """Coq has no name for it, so it is multiplied out."""
+        p = polynomial_of(node)
+        if p.named_values():
+            return self.formula(formula_of(p))
+        names = [name for name in self.variables if name in p.variables]
+        return self.formula(tree.written_out(p.monomials(list(map(Variable, names)), names)))

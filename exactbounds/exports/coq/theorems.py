@@ -1,9 +1,10 @@
 """The shapes of theorem, "for all", "there exists" and both together, each as a whole Coq file."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from importlib import resources
 from itertools import count
 
@@ -31,6 +32,8 @@ Module Checker.
 Local Open Scope R_scope.
 """
 _CHECKER = "statements", "polynomials", "sums", "chebyshev", "refutations"
+_OPTIONAL = "roots", "curves", "radicals", "meanings", "rules", "laws", "higher_roots", "intervals"
+"""Each of these comes after those that it uses."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,19 @@ class Theorem:
     """A theorem about the variables that have these names in exactbounds."""
 
     given_names: Sequence[str]
+    bound_names: Sequence[str] = ()
+    """Of further variables, which hypotheses bind."""
     definitions: Definitions = field(default_factory=Definitions)
 
     @cached_property
+    def all_names(self) -> dict[str, str]:
+        """What Coq calls each variable, free or bound."""
+        own = list(dict.fromkeys([*self.given_names, *self.bound_names]))
+        return dict(zip(own, formulas.coq_names(own), strict=True))
+
+    @cached_property
     def names(self) -> list[str]:
-        return formulas.coq_names(self.given_names)
+        return [self.all_names[name] for name in self.given_names]
 
     @cached_property
     def variables(self) -> list[Formula]:
@@ -50,7 +61,7 @@ class Theorem:
 
     @cached_property
     def any_number(self) -> Formula:
-        name = next(name for k in count() if (name := "M" + "_" * k) not in self.names)
+        name = next(name for k in count() if (name := "M" + "_" * k) not in self.all_names.values())
         return Formula(name, 0, "(Var 0)")
 
     def for_all(
@@ -62,26 +73,30 @@ class Theorem:
         """
         values = [f"Var {position}" for position in range(len(self.names))]
         stated = f"[{'; '.join(h.data for h in hypotheses)}]"
-        statement = [self._binder("forall"), *(f"{h.text} ->" for h in hypotheses), f"{conclusion.text}."]
-        script = [f"intros {' '.join(self.names)}."] * bool(self.names)
+        statement, script = self.universal(hypotheses, conclusion)
         script += [f"exact (Certificate.proves [{'; '.join(self.names)}])."]
         if proofs is None:
             certificate = self._certificate(values, "_by_intervals", [stated], conclusion, [])
-            return self._file(certificate, statement, script, "intervals")
-        return self._file(self._certificate(values, "", [stated], conclusion, proofs), statement, script)
+            return self.file(certificate, statement, script, "radicals", "intervals")
+        return self.file(self._certificate(values, "", [stated], conclusion, proofs), statement, script)
+
+    def universal(self, hypotheses: Sequence[Formula], conclusion: Formula) -> tuple[list[str], list[str]]:
+        """The lines of the statement, and the first of its proof."""
+        statement = [self.binder("forall"), *(h.premise for h in hypotheses), f"{conclusion.text}."]
+        return statement, [f"intros {' '.join(self.names)}."] * bool(self.names)
 
     def exists(self, witness: Counterexample, conclusion: Formula, proofs: Sequence[str]) -> str:
         """The first facts for an irrational witness are t >= lo, t <= hi and the equation of the root t."""
         t = Formula("t", 0, "(Var 0)")
         values = [formulas.polynomial(univariate("t", c), [t]) for c in witness.coordinates]
-        data, statement = [value.data for value in values], [self._binder("exists"), f"{conclusion.text}."]
+        data, statement = [value.data for value in values], [self.binder("exists"), f"{conclusion.text}."]
         script = [f"exists ({value.text})." for value in values]
         if witness.root is None:
             certificate = self._certificate(data, "", ["[]"], conclusion, proofs)
-            return self._file(certificate, statement, [*script, "exact (Certificate.proves [])."])
-        certificate = self._certificate(data, "_at_root", _root_data(witness.root), conclusion, proofs)
+            return self.file(certificate, statement, [*script, "exact (Certificate.proves [])."])
+        certificate = self._certificate(data, "_at_root", root_data(witness.root), conclusion, proofs)
         script = ["destruct Certificate.proves as [t true_at_root].", *script, "exact true_at_root."]
-        return self._file(certificate, statement, script, "roots")
+        return self.file(certificate, statement, script, "roots")
 
     def for_any_number(self, point: Sequence[Monomials], conclusion: Formula, proofs: Sequence[str]) -> str:
         """For each M (`any_number`) there exists a point, given in terms of M and u = 1 / (1 + M^2)."""
@@ -89,20 +104,18 @@ class Theorem:
             formulas.polynomial(x, [Formula("M", 0, "(Var 0)"), Formula("u", 0, "(Var 1)")]) for x in point
         ]
         certificate = self._certificate([value.data for value in values], "_on_curve", [], conclusion, proofs)
-        statement = [f" forall {self.any_number.text} : R,{self._binder('exists')}", f"{conclusion.text}."]
+        statement = [f" forall {self.any_number.text} : R,{self.binder('exists')}", f"{conclusion.text}."]
         script = ["intro M. destruct (Certificate.proves M) as [u true_on_curve]."]
         script += [*(f"exists ({value.text})." for value in values), "exact true_on_curve."]
-        return self._file(certificate, statement, script, "curves")
+        return self.file(certificate, statement, script, "curves")
 
-    def _binder(self, quantifier: str) -> str:
+    def binder(self, quantifier: str) -> str:
         return f" {quantifier} {' '.join(self.names)} : R," if self.names else ""
 
     def _certificate(
         self, values: Sequence[str], suffix: str, given: list[str], conclusion: Formula, proofs: Sequence[str]
     ) -> list[str]:
         return [
-            "Module Certificate.",
-            "Import Checker.",
             *(f"Definition x{position} := {value}." for position, value in enumerate(values)),
             *self.definitions.lines(),
             f"Definition conclusion := {conclusion.data}.",
@@ -110,21 +123,25 @@ class Theorem:
             f"Lemma accepted : check{' '.join([suffix, *given])} conclusion proofs = true.",
             "Proof. vm_cast_no_check (eq_refl true). Qed.",
             f"Definition proves := sound{suffix}{' _' * len(given)} conclusion proofs accepted.",
-            "End Certificate.",
         ]
 
-    def _file(self, certificate: list[str], statement: list[str], script: list[str], *more: str) -> str:
-        folder = resources.files(__package__) / "checker"
-        checker = [(folder / f"{part}.v").read_text(encoding="ascii") for part in (*_CHECKER, *more)]
+    def file(self, certificate: list[str], statement: list[str], script: list[str], *more: str) -> str:
+        checker = map(source, [*_CHECKER, *sorted(set(more), key=_OPTIONAL.index)])
         # The old names are users' text, so only their positions are given.
         renamed = [
-            f"{new} is variable {k + 1}" for k, new in enumerate(self.names) if new != self.given_names[k]
+            f"{new} is variable {k + 1}" for k, (old, new) in enumerate(self.all_names.items()) if new != old
         ]
+        has_root = any(re.search(r"\b(root|cbrt)\b", line) for line in statement)
+        roots = re.findall(r"Definition (?:root|cbrt) .*", source("higher_roots")) if has_root else []
         lines = [
+            "Module Certificate.",
+            "Import Checker.",
             *certificate,
+            "End Certificate.",
             "",
             "Open Scope R_scope.",
             "",
+            *roots,
             *[f"(* Renamed for Coq: {', '.join(renamed)}. *)"] * bool(renamed),
             f"Theorem claim :{statement[0]}",
             *(f"  {line}" for line in statement[1:]),
@@ -135,12 +152,18 @@ class Theorem:
         return "\n".join([_HEAD, *checker, "End Checker.\n", *map(_wrapped, lines), ""])
 
 
+@cache
+def source(part: str) -> str:
+    """Of a part of the checker."""
+    return (resources.files(__package__) / "checker" / f"{part}.v").read_text(encoding="ascii")
+
+
 def whole_coefficients(root: Root) -> list[fmpq]:
     """The equation of the root, as Coq is given it."""
     return [fmpq(c) for c in fmpq_poly(list(root.polynomial)).numer().coeffs()]
 
 
-def _root_data(root: Root) -> list[str]:
+def root_data(root: Root) -> list[str]:
     coefficients = "; ".join(formulas.numeral(c.p) for c in whole_coefficients(root))
     return [formulas.number(root.lo).data, formulas.number(root.hi).data, f"[{coefficients}]%numeral"]
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 import sympy
-from coqc import AXIOMS_OF_REALS, axioms, coqc, is_rejected, together
+from coqc import AXIOMS_OF_REALS, axioms, coqc, is_rejected, statement, together
 from flint import fmpq
 from reference import ROOT, load
 
@@ -159,12 +159,6 @@ def exported(name):
     return export(CASES[name][0]())
 
 
-def statement(text):
-    return " ".join(text[text.index("Theorem claim :") + 15 : text.rindex("Proof.")].split()).removesuffix(
-        "."
-    )
-
-
 @pytest.mark.parametrize("name", CASES)
 def test_the_theorem_is_the_statement_of_the_user(name):
     pattern = ".*".join(map(re.escape, CASES[name][1].split("...")))
@@ -260,7 +254,8 @@ def test_a_comment_in_the_claim_leaves_no_trace():
 
 @pytest.mark.coq
 def test_coq_accepts_every_kind_on_the_axioms_of_the_reals(tmp_path):
-    stored = [path for path in sorted(SAMPLES.glob("*.json")) if "exactbounds-bound" not in path.read_text()]
+    refused = re.compile(r"exactbounds-bound|\b(exp|log|sin|cos|pi)\b")
+    stored = [path for path in sorted(SAMPLES.glob("*.json")) if not refused.search(path.read_text())]
     texts = {f"Case_{name}": exported(name) for name in CASES}
     texts |= {path.stem.replace("-", "_"): export(path) for path in stored}
     assert axioms(together(texts), tmp_path, *(f"{name}.claim" for name in texts)) <= AXIOMS_OF_REALS

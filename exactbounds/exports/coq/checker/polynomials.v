@@ -135,7 +135,8 @@ Qed.
 
 (** ** Multiplying out
 
-    [expand e] is (d, p) with d e = p. After a division by anything but a nonzero constant, d is 0. *)
+    [expand e] is (d, p) with d e = p. After a call, or a division by anything but a nonzero constant,
+    d is 0. *)
 
 (** d and e without their common factor. The library's way is slow when one is a large multiple of the other. *)
 Definition cofactors d e := (
@@ -162,6 +163,7 @@ Fixpoint expand e : Z * polynomial :=
   | Mul a b => let (d, p) := expand a in let (e, q) := expand b in (product d e, mul p q)
   | Div a b => let (d, p) := expand a in let (e, q) := expand b in
       match constant q with None | Some 0%Z => (0%Z, Const 0) | Some c => ((c * d)%Z, scale e p) end
+  | Call _ _ _ => (0%Z, Const 0)
   end.
 
 Definition represents x f y := value x (snd f) = IZR (fst f) * y.
@@ -189,7 +191,7 @@ Proof. destruct f. unfold represents. cbn [opposite fst snd]. rewrite scale_ok. 
 
 Lemma expand_ok x e : represents x (expand e) (eval x e).
 Proof.
-  induction e as [z | i | a | a IH [| k] | a ? b | a ? b | a IHa b IHb | a IHa b IHb]; cbn [expand eval];
+  induction e as [z | i | a | a IH [| k] | a ? b | a ? b | a IHa b IHb | a IHa b IHb |]; cbn [expand eval];
     unfold Rminus; auto using plus_ok, opposite_ok; unfold represents in *.
   - simpl. ring.
   - simpl. rewrite variable_ok. ring.
@@ -201,6 +203,7 @@ Proof.
     destruct (Z.eq_dec c 0) as [-> | nonzero]; [simpl; ring |].
     assert (value x (scale e p) = IZR (c * d) * (eval x a / eval x b)); [| now destruct c].
     rewrite scale_ok, IHa, mult_IZR, IHb. field. apply not_0_IZR in nonzero. nra.
+  - simpl. ring.
 Qed.
 
 Definition compare_to_0 e :=

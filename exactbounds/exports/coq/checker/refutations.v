@@ -59,8 +59,9 @@ Fixpoint facts_of c :=
   | Ge a b | Le b a => [Fact Nonnegative (Sub a b)]
   | Gt a b | Lt b a => [Fact Positive (Sub a b)]
   | Eq a b => [Fact Zero (Sub a b)]
+  | Ne a b => [Fact Positive (Pow (Sub a b) 2)]
   | And c d => facts_of c ++ facts_of d
-  | Impossible => []
+  | _ => []
   end.
 
 Fixpoint failures c :=
@@ -68,8 +69,9 @@ Fixpoint failures c :=
   | Ge a b | Le b a => [Fact Positive (Sub b a)]
   | Gt a b | Lt b a => [Fact Nonnegative (Sub b a)]
   | Eq a b => [Fact Positive (Sub b a); Fact Positive (Sub a b)]
+  | Ne a b => [Fact Zero (Sub a b)]
   | And c d => failures c ++ failures d
-  | Impossible => [Fact Positive (Int 1)]
+  | _ => [Fact Positive (Int 1)]
   end.
 
 Fixpoint refutes_each facts failures proofs :=
@@ -82,7 +84,10 @@ Fixpoint refutes_each facts failures proofs :=
 Definition check hypotheses conclusion := refutes_each (flat_map facts_of hypotheses) (failures conclusion).
 
 Lemma facts_ok x c : holds x c -> Forall (true_at x) (facts_of c).
-Proof. induction c; simpl; rewrite ?Forall_app; try tauto; constructor; simpl; lra || constructor. Qed.
+Proof.
+  induction c; simpl; rewrite ?Forall_app; try tauto; constructor; simpl; try (lra || constructor).
+  change (Pos.to_nat 2) with 2%nat. nra.
+Qed.
 
 Lemma failures_ok x c : Forall (fun f => ~ true_at x f) (failures c) -> holds x c.
 Proof. induction c; simpl; rewrite ?Forall_app, ?Forall_cons_iff; cbn; intuition lra. Qed.

@@ -9,19 +9,27 @@ Proof.
   exact (continuity_mult id _ (derivable_continuous _ derivable_id) IH).
 Qed.
 
-(** The polynomial changes sign between lo and hi, and the conclusion holds at each root there. *)
-Definition check_at_root lo hi coefficients conclusion proofs :=
+Definition changes_sign lo hi coefficients :=
   let p := univariate coefficients in
   let (lo, hi) := (substitute [] lo, substitute [] hi) in
-  andb (check [] (And (Le lo hi) (Le (Mul (substitute [lo] p) (substitute [hi] p)) (Int 0))) [Absurd 0; Absurd 0])
-       (check [Le lo (Var 0); Le (Var 0) hi; Eq p (Int 0)] conclusion proofs).
+  check [] (And (Le lo hi) (Le (Mul (substitute [lo] p) (substitute [hi] p)) (Int 0))) [Absurd 0; Absurd 0].
+
+Definition about_root lo hi coefficients :=
+  And (And (Le (substitute [] lo) (Var 0)) (Le (Var 0) (substitute [] hi))) (Eq (univariate coefficients) (Int 0)).
+
+Lemma root_exists lo hi coefficients :
+  changes_sign lo hi coefficients = true -> exists t, holds [t] (about_root lo hi coefficients).
+Proof.
+  intro changes. destruct (sound _ _ _ changes []) as [ordered signs].
+  cbn [holds eval] in ordered, signs. rewrite !substitute_ok in signs.
+  destruct (IVT_cor _ _ _ (univariate_continuous coefficients) ordered signs) as (t & between & zero).
+  exists t. cbn [about_root holds]. rewrite !substitute_ok in *. now split.
+Qed.
+
+(** The polynomial changes sign between lo and hi, and the conclusion holds at each root there. *)
+Definition check_at_root lo hi coefficients conclusion proofs :=
+  andb (changes_sign lo hi coefficients) (check [about_root lo hi coefficients] conclusion proofs).
 
 Theorem sound_at_root lo hi coefficients conclusion proofs :
   check_at_root lo hi coefficients conclusion proofs = true -> exists t, holds [t] conclusion.
-Proof.
-  intros [changes at_root]%andb_prop. destruct (sound _ _ _ changes []) as [ordered signs].
-  cbn [holds eval] in ordered, signs. rewrite !substitute_ok in signs.
-  destruct (IVT_cor _ _ _ (univariate_continuous coefficients) ordered signs) as (t & [above below] & zero).
-  exists t. rewrite substitute_ok in above, below.
-  apply (sound _ _ _ at_root [t]); cbn [holds]; rewrite ?substitute_ok; assumption.
-Qed.
+Proof. intros [[t root]%root_exists at_root]%andb_prop. exists t. exact (sound _ _ _ at_root [t] root). Qed.

@@ -1,0 +1,182 @@
+"""Theorems that a point exists, in the wide language: a counterexample, or a point far along a ray."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+
+from exactbounds.checker.counterexample import Counterexample, Root
+from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.example import Example
+from exactbounds.checker.optimisation import Ray, minimand
+from exactbounds.domains.domain import Constraint
+from exactbounds.exports.coq.derivations import Shown, Translation, applied_to, assumed_by, conjoined
+from exactbounds.exports.coq.formulas import conjunction, not_yet, number
+from exactbounds.exports.coq.glossary import Images, listed
+from exactbounds.exports.coq.theorems import root_data
+from exactbounds.exports.coq.witnesses import true_at
+from exactbounds.expressions import facts, tree
+from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, facts_of, with_terms
+from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.expressions.tree import Claim
+from exactbounds.problems.claims import Implication, Optimisation, guarded
+from exactbounds.search.lemmas.plan import settle_facts
+from exactbounds.search.lemmas.steps import assume, by_identity
+
+_EFFORT_FOR_A_ZERO = 2_000
+
+Meanings = Sequence[tuple[Claim, Sequence[Fact]]]
+"""Each claim with its facts."""
+
+
+def at_example(implication: Implication, example: Example) -> str:
+    """The file for "at some point the hypotheses hold, all formulas are defined, and the claim fails"."""
+    claims = dict.fromkeys([*map(guarded, implication.hypotheses), *implication.conditions])
+    failure = tree.Connective("not", (implication.claim,)), facts.negation(*facts_of(implication.claim))
+    meanings = [*((claim, facts_of(claim)) for claim in claims), failure]
+    there = with_terms((fact for _, stated in meanings for fact in stated), example.point)
+    example = replace(example, proofs=(*example.proofs, *_proofs_of_zeros(there, example)))
+
+    out = Translation(implication, example.proofs, [example.root_name] * bool(example.root))
+    statement = [out.theorem.binder("exists"), _text(out, meanings)]
+    evaluation = _Evaluation(out, example)
+    proofs = {fact: evaluation.shown(fact) for fact in there}
+    _state_existence(out, meanings, example.point, proofs, evaluation.opening())
+    return out.file(statement, [out.ending({})])
+
+
+def along_ray(problem: Optimisation, ray: Ray) -> str:
+    """The file for "for each M, some point of the set has f <= M", or f >= M for a maximum."""
+    in_hypotheses = (n.name for h in problem.hypotheses for n in tree.nodes(h) if isinstance(n, tree.Name))
+    taken = {ray.parameter, *problem.variables, *in_hypotheses}
+    m = next(name for k in count() if (name := "M" + "_" * k) not in taken)
+    level = Polynomial.of(Variable(m)) * (-1 if problem.maximize else 1)
+    far, low = Comparison(level + Variable(ray.parameter)), Comparison(level - minimand(problem))
+    # The minimand is at most minus the parameter, and that is at most the level.
+    summands = None, ray.proofs[-1], assume(far)
+    last = by_identity(with_terms([low], ray.point)[0], [([line], 1, 1) for line in summands])
+    derivations = [*ray.proofs[:-1], last]
+
+    out = Translation(problem, derivations, [ray.parameter], outer=[m])
+    past = tree.relation(problem.objective, ">=" if problem.maximize else "<=", tree.Name(m))
+    meanings = [*((claim, facts_of(claim)) for claim in assumed_by(problem)), (past, (low,))]
+    statement = [
+        f" forall {out.theorem.all_names[m]} : R,{out.theorem.binder('exists')}",
+        _text(out, meanings),
+    ]
+    s, ends = out.printer.variables[ray.parameter].data, (Polynomial.of(ray.start), -level)
+    known = Shown("known", applied_to("And", *(f"(Ge {s} {out.glossary.term(end)})" for end in ends)))
+    opening = f"let ({out.values[ray.parameter]}, known) := far_enough {' '.join(map(out.value, ends))} in "
+    opening += out.assuming([ray.given, far], known, [ray.given, far])
+    proofs = dict(zip((line.fact for line in derivations), out.lines(derivations), strict=True))
+    _state_existence(out, meanings, ray.point, proofs, opening)
+    return out.file(statement, ["intro M.", out.ending({m: "M"})])
+
+
+def _text(out: Translation, meanings: Meanings) -> str:
+    return conjunction([out.printer.claim(claim) for claim, _ in meanings]).text + "."
+
+
+def _state_existence(
+    out: Translation, meanings: Meanings, point: Images, proofs: Mapping[Fact, Shown], opening: str
+) -> None:
+    """The last lemma, from proofs of the facts with the point put in. Its term starts with the opening."""
+    glossary, names = out.glossary, out.theorem.given_names
+    moved = f"(map (eval {out.point}) {glossary.images(point)})"
+
+    def at_point(fact: Fact) -> Shown:
+        """Of the fact itself, where the variables have the values of the point."""
+        bound = fact.variables if isinstance(fact, Universal) else ()
+        images = glossary.images({name: x for name, x in point.items() if name not in bound}, [fact])
+        body = glossary.body(fact) if isinstance(fact, Universal) else glossary.fact(fact)
+        there = out.printer.bound(bound, f"(At {images} {body})")
+        return Shown(out.restated([proofs[with_terms([fact], point)[0]]], there), glossary.fact(fact))
+
+    parts = []
+    for claim, stated in meanings:
+        typed = glossary.typed(claim)
+        parts.append(Shown(out.restated(list(map(at_point, stated)), typed, moved), typed))
+    term, condition = conjoined(parts[:-1], parts[-1])
+    term = f"({term} : holds {moved} {condition})"
+    for name in reversed(names):
+        term = applied_to("ex_intro _", out.value(point[name]), term)
+    binder = f"exists {' '.join(out.values[name] for name in names)} : R, " * bool(names)
+    out.lemma("proves", [], condition, opening + term, prefix=binder)
+
+
+def _proofs_of_zeros(there: Sequence[Fact], example: Example) -> Iterator[Derivation]:
+    """A ball may be exactly 0, as that of max(sqrt(2), 2) - 2 is. Then Coq needs a derivation."""
+    for fact in there:
+        if any(proof.fact == fact for proof in example.proofs):
+            continue
+        if isinstance(fact, Either):
+            yield from _proofs_of_zeros(_true_alternative(fact, example), example)
+        elif (
+            isinstance(fact, Comparison)
+            and fact.polynomial.named_values()
+            and not example.sign(fact.polynomial)
+        ):
+            found = settle_facts([fact], example.about_the_root, [], effort=_EFFORT_FOR_A_ZERO)
+            if type(found) is not tuple:
+                raise not_yet("only ball arithmetic shows that a value at its witness is 0")
+            yield from found
+
+
+def _true_alternative(fact: Either, example: Example) -> Sequence[Fact]:
+    return next(alternative for alternative in fact.alternatives if all(map(example.shows, alternative)))
+
+
+class _Evaluation:
+    """Shows what `Example.shows` does. If there is a root, `known` is the proof that it is one."""
+
+    def __init__(self, out: Translation, example: Example) -> None:
+        self.out, self.example = out, example
+        self.t = Variable(example.root_name)
+
+    def shown(self, fact: Fact) -> Shown:
+        out, condition = self.out, self.out.glossary.fact(fact)
+        if derivations := [line for line in self.example.proofs if line.fact == fact]:
+            return out.lines(derivations[:1])[0]
+        match fact:
+            case Whole():
+                return Shown(out.by_integrality(fact), condition)
+            case Comparison(p) if p.named_values():
+                ranges = [self._range(self.example.root)] if self.example.root else []
+                return Shown(out.by_intervals(fact, ranges), condition)
+            case Comparison(p, "!="):
+                reasons = [self._of_polynomial(Comparison(p * (self.example.sign(p) or 1), ">"))]
+            case Comparison():
+                return self._of_polynomial(fact)
+            case Either():
+                reasons = list(map(self.shown, _true_alternative(fact, self.example)))
+        return Shown(out.restated(reasons, condition), condition)
+
+    def opening(self) -> str:
+        """Names the root, and discharges what the example's proofs assume about it."""
+        if (root := self.example.root) is None:
+            return ""
+        out, (equation, *ends) = self.out, self.example.about_the_root
+        out.parts.add("roots")
+        needed = {fact for line in self.example.proofs for fact in line.assumptions}
+        named = (
+            f"let ({out.values[self.t.name]}, known) := root_exists {' '.join(root_data(root))} computed in "
+        )
+        named += out.assuming([equation], self._of_polynomial(equation), needed)
+        return named + out.assuming(ends, self._range(root), needed)
+
+    def _range(self, root: Root) -> Shown:
+        t = self.out.printer.variables[self.t.name].data
+        return Shown(
+            "(proj1 known)", f"(And (Le {number(root.lo).data} {t}) (Le {t} {number(root.hi).data}))"
+        )
+
+    def _of_polynomial(self, fact: Comparison) -> Shown:
+        """Of a number, or of a polynomial in the root."""
+        glossary, p = self.out.glossary, fact.polynomial
+        root = self.example.root if p.variables else None
+        constraint = Constraint(p.monomials([self.t], ["t"]), "=" if fact.relation == "=" else ">=")
+        proofs = listed(true_at(Counterexample(((0, 1),), root), [constraint], glossary.out))
+        stated = glossary.local(p.unknowns, fact), glossary.out.named(proofs), "computed"
+        if root is None:
+            return Shown(applied_to("sound []", *stated, "[]"), glossary.fact(fact))
+        about, t = f"[about_root {' '.join(root_data(root))}]", self.out.values[self.t.name]
+        return Shown(applied_to("sound", about, *stated, f"[{t}] known"), glossary.fact(fact))
