@@ -40,7 +40,7 @@ def assert_is_one_clean_run(path):
     assert all(has_picture(cell) for cell in cells if "@interact" in cell.source)
     for output in (output for cell in cells for output in cell.outputs):
         assert output.output_type != "error" and output.get("name") != "stderr"
-        assert set(output.get("data", ())) <= {"plain", "text/latex", "image/png"}
+        assert set(output.get("data", ())) <= {"text/plain", "text/latex", "image/png"}
         output.get("data", {}).pop("image/png", None)
     assert "widgets" not in notebook.metadata and path.stat().st_size < 250_000
     assert not MACHINE_PATH.search(json.dumps(notebook))

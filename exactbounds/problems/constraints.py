@@ -95,7 +95,8 @@ class Hypotheses:
         """The variables, the claim or objective, and all hypotheses, with one meaning for each name."""
         keys = _keys(box)
         hypotheses = self.claims([*free_names(subject), *keys])
-        own_hypotheses = {names[0] for each in hypotheses if len(names := free_names(each)) == 1}
+        relations = (each for each in hypotheses if isinstance(each, Chain))
+        own_hypotheses = {names[0] for each in relations if len(names := free_names(each)) == 1}
         made_variables = self.declared | own_hypotheses | {*keys, *order}
         constants = {} if made_variables & set(PI_SPELLINGS) else dict.fromkeys(PI_SPELLINGS, tree.PI)
         if chosen := (own_hypotheses - self.declared) & set(PI_SPELLINGS):

@@ -65,7 +65,9 @@ def show_statement(statement: Assertion) -> None:
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
         latex = rf"$\qquad\qquad {statement_latex(statement)}$"
-        sys.modules["IPython.display"].display({"plain": "\n".join(lines), "text/latex": latex}, raw=True)
+        sys.modules["IPython.display"].display(
+            {"text/plain": "\n".join(lines), "text/latex": latex}, raw=True
+        )
     else:
         for line in lines:
             print_detail(line)

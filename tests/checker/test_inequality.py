@@ -182,7 +182,7 @@ def test_a_short_file_cannot_ask_for_a_vast_product(hypothesis, sample, verdict)
         verdict(sample("inequality-chain") | changes)
 
 
-DERIVED = ["quotient", "monotone", "enclosure", "integer", "example"]
+DERIVED = ["quotient", "monotone", "enclosure", "integer", "for-all", "example"]
 
 
 def derived(samples, name):

@@ -38,9 +38,9 @@ def test_check_prints_the_whole_claim(cli, tmp_path, kind):
 
 def test_a_notebook_shows_a_verdict_with_its_claim():
     short = DisplayFormatter().format(exactbounds.check(exactbounds.prove("x + 71 >= x")))[0]
-    assert "x + 71" in short["text/latex"] and "x + 71" in short["plain"]
+    assert "x + 71" in short["text/latex"] and "x + 71" in short["text/plain"]
     long = DisplayFormatter().format(exactbounds.check(exactbounds.prove(f"{'x + ' * 1200}71 >= 1200*x")))[0]
-    assert list(long) == ["plain"] and "71" in long["text/plain"]
+    assert list(long) == ["text/plain"] and "71" in long["text/plain"]
 
 
 def test_a_displayed_proof_keeps_all_that_was_not_checked():

@@ -78,7 +78,11 @@ def test_a_printed_claim_reads_back_to_its_tree(notation):
     for _ in range(150):
         claim = random_claim(rng, rng.randint(0, 2))
         assert read_claim(text(claim)) == claim, text(claim)
-        assert as_implication(written := NOTATIONS[notation](claim)).claim == claim, written
+        written = NOTATIONS[notation](claim)
+        assert as_implication(written).claim == claim, written
+        if isinstance(claim, tree.Connective) and claim.word != "and" and claim.operands:
+            for statement in (f"w > 0 for {written}", f"w > 0 for ({written}), w > 1"):
+                assert as_implication(statement).hypotheses[0] == claim, statement
 
 
 BETWEEN = [

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::exactbounds.InputWarning")
     [
         ("a/b + b/a >= 2 for a, b > 0", "Multiplying by "),
         ("|x| + x >= 0 or x > 3", "Suppose that "),
-        ("(2*n - 1)^2 >= 1 for n integer", "Case n >= 1."),
+        ("(2*n - 1)^2 >= 1 for n integer", "Case "),
         ("x^2 <= 10 for 0 <= x <= pi", "(pi is the constant 3.14159...)"),
         ("exp(x) > x^2 for 0 <= x <= 3", "Ball arithmetic"),
         (

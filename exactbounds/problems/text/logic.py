@@ -23,6 +23,7 @@ from exactbounds.limits import require_within
 from exactbounds.problems.text.formulas import PI_SPELLINGS, read_sides, with_functions
 from exactbounds.problems.text.parser import side_by_side
 from exactbounds.problems.text.relations import (
+    CONNECTIVES,
     NAMES,
     is_one_range,
     sides_of,
@@ -95,12 +96,20 @@ def _with_logic(tokens: Tokens) -> Tokens:
             kinds[at] = "∧" if word == "and" else "∀" if re.match("for [ae]", word) else "o"
         elif mark[0] == ">":
             kinds[at] = "⇒"
+        elif word in CONNECTIVES - _WORDS.keys() and not is_operand and _begins_with_logic(tokens, at + 1):
+            kinds[at] = "o"
         elif word in _WORDS and not is_operand and after not in ",;)]}":
             is_difference = (
                 after == "-" and before in ",;oN(" and tokens.text[tokens.ends[at + 1] :][:1] == " "
             )
             kinds[at] = "v" if is_difference else _WORDS[word]
     return replace(tokens, kinds="".join(kinds[:-1]))
+
+
+def _begins_with_logic(tokens: Tokens, start: int) -> bool:
+    first = start + len(re.split(r"[^(]", tokens.kinds[start : start + 100])[0])
+    words = [word.lower() for word in tokens.values[first : first + 1]]
+    return tokens.kinds[first : first + 1] == "¬" or words in (["true"], ["false"], ["not"])
 
 
 def _with_sets(tokens: Tokens) -> Tokens:
@@ -168,10 +177,8 @@ class ClaimReader:
             return self._quantifier_first(stop)
         if self.at and self.tokens.values[self.at - 1].startswith("for") and (names := self._bare_names()):
             return [Quantified(names, [])]
-        if (
-            self._peek() == "("
-            and self.kinds[(end := self._end(self.at + 1, True, ")]}")) + 1 :][:1] in ",;N"
-        ):
+        end = self._end(self.at + 1, True, ")]}") if self._peek() == "(" else self.at
+        if "∀" in self.kinds[self.at : end] and self.kinds[end + 1 : end + 2] in ",;N":
             self.at += 1
             found, self.at = self.conditions(end), end + 1
             return found
@@ -232,6 +239,8 @@ class ClaimReader:
 
     def _bare_names(self) -> list[str]:
         """The x, y of `for all x, y`, unless a range or a bound for all of them follows."""
+        if _begins_with_logic(self.tokens, self.at):
+            return []
         whole = _NAMES.match(self.kinds, self.at)
         if not (match := _LISTED.match(self.kinds, self.at)) or (
             whole and self.kinds[whole.end() :][:1] in ("e", "<", "=", "R", "ℤ")
