@@ -261,6 +261,12 @@ def lines_of(derivations: Iterable[Derivation]) -> Iterator[Derivation]:
             stack += [(line, True), *((premise, False) for premise in reversed(line.premises))]
 
 
+def is_vacuous(derivations: Iterable[Derivation], given: Collection[Fact]) -> bool:
+    """Whether they show on their way that the given facts contradict each other."""
+    allowed = frozenset(given)
+    return any(line.fact == ABSURD and line.assumptions <= allowed for line in lines_of(derivations))
+
+
 def check_derivations(derivations: Sequence[Derivation], given: Collection[Fact]) -> None:
     """Returns only if the fact of each one holds wherever all the given facts do."""
     allowed = frozenset(given)

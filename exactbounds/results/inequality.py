@@ -7,12 +7,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from exactbounds.algebra.rationals import rational, shortened
-from exactbounds.checker.derivation import lines_of
+from exactbounds.checker.derivation import is_vacuous
 from exactbounds.checker.example import Example
 from exactbounds.checker.inequality import InequalityCertificate, multiplied_out, negation, parts
 from exactbounds.checker.inequality_document import head
 from exactbounds.errors import InputError, ProofError
-from exactbounds.expressions.facts import ABSURD
 from exactbounds.limits import time_budget
 from exactbounds.problems.claims import Implication, as_implication
 from exactbounds.problems.plottable import Plottable
@@ -69,10 +68,9 @@ class Inequality(Plottable):
         """Whether the hypotheses were shown to contradict each other. False does not show that they agree."""
         if self._certificate is None:
             return False
-        given = set(self._implication.given) if self._certificate.derivations else set()
-        lines = lines_of(self._certificate.derivations or ())
-        is_absurd = any(line.fact == ABSURD and line.assumptions <= given for line in lines)
-        return is_absurd or any(len(self.where) not in numbers_used(r) for r in self._certificate.refutations)
+        if derivations := self._certificate.derivations:
+            return is_vacuous(derivations, self._implication.given)
+        return any(len(self.where) not in numbers_used(r) for r in self._certificate.refutations)
 
     @property
     def witness(self) -> dict[str, "Fraction | sympy.Expr"] | None:

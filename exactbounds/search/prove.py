@@ -34,11 +34,13 @@ class NotFound:
     out_of_time: bool = False
     refusal: LimitError | None = None
     """The size limit that kept an identity from being tried."""
+    hints: tuple[str, ...] = ()
+    """Sentences on where the search stuck, and on what would help."""
 
     def __str__(self) -> str:
         end = "the time ran out" if self.out_of_time else "the search ended"
         tried = ", after " * bool(self.tried) + ", ".join(self.tried)
-        return f"{end} without a proof or a counterexample{tried}"
+        return ". ".join([f"{end} without a proof or a counterexample{tried}", *self.hints])
 
 
 def settle(

@@ -10,13 +10,13 @@ from typing import NamedTuple, TypeVar
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import shortened
 from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.derivation import Derivation, is_vacuous
 from exactbounds.checker.example import Example
 from exactbounds.checker.flaw import Flaw
-from exactbounds.checker.identity import Refutation
+from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.checker.inequality import InequalityCertificate, check, parts
 from exactbounds.domains.domain import Constraint
-from exactbounds.errors import InputError, OutOfTimeError, ProofError
+from exactbounds.errors import InputError, LimitError, OutOfTimeError, ProofError
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of, negation
 from exactbounds.expressions.meaning import monomials_of
@@ -24,13 +24,14 @@ from exactbounds.limits import deadline
 from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
 from exactbounds.problems.doubts import warn
 from exactbounds.search.lemmas.steps import with_lemmas
-from exactbounds.search.prove import NotFound, settle
+from exactbounds.search.prove import NotFound, settle, steps_to_settle
 from exactbounds.search.schedule import Entrant, Steps, run, within
 
 _EFFORT_OF_A_FIRST_LOOK = 300
 _EFFORT_FOR_A_CONDITION = 1_500
-_EFFORT_BEFORE_LEMMAS, _EFFORT_FOR_AN_IDENTITY = 40, 500
-_FEW_HYPOTHESES, _EFFORT_OF_A_HEAD_START = 5, 1_200
+_EFFORT_BEFORE_LEMMAS, _EFFORT_FOR_AN_IDENTITY = 20, 100
+_MOST_VARIABLES, _EFFORT_OF_LEMMAS = 100, 20_000
+_FEW_HYPOTHESES, _EFFORT_OF_A_HEAD_START = 5, 1_500
 _Answer = tuple[Derivation, ...] | Example
 _SettingT = TypeVar("_SettingT", bound=Setting)
 
@@ -129,15 +130,32 @@ def _certified(
 
 
 def _about_polynomials(implication: Implication, polynomial: PolynomialImplication) -> Decision:
-    """The engine takes turns with the other strategies. With many hypotheses, its first steps are long."""
-    others = _beside_the_engine(implication)
+    """The engine takes turns with the other strategies, and with a look at the hypotheses alone."""
+    others, look = _beside_the_engine(implication), _contradiction(polynomial.hypotheses)
+    rivals = [Entrant(others, start=_EFFORT_BEFORE_LEMMAS), Entrant(look, start=_EFFORT_FOR_AN_IDENTITY)]
+    # With many hypotheses, the engine's first steps are long ones.
+    is_crowded = sum(g.polynomial.degree > 1 for g in polynomial.hypotheses) > _FEW_HYPOTHESES
     try:
-        if sum(g.polynomial.degree > 1 for g in polynomial.hypotheses) > _FEW_HYPOTHESES:
+        try:
+            if is_crowded:
+                with suppress(OutOfTimeError):
+                    run(within(_EFFORT_OF_A_HEAD_START, others))
+            decision = _by_engine(implication, polynomial, rivals)
+        except _Derived as derived:
+            decision = _certified(implication, _plainest(derived.answer, implication.variables), ())
+            if (
+                is_crowded
+                or isinstance(derived.answer, Example)
+                or is_vacuous(derived.answer, implication.given)
+            ):
+                return decision
+        if decision.certificate and not decision.certificate.counterexample:
             with suppress(OutOfTimeError):
-                run(within(_EFFORT_OF_A_HEAD_START, others))
-        return _by_engine(implication, polynomial, [Entrant(others, start=_EFFORT_BEFORE_LEMMAS)])
-    except _Derived as derived:
-        return _certified(implication, _plainest(derived.answer, implication.variables), ())
+                run(look)
+    except _Vacuous as vacuous:
+        proofs = (vacuous.refutation,) * len(parts(polynomial))
+        return Decision(implication, InequalityCertificate(implication, proofs))
+    return decision
 
 
 def _plainest(answer: _Answer, variables: tuple[str, ...]) -> _Answer | Counterexample:
@@ -151,8 +169,7 @@ def _by_engine(
 ) -> Decision:
     hypotheses, claims = polynomial.hypotheses, parts(polynomial)
     links = [link for link in implication.links for _ in range(1 + (link.signs == ("=",)))]
-    absurd = _contradiction(hypotheses)
-    proofs = dict.fromkeys(range(len(claims)), absurd) if absurd else {}
+    proofs: dict[int, Refutation] = {}
     # A hard part must not use up the time in which another would be seen to fail.
     for effort in [_EFFORT_OF_A_FIRST_LOOK] * (len(claims) > 1) + [math.inf]:
         left = [k for k in range(len(claims)) if k not in proofs]
@@ -184,11 +201,16 @@ class _Derived(Exception):
 
 def _beside_the_engine(implication: Implication) -> Steps[None]:
     """The other strategies. One identity reads better than a derivation, so the engine may still find one."""
+    yield 1
+    if len(implication.variables) > _MOST_VARIABLES:
+        return None
     from exactbounds.search.lemmas.plan import steps_beside_the_engine
 
-    goals = facts_of(implication.claim)
-    answer = yield from steps_beside_the_engine(goals, implication.given, implication.variables)
-    if isinstance(answer, tuple):
+    answer = None
+    with suppress(LimitError):
+        steps = steps_beside_the_engine(facts_of(implication.claim), implication.given, implication.variables)
+        answer = yield from within(_EFFORT_OF_LEMMAS, steps)
+    if isinstance(answer, tuple) and not is_vacuous(answer, implication.given):
         yield _EFFORT_FOR_AN_IDENTITY
     if answer is not None:
         raise _Derived(answer)
@@ -208,10 +230,20 @@ def _pieces(link: tree.Chain, variables: tuple[str, ...]) -> Iterator[Monomials]
                 yield monomials_of(term, variables, places) * sign
 
 
-def _contradiction(hypotheses: list[Constraint]) -> Refutation | None:
-    """A refutation of the hypotheses alone, if one is near. 0 >= 0 takes the number of the negated claim."""
+class _Vacuous(Exception):
+    """Ends the engine's search, with a refutation of the hypotheses alone."""
+
+    def __init__(self, refutation: Refutation) -> None:
+        self.refutation = refutation
+
+
+def _contradiction(hypotheses: list[Constraint]) -> Steps[None]:
+    """A short search. 0 >= 0 takes the number of the negated claim."""
     if not hypotheses:
         return None
-    zero = Constraint(Monomials(hypotheses[0].polynomial.variables, {}))
-    answer = settle(None, [*hypotheses, zero], effort=_EFFORT_OF_A_FIRST_LOOK)
-    return None if isinstance(answer, NotFound | Counterexample) else answer
+    constraints = [*hypotheses, Constraint(Monomials(hypotheses[0].polynomial.variables, {}))]
+    answer = yield from within(_EFFORT_OF_A_FIRST_LOOK, steps_to_settle(None, constraints))
+    if isinstance(answer, Refutation):
+        check_refutation(answer, constraints)
+        raise _Vacuous(answer)
+    return None

@@ -13,7 +13,7 @@ from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import polynomials_in, with_terms
 from exactbounds.expressions.polynomials import NamedValue
 from exactbounds.search.lemmas.cases import has_sign, in_cases, on_integer, on_nonzero
-from exactbounds.search.lemmas.context import Context, Outcome, evident_absurdity
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity
 from exactbounds.search.lemmas.engine import Valuation, by_engine, proof_by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
 from exactbounds.search.lemmas.moves import relation, side
@@ -74,6 +74,8 @@ def polynomially(context: Context) -> Steps[Outcome]:
     lean = lean.knowing(context.goal, as_goal=True) if context.goal in main else lean
     # The engine begins with a Gröbner basis. It cannot take turns, and its cost grows with Bézout's number.
     bezout = prod(side(line).degree for line in main if relation(line) == "=")
+    if PROOF_ONLY not in context.done:
+        context.inquiry.last_system = main
     wait = min(bezout, _LONGEST_WAIT) * (bezout > _FEW_SOLUTIONS)
     entrants: list[Entrant[Any]] = [Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY)]
     if frozenset(context.assumed) not in context.done:  # Else the caller has given them to the engine.

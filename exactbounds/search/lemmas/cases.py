@@ -1,6 +1,7 @@
 """Splitting into cases, one split at a time and only where it is needed."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
@@ -8,7 +9,7 @@ from exactbounds.errors import LimitError
 from exactbounds.expressions.facts import Comparison, Either, Fact, polynomials_in
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
 from exactbounds.limits import require_within
-from exactbounds.search.lemmas.context import Context, Outcome, clash, refute
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, clash, refute
 from exactbounds.search.lemmas.moves import degree_in, relation, side, substituting
 from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
 from exactbounds.search.schedule import Steps
@@ -37,7 +38,11 @@ def in_cases(
         context.inquiry.note("splits into cases")
     for k in waiting:
         yield 0.3
-        outcome = yield from plan(rest.assuming(*alternatives[k], as_goal=as_goal))
+        case = replace(rest.assuming(*alternatives[k], as_goal=as_goal), case=(*rest.case, *alternatives[k]))
+        open_cases = {} if PROOF_ONLY in case.done else context.inquiry.open_cases
+        open_cases[case] = case.case
+        if outcome := (yield from plan(case)):
+            del open_cases[case]
         if isinstance(outcome, Example):
             return outcome
         if outcome and outcome.assumptions.isdisjoint(alternatives[k]):

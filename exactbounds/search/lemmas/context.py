@@ -36,6 +36,10 @@ class Inquiry:
     cases: int = 0
     prover: Prover = field(default_factory=Prover)
     moves: dict[str, None] = field(default_factory=dict)
+    open_cases: dict[object, tuple[Fact, ...]] = field(default_factory=dict)
+    """The facts of each case that was entered and not refuted."""
+    last_system: Sequence[Derivation] = ()
+    """What the engine got last, side conditions apart."""
 
     def note(self, move: str) -> None:
         """Something that was tried, as the end of "the time ran out after ..."."""
@@ -60,6 +64,8 @@ class Context:
     """The one among them that comes from the denial of the claim."""
     retired: tuple[Derivation, ...] = ()
     """Facts that were replaced. They still give signs."""
+    case: tuple[Fact, ...] = ()
+    """The assumed facts that come from splits."""
     done: frozenset[object] = frozenset()
     """Marks, by which a strategy knows what it has already done on the way here."""
 

@@ -21,6 +21,7 @@ from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed
 from exactbounds.search.lemmas.for_all.instances import by_instances
+from exactbounds.search.lemmas.hints import hints
 from exactbounds.search.lemmas.inequalities.hoelder import by_hoelder
 from exactbounds.search.lemmas.inequalities.means import by_means
 from exactbounds.search.lemmas.inequalities.orders import by_ordering_roots
@@ -88,24 +89,30 @@ def settle_facts(
     `effort` bounds the work in nominal milliseconds, the same on every machine. A caller that checks the
     whole certificate turns `checks` off.
     """
-    inquiry = (context := context_of(given)).inquiry
+    context = context_of(given)
     try:
         with time_budget(seconds):
             answer = run(within(effort, _settle(goals, context, variables)))
         if answer is None:
-            return NotFound(inquiry.tried, refusal=inquiry.prover.log.refusal)
+            return _not_found(context, goals)
         if checks and isinstance(answer, Example):
             check_example(answer, [*given, *negation(*goals)])
         elif checks and isinstance(answer, tuple):
             require([line.fact for line in answer] == list(goals), "it proves something else")
             check_derivations(answer, given)
     except OutOfTimeError:
-        return NotFound(inquiry.tried, out_of_time=True)
+        return _not_found(context, goals, out_of_time=True)
     except RecursionError:  # Cases within cases, hundreds deep.
-        return NotFound(inquiry.tried)
+        return _not_found(context, goals)
     except Flaw as flaw:
         raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return answer
+
+
+def _not_found(context: Context, goals: Sequence[Fact], *, out_of_time: bool = False) -> NotFound:
+    inquiry = context.inquiry
+    advice = hints(context, goals, out_of_time=out_of_time)
+    return NotFound(inquiry.tried, out_of_time, inquiry.prover.log.refusal, advice)
 
 
 def steps_beside_the_engine(

@@ -148,26 +148,27 @@ class SignTable:
     def _added(
         self, fact: Comparison, floors: Sequence[Sequence[fmpq | None]], terms: dict[tuple[int, ...], fmpq]
     ) -> Derivation | None:
+        unknowns, one = fact.polynomial.unknowns, fact.polynomial.expanded**0
+        distances, signs = [], []
+        for k, floor in enumerate(floor for pair in floors for floor in pair):
+            x = Polynomial.of(unknowns[k // 2])
+            distance = x if floor is None else (-x if k % 2 else x) - floor
+            distances.append(distance.over(unknowns))
+            is_used = floor is not None and any(exponents[k] for exponents in terms)
+            find = self.strongest if fact.relation == ">" else self.nonnegative
+            signs.append(find(distance) if is_used else None)
         products: list[Product] = [([None], 1, 1)]
         is_strict = fact.relation == ">="
         for exponents, weight in terms.items():
-            lines, root = [], ONE
-            for k, power in enumerate(exponents):
-                if not power:
-                    continue
-                x, floor = Polynomial.of(fact.polynomial.unknowns[k // 2]), floors[k // 2][k % 2]
-                distance = x if floor is None else (-x if k % 2 else x) - floor
-                positive = None if is_strict or floor is None else self.positive(distance)
-                if positive:
-                    lines += [positive] * power
-                    continue
-                root *= distance ** (power // 2)
-                if power % 2:
-                    if (line := self.nonnegative(distance)) is None:
-                        return None
-                    lines.append(line)
-            is_strict |= root == ONE and all(relation(line) == ">" for line in lines)
-            products.append((lines, weight, root))
+            powers = [(signs[k], distances[k], power) for k, power in enumerate(exponents) if power]
+            if not is_strict and all(sign and relation(sign) == ">" for sign, _, _ in powers):
+                is_strict = True
+                products.append(([sign for sign, _, power in powers for _ in range(power)], weight, 1))
+            elif all(lines := [sign for sign, _, power in powers if power % 2]):
+                root = prod((distance ** (power // 2) for _, distance, power in powers), start=one)
+                products.append((lines, weight, Polynomial(unknowns, root)))
+            else:
+                return None
         return by_identity(fact, products) if is_strict else None
 
     def _by_factors(self, fact: Comparison) -> Derivation | None:

@@ -14,7 +14,7 @@ from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, polynomials_in
 from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
-from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context
 from exactbounds.search.lemmas.examples import example_at
 from exactbounds.search.lemmas.moves import coefficients, degree_in
 from exactbounds.search.lemmas.reformulations.ranges import ranges_of
@@ -45,12 +45,12 @@ def by_simple_points(context: Context) -> Steps[Example]:
     yield 0.5 + terms / 50
     signs, random = context.noting(*ranges_of(context)).signs, np.random.default_rng(0)
     choices = [_choices(*signs.range(u)) for u in unknowns]
-    for _ in range(_RESTARTS):
+    for _ in range(1 if PROOF_ONLY in context.done else _RESTARTS):
         population = _Population(facts, polynomials, unknowns, choices, random)
         if population.unsolved > _MOST_UNSOLVED:
             continue
-        for _ in range(_GENERATIONS_PER_VARIABLE * len(unknowns)):
-            yield 0.4 + len(unknowns) / 20 + terms / 300 + len(population.pivots) / 3
+        for _ in range(1 if PROOF_ONLY in context.done else _GENERATIONS_PER_VARIABLE * len(unknowns)):
+            yield 1 + len(unknowns) / 20 + terms / 300 + len(population.pivots) / 3
             if (point := population.next_generation()) and (
                 example := (yield from example_at(point, context))
             ):

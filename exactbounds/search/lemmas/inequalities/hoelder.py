@@ -33,7 +33,7 @@ from exactbounds.search.lemmas.inequalities.ansatz import (
 )
 from exactbounds.search.lemmas.inequalities.classics import hoelder
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, terms_by
+from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, sampled, terms_by
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, divided, factors, side, stated
 from exactbounds.search.lemmas.reformulations.simplifying import index, simplified
 from exactbounds.search.lemmas.steps import instances
@@ -102,11 +102,9 @@ def by_hoelder(context: Context) -> Steps[Derivation]:
     n = lcm(*(index(root) for u in side(context.goal).unknowns if (root := _root_of(u))))
     if sum(bool(roots.variables) for roots in groups) < 3 or n > _MOST_INDEX:
         return None
-    yield SumToBound.COST
-    problem = SumToBound(context, context.goal)
-    points = problem.samples.points
-    if not problem.samples.is_plausible:
+    if not (problem := (yield from sampled(context))):
         return None
+    points = problem.samples.points
     for sign in (1, -1):
         many = {roots: -term * sign for roots, term in groups.items() if (points(term) * sign <= 0).all()}
         powers = [_power(roots, term, n) for roots, term in many.items()]

@@ -8,7 +8,7 @@ from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.search.lemmas.algebra import with_laws
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies
+from exactbounds.search.lemmas.inequalities.sums import applies, sampled
 from exactbounds.search.lemmas.moves import side
 from exactbounds.search.lemmas.reformulations.simplifying import index, roots_in
 from exactbounds.search.schedule import Steps, within
@@ -23,8 +23,7 @@ def by_ordering_roots(context: Context) -> Steps[Derivation]:
     roots = [r for r in roots_in(side(context.goal)) if r.variables]
     if not _FEWEST_ROOTS <= len(roots) <= _MOST_ROOTS:
         return None
-    yield SumToBound.COST
-    if not (problem := SumToBound(context, context.goal)).samples.is_plausible:
+    if not (problem := (yield from sampled(context))):
         return None
     orders = []
     for gap in (Polynomial.of(r) - s for r, s in permutations(roots, 2) if index(r) == index(s)):

@@ -13,6 +13,7 @@ from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown,
 from exactbounds.points.rounding import simplified
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.lemmas.reformulations.homogenising import parts_of
 from exactbounds.search.lemmas.reformulations.simplifying import index
 
 TOLERANCE = 1e-11
@@ -25,7 +26,7 @@ _MOST_EQUALITIES = 40
 _HALVINGS, _WIDEST_SCALE = 60, 12.0
 _STEP = 1e-3
 _STENCIL = {-2: 1 / 12, -1: -2 / 3, 1: 2 / 3, 2: -1 / 12}
-_SMALL = 1e-3
+_SMALL, _ROUNDING = 1e-3, 1e-15
 
 
 def is_algebraic(value: NamedValue) -> bool:
@@ -61,7 +62,7 @@ class Points:
     def _value(self, u: Unknown) -> np.ndarray:
         if u not in self._values and isinstance(u, NamedValue):
             a, n = self(u.arguments[0]), index(u)
-            a[abs(a) < 1e-15 * self.size(u.arguments[0])] = 0
+            a[abs(a) < _ROUNDING * self.size(u.arguments[0])] = 0
             self._values[u] = 1 / a if not n else np.cbrt(a) if n == 3 else a ** (1 / n)
         return self._values[u]
 
@@ -149,19 +150,21 @@ class Samples:
     def _is_feasible(self, rows: np.ndarray) -> np.ndarray:
         """In the closure of the set, where the claim is defined."""
         at = self._at(rows)
-        tests = [at.relative(p) > -1e-14 for p in self._inequalities]
-        tests += [abs(at.relative(p)) < 1e-13 for p in self._equations]
+        tests = [at.relative(p) > -10 * _ROUNDING for p in self._inequalities]
+        tests += [abs(at.relative(p)) < 100 * _ROUNDING for p in self._equations]
         return np.all([*tests, np.isfinite(at(self._denial)), abs(rows).max(axis=1) > 0], axis=0)
 
     def _scaled(self, rows: np.ndarray) -> np.ndarray:
-        """Along each ray to where the equation changes its sign, by halving."""
+        """Along each ray to where the equation changes its sign: by a formula, or else by halving."""
         if not self._equations:
             return rows
+        equation, at = self._equations[0], self._at(rows)
+        if len(parts := parts_of(equation)) == 2 and not equation.named_values():
+            (low, below), (high, above) = parts.items()
+            return rows * ((-at(below) / at(above)) ** (1 / (high - low)))[:, None]
         scale, step = np.zeros((len(rows), 1)), _WIDEST_SCALE / 2
-        inner = np.sign(self._at(rows * np.exp(-_WIDEST_SCALE))(self._equations[0]))
+        inner = np.sign(self._at(rows * np.exp(-_WIDEST_SCALE))(equation))
         for _ in range(_HALVINGS):
-            scale[:, 0] += step * inner * np.sign(self._at(rows * np.exp(scale))(self._equations[0]))
+            scale[:, 0] += step * inner * np.sign(self._at(rows * np.exp(scale))(equation))
             step /= 2
-        return np.where(
-            abs(self._at(rows).relative(self._equations[0]))[:, None] < 1e-15, rows, rows * np.exp(scale)
-        )
+        return np.where(abs(at.relative(equation))[:, None] < _ROUNDING, rows, rows * np.exp(scale))

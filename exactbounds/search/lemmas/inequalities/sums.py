@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from math import prod
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from exactbounds.search.lemmas.steps import by_cases
 from exactbounds.search.schedule import Steps
 
 _BOUNDED = "a sum was bounded"
-_EFFORT_FOR_A_SIGN = 60
+_EFFORT_FOR_A_SIGN, _COST_OF_SAMPLES = 60, 40
+_SAMPLED: WeakKeyDictionary[Context, "SumToBound"] = WeakKeyDictionary()
 
 
 def applies(context: Context) -> bool:
@@ -42,9 +44,15 @@ def terms_by(p: Polynomial, is_chosen: Callable[[Unknown], bool]) -> dict[Polyno
     return dict(groups)
 
 
-class SumToBound:
-    COST = 40
+def sampled(context: Context) -> Steps["SumToBound"]:
+    """None if the claim fails at a sample. The strategies of one context share it."""
+    if context not in _SAMPLED and context.goal:
+        yield _COST_OF_SAMPLES
+        _SAMPLED[context] = _SAMPLED.get(context) or SumToBound(context, context.goal)
+    return _SAMPLED[context] if _SAMPLED[context].samples.is_plausible else None
 
+
+class SumToBound:
     def __init__(self, context: Context, goal: Derivation) -> None:
         self.goal, self.samples = goal, Samples(context, side(goal))
         self.context = context.retiring([goal]).marked(_BOUNDED).probing()

@@ -26,14 +26,17 @@ from exactbounds.search.lemmas.inequalities.ansatz import (
     symmetries,
 )
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, terms_by
+from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, sampled, terms_by
 from exactbounds.search.lemmas.moves import ONE, ZERO, side, stated
+from exactbounds.search.lemmas.reformulations.simplifying import index
 from exactbounds.search.lemmas.steps import by_identity
 from exactbounds.search.schedule import Entrant, Steps, race
 
 _MOST_DEGREE = 6
 _MOST_COEFFICIENTS = 40
 """Of one bound."""
+_WAIT_WITHOUT_ROOTS = 300
+"""A common denominator settles most sums of quotients in less."""
 
 _Bases = list[list[Polynomial]]
 
@@ -44,8 +47,8 @@ def term_by_term(context: Context) -> Steps[Derivation]:
     groups = terms_by(side(context.goal), is_named)
     if sum(bool(values.variables) for values in groups) < 3:
         return None
-    yield SumToBound.COST
-    if not (problem := SumToBound(context, context.goal)).samples.is_plausible:
+    yield _WAIT_WITHOUT_ROOTS * (not any(map(index, context.values)))
+    if not (problem := (yield from sampled(context))):
         return None
     context.inquiry.note("bounding the sum term by term")
     # A term that every symmetry fixes may stay as it is, and lend its root to the bounds of the others.

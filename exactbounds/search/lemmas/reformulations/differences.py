@@ -141,6 +141,7 @@ class _Orders:
             return found and concluded(fact, found)
 
         if self._is_evident(cone):
+            yield len(cone.form) / 15
             proof = SignTable(lines).shows(fact)
         elif any(c < 0 for c in _at_corners(cone.form)):
             return None
