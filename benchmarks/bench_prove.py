@@ -1,13 +1,17 @@
 """CPU time of `prove` on classical inequalities, beside `sum_of_squares` of `triples` and the solver z3.
 
-    python benchmarks/bench_prove.py [FILE]
+    python benchmarks/bench_prove.py [FILE | FOLDER]
 
-FILE is a JSON list like tests/data/inequalities.json, which is the default. The peers come with the
-`benchmarks` extra. Each solver runs each claim once, in a process that has already proved another one, and
-is stopped after 10 seconds. Our time includes reading the text and checking the proof. The peers get the
-claim ready as polynomials. `triples` only proves, so it gets the true claims, with every > weakened to >=.
+FILE is a JSON list like the default, tests/data/inequalities.json. A folder has it as claims.json.
+The peers come with the `benchmarks` extra. Each solver runs each claim once, in a process that has already
+proved some others, and is stopped after 10 s of CPU time or at 2 GB. Our time includes reading the text and
+checking the proof. The peers get the claim ready as their own objects.
+
+z3 gets a variable for each root, and the conditions under which the formulas are defined. `triples` only
+proves, so it gets the true claims that are one inequality under others, with every > weakened to >=.
 """
 
+import functools
 import importlib
 import importlib.util
 import json
@@ -15,10 +19,13 @@ import math
 import multiprocessing
 import operator
 import resource
+import signal
 import statistics
 import subprocess
 import sys
 import time
+import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -26,48 +33,85 @@ from typing import Any
 
 import exactbounds
 from exactbounds.cli.output import print_table
-from exactbounds.domains.domain import Constraint
+from exactbounds.expressions.facts import Comparison, Either, Fact, facts_of, negation
+from exactbounds.expressions.functions import root_index
+from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.problems.claims import as_implication
+from exactbounds.results.symbolic import to_sympy
 
-SECONDS = 10
-WARM_UP = {"claim": "x^4 + 3*y^4 + z^4 + 1 >= x*y*z + x^3*y + 2*z/7", "where": ["x >= 0"]}
+SECONDS, MEMORY = 10, 2 * 2**30
+WARM_UP = [
+    {"claim": "x^4 + 3*y^4 + z^4 + 1 >= x*y*z + x^3*y + 2*z/7", "where": ["x >= 0"]},
+    {"claim": "a/b + b/c + c/a >= a + b + c", "where": ["a > 0", "b > 0", "c > 0", "a*b*c = 1"]},
+    {"claim": "x^6 + y^6 + 0.999 >= 3*x^2*y^2", "where": ["x^2 + 3*y^2 = 4"]},
+]
+RELATIONS = {">=": operator.ge, ">": operator.gt, "=": operator.eq, "!=": operator.ne}
 Case = dict[str, Any]
 Run = Callable[[], bool | None]
-
-
-def constraints(case: Case) -> list[Constraint]:
-    """The claim, and then its hypotheses."""
-    links, hypotheses = as_implication(case["claim"], where=case["where"]).polynomial
-    return [*(link.constraint for link in links), *hypotheses]
+Times = dict[str, float | None]
 
 
 def with_exactbounds(case: Case) -> Run:
     prove = exactbounds.prove
-    return lambda: prove(case["claim"], where=case["where"]).holds
+    for name in ("scipy.optimize", "exactbounds.search.subdivision"):  # It imports these when it needs them.
+        importlib.import_module(name)
+    return lambda: prove(case["claim"], where=case["where"], max_seconds=math.inf).holds
 
 
 def with_triples(case: Case) -> Run:
-    sum_of_squares = importlib.import_module("triples").sum_of_squares
-    (claim, _), *hypotheses = ((c.polynomial.to_sympy(), c.relation) for c in constraints(case))
-    inequalities = [p for p, relation in hypotheses if relation != "="]
-    equalities = [p for p, relation in hypotheses if relation == "="]
-    return lambda: sum_of_squares(claim, inequalities, equalities) is not None or None
+    sum_of_squares, sympy = (
+        importlib.import_module("triples").sum_of_squares,
+        importlib.import_module("sympy"),
+    )
+    implication = as_implication(case["claim"], where=case["where"])
+    claims, given = facts_of(implication.claim), implication.given
+    comparisons = [f for f in (*claims, *given) if isinstance(f, Comparison) and f.relation != "!="]
+    if len(claims) != 1 or claims[0] not in comparisons:
+        return lambda: None
+
+    def formula(fact: Comparison) -> Any:
+        written = to_sympy(fact.polynomial)
+        return written.xreplace({x: sympy.Symbol(x.name) for x in written.free_symbols})
+
+    claim, *hypotheses = comparisons
+    inequalities = [formula(fact) for fact in hypotheses if fact.relation != "="]
+    equalities = [formula(fact) for fact in hypotheses if fact.relation == "="]
+    target = formula(claim)
+    return lambda: sum_of_squares(target, inequalities, equalities) is not None or None
 
 
 def with_z3(case: Case) -> Run:
     z3 = importlib.import_module("z3")
-
-    def formula(constraint: Constraint) -> Any:
-        x = [z3.Real(name) for name in constraint.polynomial.variables]
-        terms = (
-            math.prod((x[k] for k, power in index for _ in range(power)), start=z3.RealVal(str(c)))
-            for index, c in constraint.polynomial.terms.items()
-        )
-        return {">=": operator.ge, ">": operator.gt, "=": operator.eq}[constraint.relation](sum(terms), 0)
-
-    claim, *hypotheses = map(formula, constraints(case))
     solver = z3.Solver()
-    solver.add(z3.Not(claim), *hypotheses)
+
+    @functools.cache
+    def unknown(u: Unknown) -> Any:
+        if isinstance(u, Variable):
+            return z3.Real(u.name)
+        a, *others = map(term, u.arguments)
+        if n := root_index(u.function):
+            solver.add(math.prod([root := z3.FreshReal()] * n) == a, z3.Or(n == 3, root >= 0))
+            return root
+        b = others[0] if others else -a
+        return 1 / a if u.function == "reciprocal" else z3.If(a >= b, a, b)
+
+    def term(p: Polynomial) -> Any:
+        terms = (
+            math.prod((unknown(u) for u, k in powers for _ in range(k)), start=z3.RealVal(str(c)))
+            for c, powers in p.terms()
+        )
+        return sum(terms, z3.RealVal(0))
+
+    def formula(fact: Fact) -> Any:
+        if isinstance(fact, Either):
+            return z3.Or([z3.And(list(map(formula, facts))) for facts in fact.alternatives])
+        if isinstance(fact, Comparison):
+            return RELATIONS[fact.relation](term(fact.polynomial), 0)
+        return z3.IsInt(term(fact.polynomial))
+
+    implication = as_implication(case["claim"], where=case["where"])
+    facts = *implication.given, *facts_of(*implication.conditions), *negation(*facts_of(implication.claim))
+    solver.add(list(map(formula, facts)))
     return lambda: {"unsat": True, "sat": False}.get(str(solver.check()))
 
 
@@ -75,9 +119,21 @@ SOLVERS = {"exactbounds": with_exactbounds, "triples": with_triples, "z3": with_
 
 
 def serve(solver: str, cases: list[Case], answers: Connection) -> None:
-    for case in (WARM_UP, *cases):
+    """The timer's signal ends the process."""
+    warnings.simplefilter("ignore")
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
+    for case in WARM_UP:
+        SOLVERS[solver](case)()
+    for case in cases:
         run, start = SOLVERS[solver](case), time.process_time()
-        answers.send((run(), time.process_time() - start))
+        signal.setitimer(signal.ITIMER_PROF, SECONDS)
+        try:
+            holds = run()
+        except Exception as error:  # A peer's crash is one more undecided claim.
+            print(f"{solver} fails on {case['name']}: {error!r:.100}", file=sys.stderr)
+            holds = None
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        answers.send((holds, time.process_time() - start))
 
 
 def timings(solver: str, cases: list[Case]) -> Iterator[tuple[str, float | None]]:
@@ -89,19 +145,23 @@ def timings(solver: str, cases: list[Case]) -> Iterator[tuple[str, float | None]
         process.start()
         sender.close()
         try:
-            answers.recv()
             while left:
                 case = left.pop(0)
-                if not answers.poll(SECONDS):
-                    yield case["name"], None
-                    break
                 holds, seconds = answers.recv()
                 if holds not in (None, case["holds"]):
                     sys.exit(f"{solver} is wrong on {case['name']}")
                 yield case["name"], None if holds is None else seconds
+        except EOFError:
+            yield case["name"], None
         finally:
             process.kill()
             process.join()
+
+
+def compared(ours: Times, theirs: Times, names: list[str]) -> str:
+    """The median of the peer's time over ours, on those of these claims that both decided."""
+    ratios = [b / a for name in names if (a := ours.get(name)) and (b := theirs.get(name))]
+    return f"{statistics.median(ratios):.2f} on {len(ratios)}" if ratios else ""
 
 
 def start_up() -> float:
@@ -118,6 +178,7 @@ def start_up() -> float:
 
 
 def main(path: Path) -> None:
+    path = path / "claims.json" if path.is_dir() else path
     cases = json.loads(path.read_text(encoding="utf-8"))
     times = {}
     for solver in SOLVERS:
@@ -143,6 +204,21 @@ def main(path: Path) -> None:
             ]
     print("\nOver the claims that each solver decided:")
     print_table(["solver", "decided", "median", "over ours", "total", "over ours"], rows)
+    ours = times.pop("exactbounds")
+    collections = defaultdict(list)
+    for case in cases:
+        collection = "meti-tarski" if "-chunk-" in case["name"] else case.get("source", "all")
+        collections[collection].append(case["name"])
+    print("\nThe median of a peer's time over ours, on the claims that both decided:")
+    rows = [
+        [title, *(compared(ours, t, names) for t in times.values())] for title, names in collections.items()
+    ]
+    print_table(["collection", *times], rows)
+    for solver, seconds in times.items():
+        print(
+            f"Decided by {solver} and not by us:",
+            [name for name in seconds if seconds[name] and not ours[name]],
+        )
     print(f"\nA small claim on the command line takes {start_up():.1f} times as long as its imports alone.")
 
 

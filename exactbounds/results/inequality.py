@@ -146,7 +146,7 @@ class Inequality(Plottable):
         if self._certificate is None:
             return [
                 *sentences,
-                Sentence(f"{self._reason.capitalize()}."),
+                Sentence(f"{self._reason[:1].upper()}{self._reason[1:]}."),
                 Sentence("The claim may be true or false."),
             ]
         if self.vacuous:

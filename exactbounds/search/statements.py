@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+from flint import fmpq
+
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import shortened
 from exactbounds.checker.counterexample import Counterexample
@@ -20,6 +22,7 @@ from exactbounds.errors import InputError, LimitError, OutOfTimeError, ProofErro
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of, negation
 from exactbounds.expressions.meaning import monomials_of
+from exactbounds.expressions.polynomials import Variable
 from exactbounds.limits import deadline
 from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
 from exactbounds.problems.doubts import warn
@@ -31,7 +34,7 @@ _EFFORT_OF_A_FIRST_LOOK = 300
 _EFFORT_FOR_A_CONDITION = 1_500
 _EFFORT_BEFORE_LEMMAS, _EFFORT_FOR_AN_IDENTITY = 20, 100
 _MOST_VARIABLES, _EFFORT_OF_LEMMAS = 100, 20_000
-_FEW_HYPOTHESES, _EFFORT_OF_A_HEAD_START = 5, 1_500
+_FEW_HYPOTHESES, _SHORT_HEAD_START, _LONG_HEAD_START = 4, 15, 1_500
 _Answer = tuple[Derivation, ...] | Example
 _SettingT = TypeVar("_SettingT", bound=Setting)
 
@@ -131,15 +134,15 @@ def _certified(
 
 def _about_polynomials(implication: Implication, polynomial: PolynomialImplication) -> Decision:
     """The engine takes turns with the other strategies, and with a look at the hypotheses alone."""
-    others, look = _beside_the_engine(implication), _contradiction(polynomial.hypotheses)
+    others, look = _beside_the_engine(implication), _contradiction(implication, polynomial.hypotheses)
     rivals = [Entrant(others, start=_EFFORT_BEFORE_LEMMAS), Entrant(look, start=_EFFORT_FOR_AN_IDENTITY)]
-    # With many hypotheses, the engine's first steps are long ones.
     is_crowded = sum(g.polynomial.degree > 1 for g in polynomial.hypotheses) > _FEW_HYPOTHESES
     try:
         try:
-            if is_crowded:
+            # Each hypothesis makes the engine's first steps longer, and a simple point or range likelier.
+            if len(polynomial.hypotheses) > _FEW_HYPOTHESES:
                 with suppress(OutOfTimeError):
-                    run(within(_EFFORT_OF_A_HEAD_START, others))
+                    run(within(_LONG_HEAD_START if is_crowded else _SHORT_HEAD_START, others))
             decision = _by_engine(implication, polynomial, rivals)
         except _Derived as derived:
             decision = _certified(implication, _plainest(derived.answer, implication.variables), ())
@@ -159,9 +162,13 @@ def _about_polynomials(implication: Implication, polynomial: PolynomialImplicati
 
 
 def _plainest(answer: _Answer, variables: tuple[str, ...]) -> _Answer | Counterexample:
-    """A rational point has the same form, whichever strategy found it."""
-    numbers = [answer.point[name].number for name in variables] if isinstance(answer, Example) else [None]
-    return answer if None in numbers else Counterexample(tuple((x,) for x in numbers if x is not None))
+    """A point has the same form, whichever strategy found it."""
+    if not isinstance(answer, Example) or any(x.named_values() for x in answer.point.values()):
+        return answer
+    from exactbounds.search.lemmas.moves import coefficients
+
+    rows = (coefficients(answer.point[name], Variable(answer.root_name)) for name in variables)
+    return Counterexample(tuple(tuple(c.number or fmpq() for c in row) for row in rows), answer.root)
 
 
 def _by_engine(
@@ -237,10 +244,17 @@ class _Vacuous(Exception):
         self.refutation = refutation
 
 
-def _contradiction(hypotheses: list[Constraint]) -> Steps[None]:
+def _contradiction(implication: Implication, hypotheses: list[Constraint]) -> Steps[None]:
     """A short search. 0 >= 0 takes the number of the negated claim."""
     if not hypotheses:
         return None
+    if len(hypotheses) > _FEW_HYPOTHESES and len(implication.variables) <= _MOST_VARIABLES:
+        from exactbounds.search.lemmas.coordinates import seems_consistent
+        from exactbounds.search.lemmas.plan import context_of
+
+        with suppress(LimitError):
+            if seems_consistent(context_of(implication.given)):
+                return None
     constraints = [*hypotheses, Constraint(Monomials(hypotheses[0].polynomial.variables, {}))]
     answer = yield from within(_EFFORT_OF_A_FIRST_LOOK, steps_to_settle(None, constraints))
     if isinstance(answer, Refutation):

@@ -4,6 +4,7 @@ A strategy takes a context. It returns an absurdity or an example, or None, and 
 It may ask `derive` for lemmas and `refute` for cases, which both come back to this table.
 """
 
+import contextvars
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -18,6 +19,7 @@ from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.analysis.calculus import by_calculus
 from exactbounds.search.lemmas.cases import by_splitting, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_each, evident_absurdity
+from exactbounds.search.lemmas.coordinates import by_coordinates
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed
 from exactbounds.search.lemmas.for_all.instances import by_instances
@@ -40,6 +42,7 @@ STRATEGIES = (
     Strategy(by_sampling, share=0.5, start=3),
     Strategy(by_calculus, share=16, start=2),
     Strategy(by_ranges, share=2),
+    Strategy(by_coordinates, share=1.5, start=0.5),
     Strategy(by_simple_points, share=1.5, start=0.5),
     Strategy(by_algebra, start=2),
     Strategy(by_means, start=10),
@@ -111,7 +114,9 @@ def settle_facts(
 
 def _not_found(context: Context, goals: Sequence[Fact], *, out_of_time: bool = False) -> NotFound:
     inquiry = context.inquiry
-    advice = hints(context, goals, out_of_time=out_of_time)
+    advice = contextvars.Context().run(
+        hints, context, goals, out_of_time=out_of_time
+    )  # Past the time budget.
     return NotFound(inquiry.tried, out_of_time, inquiry.prover.log.refusal, advice)
 
 

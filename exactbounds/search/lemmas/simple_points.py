@@ -1,4 +1,4 @@
-"""The strategy that tries points with simple coordinates, many at a time, and varies the best of them.
+"""The strategy that tries simple points in many variables, many at a time, and varies the best of them.
 
 It needs no derivatives, so disjunctions and integers cost it nothing. An equation is solved for a variable
 in which it is linear.
@@ -15,6 +15,7 @@ from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, polynomials_in
 from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context
+from exactbounds.search.lemmas.coordinates import FEW_VARIABLES
 from exactbounds.search.lemmas.examples import example_at
 from exactbounds.search.lemmas.moves import coefficients, degree_in
 from exactbounds.search.lemmas.reformulations.ranges import ranges_of
@@ -37,19 +38,22 @@ _ROUNDING = 1e-13
 
 def by_simple_points(context: Context) -> Steps[Example]:
     facts = [line.fact for line in context.lines]
-    if context.values or any(isinstance(fact, Universal) for fact in facts):
+    if PROOF_ONLY in context.done or context.values or any(isinstance(fact, Universal) for fact in facts):
         return None
     unknowns = unknowns_of(polynomials := list(dict.fromkeys(polynomials_in(*facts))))
-    if not 1 < len(unknowns) <= _MOST_VARIABLES or (terms := sum(map(len, polynomials))) > _MOST_TERMS:
+    if (
+        not FEW_VARIABLES < len(unknowns) <= _MOST_VARIABLES
+        or (terms := sum(map(len, polynomials))) > _MOST_TERMS
+    ):
         return None
     yield 0.5 + terms / 50
     signs, random = context.noting(*ranges_of(context)).signs, np.random.default_rng(0)
     choices = [_choices(*signs.range(u)) for u in unknowns]
-    for _ in range(1 if PROOF_ONLY in context.done else _RESTARTS):
+    for _ in range(_RESTARTS):
         population = _Population(facts, polynomials, unknowns, choices, random)
         if population.unsolved > _MOST_UNSOLVED:
             continue
-        for _ in range(1 if PROOF_ONLY in context.done else _GENERATIONS_PER_VARIABLE * len(unknowns)):
+        for _ in range(_GENERATIONS_PER_VARIABLE * len(unknowns)):
             yield 1 + len(unknowns) / 20 + terms / 300 + len(population.pivots) / 3
             if (point := population.next_generation()) and (
                 example := (yield from example_at(point, context))
