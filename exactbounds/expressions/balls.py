@@ -32,7 +32,7 @@ def ball(p: Polynomial, point: Mapping[str, Any]) -> Any:
 def series(p: Polynomial, point: Mapping[str, arb], direction: Mapping[str, Any], length: int) -> list[arb]:
     """The first Taylor coefficients of p, as a function of t at point + t * direction.
 
-    They hold those of each point and direction in the balls. They are all NaN unless p is smooth in t at all these points.
+    They hold those of each point and direction in the balls, and are all NaN unless p is smooth in t there.
     """
     with series_length(length):
         value = ball(p, {**point, **{name: arb_series([point[name], d]) for name, d in direction.items()}})

@@ -22,6 +22,7 @@ _TIGHT = 1e-7
 _REACH = 1e3
 """How many long steps one round of descent may go."""
 _NEWTON_STEPS = 40
+_LARGEST_GRID = 200
 _NONE = Polynomial.of(0)
 
 
@@ -56,6 +57,37 @@ def promising(landscape: Landscape, objective: Polynomial, turn: int, count: int
             if all(is_apart(point, earlier) for earlier in taken):
                 taken.append(point)
                 yield point
+
+
+def valleys(landscape: Landscape, objective: Polynomial) -> Iterator[CriticalPoint]:
+    """On an interval: the local minima that a Chebyshev grid shows, if they may be the lowest.
+
+    The error of a good approximation has many of nearly the same depth.
+    """
+    if len(landscape.names) != 1 or landscape.integers:
+        return
+    (lo, hi), (name,) = landscape.range(landscape.names[0]), landscape.names
+    if lo is None or hi is None or lo >= hi:
+        return
+    degree = max(p.degree for p in (objective, *(q for u in objective.named_values() for q in u.arguments)))
+    shares = (1 - np.cos(np.linspace(0, np.pi, min(24 + 4 * degree, _LARGEST_GRID)))) / 2
+    grid = [{name: lo + (hi - lo) * exactly(share)} for share in shares.tolist()]
+    values = [
+        math.nan if landscape.shortfall(landscape.constraints, point) else landscape.value(objective, point)
+        for point in grid
+    ]
+    known = [value for value in values if math.isfinite(value)]
+    low = min(known, default=0) * 0.75 + max(known, default=0) * 0.25
+    for k, value in enumerate(values):
+        beside = values[max(k - 1, 0) : k + 2]
+        if value <= low and all(value <= other for other in beside) and beside.count(value) < 3:
+            smooth = _smooth(objective, grid[k], {})
+            if k in (0, len(grid) - 1):
+                yield CriticalPoint(grid[k], smooth, {name: int(k > 0)})
+                continue
+            found = refined(landscape, CriticalPoint(grid[k], smooth, {}, [name]), FIRST_BITS)
+            if grid[k - 1][name] < found.point[name] < grid[k + 1][name] and found.point != grid[k]:
+                yield found
 
 
 def descended(landscape: Landscape, objective: Polynomial, start: Point) -> CriticalPoint | None:

@@ -18,7 +18,7 @@ from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, number, resolved
 from exactbounds.points.proposals import boxes_near, examples_near, off_the_ends
-from exactbounds.points.stationary import CriticalPoint, descended, promising, refined
+from exactbounds.points.stationary import CriticalPoint, descended, promising, refined, valleys
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.examples import completed
@@ -70,8 +70,9 @@ class LocalMinima:
     def next_turn(self) -> Steps[list[CriticalPoint]]:
         """Some local minimisers, the lowest first."""
         yield _SAMPLES * self.cost
-        found = []
-        for start in islice(promising(self.landscape, self.f, next(self.turns), _SAMPLES), _STARTS):
+        turn = next(self.turns)
+        found: list[CriticalPoint | None] = [] if turn else [*valleys(self.landscape, self.f)]
+        for start in () if found else islice(promising(self.landscape, self.f, turn, _SAMPLES), _STARTS):
             found.append((yield from self.descend(start)))
         known = [
             (value, k) for k, each in enumerate(found) if each and (value := self.estimate(each)) is not None

@@ -91,16 +91,18 @@ class Optimiser:
             return None
         if not self.incumbent and not (yield from self._explore(1)):
             yield from race(Entrant(self._inhabit(), 2), Entrant(self._explore(_MOST_TURNS)))
-        for round_ in range(_MOST_ROUNDS):
+        last = None
+        for _ in range(_MOST_ROUNDS):
             if (best := self.incumbent) is None or self.outcome != "enclosed":
                 return None
             width = self.tolerance(best.upper)
+            is_plunging, last = last is not None and best.upper < last - abs(last) / 2, best.upper
             simple = self._prove_simple(best, width)
             is_going_on = yield from race(
                 Entrant(self._prove(on_grid(best.upper - width * 9 / 10, width, up=False)), 4),
                 Entrant(simple, 4),
-                Entrant(self._run_off(best, round_), 2, start=0 if round_ else 20),
-                Entrant(self._explore(_MOST_TURNS), 0.5, start=50),
+                Entrant(self._run_off(best), 2, start=0 if is_plunging else 100),
+                Entrant(self._explore(_MOST_TURNS), 0.5, start=100),
                 Entrant(self._prove_less(best.upper, width), start=100),
             )
             if self.floor and self.incumbent and self.incumbent.upper - self.floor.level <= width:
@@ -170,12 +172,11 @@ class Optimiser:
         self.absurdity = outcome
         return True if outcome else None
 
-    def _prove(self, level: fmpq) -> Steps[bool]:
+    def _prove(self, level: fmpq, *, has_margin: bool = True) -> Steps[bool]:
         """True if the level is proved, or if a point below it is found."""
         fact = Comparison(self.f - level)
-        outcome = yield from race(
-            Entrant(_enclosed(fact, self.context)), Entrant(derive(fact, self.context), start=_HEAD_START)
-        )
+        first = [Entrant(_enclosed(fact, self.context))] if has_margin else []
+        outcome = yield from race(*first, Entrant(derive(fact, self.context), start=_HEAD_START))
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))
         if outcome and not (self.floor and self.floor.level >= level):
@@ -189,7 +190,7 @@ class Optimiser:
             level = best.exact
         elif level.q > _SIMPLE_DENOMINATOR or level.q**2 * width * 100 > 1 or level > best.upper:
             return None
-        return (yield from self._prove(level))
+        return (yield from self._prove(level, has_margin=False))
 
     def _prove_less(self, upper: fmpq, width: fmpq) -> Steps[bool]:
         """Weaker levels, so that something is proved if the budget runs out."""
@@ -206,8 +207,8 @@ class Optimiser:
             gap *= 1 if self.floor else 100
         return None
 
-    def _run_off(self, best: Attained, round_: int) -> Steps[bool]:
-        if self.floor or round_ > 8:
+    def _run_off(self, best: Attained) -> Steps[bool]:
+        if self.floor:
             return None
         self.ray = yield from ray_through(numerical(best.example), self.f, self.context)
         return self.ray and True
@@ -215,8 +216,6 @@ class Optimiser:
 
 def _enclosed(fact: Comparison, context: Context) -> Steps[Derivation | Example]:
     """A level below a minimum has a margin, so on a bounded set enclosures mostly need no help."""
-    if evident := context.signs.shows(fact):
-        return evident
     outcome = yield from by_enclosures_alone(context.assuming(fact.negation, as_goal=True))
     return concluded(fact, outcome) if isinstance(outcome, Derivation) else outcome
 

@@ -21,12 +21,12 @@ _DELAY_OF_NONZERO = 1_000
 
 
 def in_cases(
-    split: Derivation, context: Context, plan: Plan = refute, *, as_goal: bool = False
+    split: Derivation, context: Context, plan: Plan = refute, *, as_goal: bool = False, are_open: bool = False
 ) -> Steps[Outcome]:
     """Refutes each alternative of a disjunction, which is retired if it is among the lines."""
     alternatives = split.fact.alternatives if isinstance(split.fact, Either) else ()
     as_goal, rest = as_goal or split is context.goal, context.retiring([split])
-    proofs = [excluded(facts, context) for facts in alternatives]
+    proofs = [None if are_open else excluded(facts, context) for facts in alternatives]
     waiting = [k for k, proof in enumerate(proofs) if proof is None]
     try:
         context.inquiry.cases += max(len(waiting) - 1, 0)
@@ -90,7 +90,7 @@ def on_pieces(value: NamedValue, context: Context, plan: Plan = refute) -> Steps
 
     is_either_piece = _is_either_piece(value, context)
     (split,) = instances(quoted(value.function, "cases"), value.arguments)
-    return in_cases(split, context.marked(value), in_its_place)
+    return in_cases(split, context.marked(value), in_its_place, are_open=is_either_piece)
 
 
 def _is_either_piece(value: NamedValue, context: Context) -> bool:

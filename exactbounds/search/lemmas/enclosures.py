@@ -35,16 +35,20 @@ _FIRST_REACH = 4
 
 
 def by_enclosures(context: Context) -> Steps[Outcome]:
-    return (yield from _Attempt().enclose(context)) if _is_urgent(context) else None
+    return (yield from _Attempt(context).enclose(context)) if _is_urgent(context) else None
 
 
 def by_enclosures_after_algebra(context: Context) -> Steps[Outcome]:
-    return (yield from _Attempt().enclose(context)) if context.values and not _is_urgent(context) else None
+    return (
+        (yield from _Attempt(context).enclose(context))
+        if context.values and not _is_urgent(context)
+        else None
+    )
 
 
 def by_enclosures_alone(context: Context) -> Steps[Outcome]:
     """It gives up where something would have to be handed back."""
-    return _Attempt(splits_left=0).enclose(context)
+    return _Attempt(context, splits_left=0).enclose(context)
 
 
 def _is_urgent(context: Context) -> bool:
@@ -53,6 +57,8 @@ def _is_urgent(context: Context) -> bool:
 
 @dataclass
 class _Attempt:
+    origin: Context
+    """An example need only satisfy what is assumed there, and not the facts of a case."""
     splits_left: int = _MOST_SPLITS
     has_failed: bool = False
 
@@ -84,7 +90,7 @@ class _Attempt:
         if not isinstance(found, Obstacle):
             return None if found is None else _line(found, lines, search)
         if example := (
-            yield from example_near(found.near, context, search.most_bits if found.is_feasible else 0)
+            yield from example_near(found.near, self.origin, search.most_bits if found.is_feasible else 0)
         ):
             return example
         return None if found.is_feasible else (yield from self._apart(_walls(found, search), context))
