@@ -7,10 +7,11 @@ from typing import Any
 from flint import arb, arb_series, fmpq
 
 from exactbounds.expressions.functions import function
-from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.limits import check_time
 from exactbounds.precision import series_length, working_precision
 
+_WIDE = arb(2) ** -10
 _PRECISIONS = 64, 256, 1024, 4096, 16384, 65536
 _Terms = list[tuple[fmpq, list[tuple[int, int]]]]
 """Each coefficient with its factors: the place of an unknown in a list of values, and a degree."""
@@ -45,13 +46,38 @@ def series(p: Polynomial, point: Mapping[str, arb], direction: Mapping[str, Any]
 @lru_cache(maxsize=256)
 def _program(p: Polynomial) -> tuple[list[str], list[tuple[Any, list[_Terms]]], _Terms]:
     """The variables, how to get each named value from what stands before it, and the terms of p."""
-    names, named = sorted(p.variables), p.named_values()
-    places = {unknown: k for k, unknown in enumerate([*map(Variable, names), *named])}
+    names, calls = sorted(p.variables), list[tuple[Any, list[_Terms]]]()
+    places: dict[Unknown, int] = {Variable(name): k for k, name in enumerate(names)}
 
     def terms(q: Polynomial) -> _Terms:
         return [(c, [(places[u], degree) for u, degree in factors]) for c, factors in q.terms()]
 
-    return names, [(function(u.function).ball, list(map(terms, u.arguments))) for u in named], terms(p)
+    def completed(q: Polynomial) -> _Terms:
+        """A function magnifies the width of its argument, so a*x^2 + b*x is taken as a square there."""
+        found = terms(q)
+        alone = {factors[0]: c for c, factors in found if len(factors) == 1}
+        for (place, degree), a in alone.items():
+            if degree == 2 and place < len(names):
+                h = alone.get((place, 1), fmpq()) / (2 * a)
+                found = [term for term in found if term[1] not in ([(place, 1)], [(place, 2)])]
+                found += [(a, [(len(names) + len(calls), 1)]), (-a * h * h, [])]
+                calls.append((_square, [[(fmpq(1), [(place, 1)]), (h, [])]]))
+        return found
+
+    for u in p.named_values():
+        calls.append((function(u.function).ball, list(map(completed, u.arguments))))
+        places[u] = len(names) + len(calls) - 1
+    return names, calls, terms(p)
+
+
+def _square(x: Any) -> Any:
+    """Narrower than the product of a wide ball with itself."""
+    if isinstance(x, arb_series):
+        product = x * x
+        return arb_series([_square(x[0]), *product.coeffs()[1:]], prec=product.prec)
+    if not (x.is_finite() and x.rad() > _WIDE):
+        return x * x
+    return power(x.abs_lower(), 2).union(power(x.abs_upper(), 2))
 
 
 def _evaluated(terms: _Terms, values: Sequence[Any]) -> Any:

@@ -54,6 +54,12 @@ def _max(a: Any, b: Any) -> Any:
     return a.max(b) if isinstance(a, arb) and isinstance(b, arb) else (a + b + _abs(a - b)) / 2
 
 
+def _reciprocal(a: Any) -> Any:
+    """Arb's own quotient by a wide ball is far too wide."""
+    is_wide = isinstance(a, arb) and a.rel_accuracy_bits() < 4 and abs(a) > 0
+    return _between_ends(a, lambda x: 1 / x) if is_wide and not (a.lower() <= 0 <= a.upper()) else 1 / a
+
+
 def _root(a: Any, n: int) -> Any:
     if n == 3 and isinstance(a, arb_series) and a[0] < 0:
         return -_root(-a, n)
@@ -71,7 +77,7 @@ def _asin(a: Any) -> Any:
 
 
 def _between_ends(a: arb, monotone: Callable[[arb], arb]) -> arb:
-    """For a ball that may reach past the edge of a domain."""
+    """For a ball that is wide, or that may reach past the edge of a domain."""
     return monotone(a.lower()).union(monotone(a.upper())) if a.is_finite() else arb.nan()
 
 
@@ -111,7 +117,7 @@ _PRIMITIVES = [
         domain="a != 0",
         smooth="a != 0",
         derivatives=("-1/a^2",),
-        ball=lambda a: 1 / a,
+        ball=_reciprocal,
         laws={
             "product": "a != 0 implies a*(1/a) = 1",
             "positive": "a > 0 implies 1/a > 0",

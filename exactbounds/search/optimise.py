@@ -38,7 +38,7 @@ _MOST_ROUNDS = 100
 _EFFORT_FOR_EXACTNESS = 300
 _EFFORTS_FOR_A_WEAKER_LEVEL = [100 * 2**k for k in range(10)]
 _SIMPLE_DENOMINATOR = 1_000
-_HEAD_START = 200
+_HEAD_START = 50
 
 
 class ProvedLevel(NamedTuple):
@@ -175,7 +175,7 @@ class Optimiser:
     def _prove(self, level: fmpq, *, has_margin: bool = True) -> Steps[bool]:
         """True if the level is proved, or if a point below it is found."""
         fact = Comparison(self.f - level)
-        first = [Entrant(_enclosed(fact, self.context))] if has_margin else []
+        first = [Entrant(_enclosed(fact, self.context), 4)] if has_margin else []
         outcome = yield from race(*first, Entrant(derive(fact, self.context), start=_HEAD_START))
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))

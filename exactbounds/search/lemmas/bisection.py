@@ -26,7 +26,6 @@ _SMALL = 4
 """After so many cuts of each variable, a part that touches a point without a margin is left to others."""
 _SINGULAR = 12
 """After so many, the same holds for a part on which a hypothesis has no finite ball."""
-_LOPSIDED = 256
 _SIGNS = {1: Polynomial.of(1), -1: Polynomial.of(-1)}
 
 
@@ -143,7 +142,8 @@ class Bisection:
         """A leaf, or a point at which this hypothesis may hold."""
         p = self.hypotheses[k].polynomial if sign > 0 else -self.hypotheses[k].polynomial
         if len(p.variables) != 1:
-            return leaves.leaf_about(start, self.hypotheses, part.box)
+            is_promising = leaves.is_promising(p, start, part.box)
+            return leaves.leaf_about(start, self.hypotheses, part.box) if is_promising else None
         if (found := leaves.on_a_line(p, start, part.box)) is not True:
             return found or None
         known = (
@@ -190,21 +190,25 @@ class Bisection:
         return next(filter(None, found), None)
 
     def _obstacle_at(self, point: Point, part: _Part) -> Obstacle | None:
-        """Unless some hypothesis fails there with a margin."""
-        is_feasible, bits = True, FIRST_BITS
-        for k in part.undecided:
-            p, value = self.hypotheses[k].polynomial, arb.nan()
+        margin = self.margin_at(point, part.undecided)
+        if margin < 0 or (margin == 0 and part.depth < _SMALL * len(point)):
+            return None
+        return Obstacle(self._ranges(part), CriticalPoint(point), is_feasible=margin > 0)
+
+    def margin_at(self, point: Point, numbers: Sequence[int]) -> int:
+        """1 if these hypotheses hold with a margin, -1 if one of them fails with a margin, and else 0."""
+        margin = 1
+        for k in numbers:
             for bits in (FIRST_BITS, self.most_bits):
                 with working_precision(bits):
-                    value = ball(p, blurred(point, bits - 8))
+                    value = ball(self.hypotheses[k].polynomial, blurred(point, bits - 8))
                 if self._failing_sign(k, value):
-                    return None
+                    return -1
                 if value > 0:
                     break
-            is_feasible &= bool(value > 0)
-        if not is_feasible and part.depth < _SMALL * len(point):
-            return None
-        return Obstacle(self._ranges(part), CriticalPoint(point), is_feasible)
+            else:
+                margin = 0
+        return margin
 
     def _start_for_ascent(self, unclosed: list[_Part]) -> _Part | None:
         """The highest part that has no known peak nearby. On a line, Newton's method mostly does without."""
@@ -237,15 +241,16 @@ class Bisection:
         return {name: (number(lo) or fmpq(), number(hi) or fmpq()) for name, (lo, hi) in spans.items()}
 
     def _cut(self, part: _Part) -> list[_Part]:
-        """In the variable that spoils the Taylor form most, among those that have not been cut far more."""
+        """In the variable that spoils the bound most, or else in the one that has been cut least."""
         ranges, whole = self._ranges(part), self._ranges(_Part(self.root.box, 0, part.undecided))
         shares = {x: (hi - lo) / (whole[x][1] - whole[x][0]) for x, (lo, hi) in ranges.items() if lo < hi}
         name = max(shares, key=shares.__getitem__)
         if len(shares) > 1 and len(part.undecided) == 1:
             middle = Peak((), {x: _middle(*ends) for x, ends in ranges.items()}, part.bits)
             blame = leaves.most_to_blame(self.hypotheses[part.undecided[0]].polynomial, part.box, middle)
-            allowed = [x for x, share in shares.items() if share * _LOPSIDED >= shares[name] and x in blame]
-            name = max(allowed, key=blame.__getitem__, default=name)
+            name = max(
+                (x for x in shares if x in blame and blame[x] > 0), key=blame.__getitem__, default=name
+            )
         part.step = cut = Cut(name, _middle(*ranges[name]))
         with working_precision(self.most_bits):
             part.halves = [_Part(box, part.depth + 1, part.undecided) for box in halves(part.box, cut)]

@@ -12,15 +12,17 @@ from exactbounds.algebra.rationals import round_up
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures, closes, side
 from exactbounds.expressions.facts import ABSURD, Comparison
-from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import rounded
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
+from exactbounds.points.landscape import Landscape, rounded
 from exactbounds.search.lemmas.bisection import Bisection, Obstacle
 from exactbounds.search.lemmas.cases import in_cases, on_pieces, on_sign, pieces
 from exactbounds.search.lemmas.constants import is_elementary
 from exactbounds.search.lemmas.context import Context, Outcome, refute
-from exactbounds.search.lemmas.moves import relation, stated
+from exactbounds.search.lemmas.moves import degree_in, relation, stated
+from exactbounds.search.lemmas.quotients import cleared
 from exactbounds.search.lemmas.sampling import example_near
-from exactbounds.search.schedule import Steps
+from exactbounds.search.lemmas.steps import by_identity
+from exactbounds.search.schedule import Steps, within
 
 ENCLOSURES_FIRST = "enclosures first"
 """A mark. Without it, algebraic facts are left to algebra for a while, whose proofs are easier to read."""
@@ -32,6 +34,7 @@ _MOST_UNBOUNDED = 3
 _MOST_SPLITS = 14
 _MOST_HANDINGS = 4
 _FIRST_REACH = 4
+_EFFORT_AT_A_POLE = 1_000
 
 
 def by_enclosures(context: Context) -> Steps[Outcome]:
@@ -93,7 +96,17 @@ class _Attempt:
             yield from example_near(found.near, self.origin, search.most_bits if found.is_feasible else 0)
         ):
             return example
-        return None if found.is_feasible else (yield from self._apart(_walls(found, search), context))
+        if found.is_feasible:
+            return None
+        outcome = yield from self._without_poles(context)
+        return outcome or (yield from self._apart(_walls(found, search), context))
+
+    def _without_poles(self, context: Context) -> Steps[Outcome]:
+        """The goal times its denominators may have a margin there too."""
+        goal = context.goal
+        if goal is None or relation(goal) in (None, "!=") or (line := cleared(goal, context)) is goal:
+            return None
+        return (yield from _Attempt(self.origin, splits_left=0).enclose(context.replacing(goal, line)))
 
     def _without_a_tail(self, name: str, search: Bisection, context: Context) -> Steps[Outcome]:
         lo, hi = search.landscape.range(name)
@@ -112,10 +125,33 @@ class _Attempt:
             if self.has_failed or (k and case.assumed[-1] == Comparison(walls[k - 1])):
                 return self.enclose(case)
             if k == len(walls):
-                return refute(case.marked((_Attempt, handings), LEFT_OVER))
+                return self._hand_back(case.marked((_Attempt, handings), LEFT_OVER))
             return in_cases(on_sign(walls[k]), case, lambda inner: beyond(k + 1, inner))
 
         return (yield from beyond(0, context))
+
+    def _hand_back(self, case: Context) -> Steps[Outcome]:
+        if case.goal and (line := _without_a_logarithm(case.goal, case)):
+            alone = _Attempt(self.origin, splits_left=0).enclose(case.replacing(case.goal, line))
+            if outcome := (yield from within(_EFFORT_AT_A_POLE, alone)):
+                return outcome
+        return (yield from refute(case))
+
+
+def _without_a_logarithm(goal: Derivation, context: Context) -> Derivation | None:
+    """Near x = 0, the goal with log(x) raised to its value at the upper end of x, if that keeps it true."""
+    if relation(goal) not in (">", ">="):
+        return None
+    p, landscape = stated(goal).polynomial, Landscape([line.fact for line in context.comparisons])
+    for u in p.unknowns:
+        x = u.arguments[0].unknown if isinstance(u, NamedValue) and u.function == "log" else None
+        if not isinstance(x, Variable) or degree_in(p, u) != 1 or landscape.range(x.name)[0] != 0:
+            continue
+        if (end := landscape.ends[x.name][1]) and (factor := context.signs.nonnegative(p.partial(u))):
+            for bound in context.signs.by_law("log", "nondecreasing", x, end.constant):
+                fact = Comparison(p + p.partial(u) * stated(bound).polynomial, stated(goal).relation)
+                return by_identity(fact, [([goal], 1, 1), ([factor, bound], 1, 1), ([None], 1, 1)])
+    return None
 
 
 def _hypotheses(context: Context) -> list[Derivation]:
@@ -174,11 +210,15 @@ def _line(steps: Sequence[Cut | BoxLeaf], lines: Sequence[Derivation], search: B
 
 
 def _walls(obstacle: Obstacle, search: Bisection) -> list[Polynomial]:
-    """Each is negative on a small box around the obstacle."""
-    walls = []
+    """Each is negative on a small box around the obstacle. It is long where the obstacle is, as along a pole."""
+    walls, point = [], obstacle.near.point
+    numbers = [k for k in search.general if search.hypotheses[k].polynomial.variables <= point.keys()]
     for name, (lo, hi) in obstacle.ranges.items():
         (first, last), x, width = search.landscape.range(name), Polynomial.of(Variable(name)), hi - lo
-        if width > 0 and first is not None and last is not None:
-            left, right = (rounded(obstacle.near.point[name] + k * width, width / 2) for k in (-1, 1))
+        if width <= 0 or first is None or last is None:
+            continue
+        along = ({**point, name: first + (last - first) * fmpq(k, 7)} for k in (1, 6))
+        if any(search.margin_at(other, numbers) for other in along):
+            left, right = (rounded(point[name] + k * width, width / 2) for k in (-1, 1))
             walls += [left - x] * (left - first > width / 4) + [x - right] * (last - right > width / 4)
     return walls

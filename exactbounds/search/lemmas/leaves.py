@@ -11,6 +11,7 @@ from exactbounds.checker.enclosure import BoxLeaf, closes, weighted_sum
 from exactbounds.checker.taylor_forms import (
     Box,
     Span,
+    balls_of,
     higher_terms,
     hull,
     linear_part,
@@ -20,7 +21,7 @@ from exactbounds.checker.taylor_forms import (
     quadratic_part,
     taylor_form,
 )
-from exactbounds.expressions.balls import series
+from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import Point, balls_at, number, resolved, rounded
@@ -31,6 +32,7 @@ Weights = tuple[tuple[int, Polynomial], ...]
 
 _LEAST_ORDER, _MOST_ORDER = 8, 60
 _ORDER_IN_SEVERAL = 3
+_HOPE = 2
 _NEWTON_STEPS = 30
 _PENALTIES = 0, 1, 8, 64
 _WEIGHT_DIGITS = fmpq(1, 10**6)
@@ -98,21 +100,33 @@ def _summit(slope: arb, curvature: arb, span: Span) -> arb:
     return max(span[0], min((-slope / (2 * curvature)).mid(), span[1]))
 
 
+def is_promising(p: Polynomial, start: Peak, part: Box) -> bool:
+    """In several variables: whether the higher terms are small enough for the quadratic ones to matter."""
+    centre = {name: start.point[name] for name in sorted(p.variables)}
+    with working_precision(start.bits):
+        return bool(centre) and higher_terms(p, part, _ORDER_IN_SEVERAL, centre) < _HOPE * abs(
+            ball(p, balls_at(centre))
+        )
+
+
 def most_to_blame(p: Polynomial, part: Box, start: Peak) -> dict[str, arb]:
-    """For each variable, how much of the error of a Taylor form would go if its range were one point."""
+    """For each variable, how much of the error of a bound would go if its range were one point."""
     names = sorted(p.variables)
     centre = {name: start.point[name] for name in names}
     with working_precision(start.bits):
         point, radii = balls_at(centre), [hull(part[name]).rad() for name in names]
+        thin = {name: {**part, name: (x.mid(), x.mid())} for name, x in point.items()}
         whole = higher_terms(p, part, _ORDER_IN_SEVERAL, centre)
-        if not whole.is_finite():
-            return {}
-        _, _, matrix = quadratic_part(p, point, names)
+        if not whole.is_finite():  # At a kink or at the edge of a domain, only plain balls can serve.
+            plain = ball(p, balls_of(part))
+            return {x: plain.rad() - ball(p, balls_of(thin[x])).rad() for x in names if plain.is_finite()}
+        is_close = whole < _HOPE * abs(ball(p, point))
+        matrix = quadratic_part(p, point, names)[2] if is_close else [[]] * len(names)
         blame = {}
         for i, name in enumerate(names):
-            thin = higher_terms(p, {**part, name: (point[name].mid(),) * 2}, _ORDER_IN_SEVERAL, centre)
+            rest = higher_terms(p, thin[name], _ORDER_IN_SEVERAL, centre)
             mixed = sum(abs(entry) * radii[i] * radii[j] for j, entry in enumerate(matrix[i]) if j != i)
-            blame[name] = (whole.upper() - thin.upper() + mixed).mid()
+            blame[name] = (whole.upper() - rest.upper() + mixed).mid()
     return blame
 
 
