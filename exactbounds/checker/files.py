@@ -14,6 +14,7 @@ from exactbounds.checker import (
     minimum_document,
     relaxation_document,
 )
+from exactbounds.checker.attainment import ExactCertificate, check_exact
 from exactbounds.checker.bounds import document as bound
 from exactbounds.checker.bounds.claim import BoundCertificate
 from exactbounds.checker.bounds.methods import check_bound
@@ -34,6 +35,7 @@ Certificate = (
     | InequalityCertificate
     | MinimumCertificate
     | OptimisationCertificate
+    | ExactCertificate
 )
 
 
@@ -99,6 +101,7 @@ FORMATS: dict[type, Format] = {
     ),
     MinimumCertificate: _MINIMUM,
     OptimisationCertificate: _MINIMUM._replace(check=check_optimisation),
+    ExactCertificate: _MINIMUM._replace(check=check_exact),
     InequalityCertificate: Format(
         "exactbounds-inequality",
         2,

@@ -5,7 +5,9 @@ from typing import Any, cast, get_args
 from flint import fmpq
 
 from exactbounds.algebra.rationals import exact_text
+from exactbounds.checker.attainment import Attainment, ExactCertificate
 from exactbounds.checker.claimed import HEAD_KEYS, head, read_head
+from exactbounds.checker.counterexample import Root
 from exactbounds.checker.derivation_document import derivations_json, read_derivations, read_term, term_text
 from exactbounds.checker.example import Example
 from exactbounds.checker.fields import Field
@@ -28,12 +30,41 @@ AnyMinimumCertificate = MinimumCertificate | OptimisationCertificate
 _CLAIM_KEYS = "format", "sense", "outcome", "enclosure", "evidence"
 
 
-def least_version(certificate: AnyMinimumCertificate) -> int:
+def least_version(certificate: AnyMinimumCertificate | ExactCertificate) -> int:
     """Version 2 added the wide language."""
     return 1 if isinstance(certificate, MinimumCertificate) else 2
 
 
-def to_document(certificate: AnyMinimumCertificate) -> dict[str, Any]:
+def to_document(certificate: AnyMinimumCertificate | ExactCertificate) -> dict[str, Any]:
+    if not isinstance(certificate, ExactCertificate):
+        return _enclosure_json(certificate)
+    ((coefficients, *ends), level, witness, proof) = certificate.attainment
+    evidence = (document := _enclosure_json(certificate.enclosed)).pop("evidence")
+    evidence["exact"] = {
+        "level": term_text(level),
+        "at": example_json(witness),
+        "proof": derivations_json([proof]),
+    }
+    value = {"minimal_polynomial": numbers_json(coefficients), "interval": list(map(exact_text, ends))}
+    return document | {"exact": value, "evidence": evidence}
+
+
+def from_document(document: Field) -> AnyMinimumCertificate | ExactCertificate:
+    if "exact" not in document.names():
+        return _read_enclosure(document)
+    coefficients, interval = document["exact"].members("minimal_polynomial", "interval")
+    level, witness, proof = document["evidence"]["exact"].members("level", "at", "proof")
+    witness.allow_only("witness", "root", "proof")
+    require(len(proofs := read_derivations(proof)) == 1, "the exact value needs one proof")
+    value = Root(read_numbers(coefficients), *interval.interval())
+    rest = {key: each for key, each in document.value.items() if key != "exact"}
+    rest["evidence"] = {key: each for key, each in rest["evidence"].items() if key != "exact"}
+    return ExactCertificate(
+        _read_enclosure(Field(rest)), Attainment(value, read_term(level), read_example(witness), proofs[0])
+    )
+
+
+def _enclosure_json(certificate: AnyMinimumCertificate) -> dict[str, Any]:
     tolerance, nodes = certificate.search
     search = {"tolerance": exact_text(tolerance), "nodes": nodes}
     if isinstance(certificate, MinimumCertificate):
@@ -55,7 +86,7 @@ def to_document(certificate: AnyMinimumCertificate) -> dict[str, Any]:
     }
 
 
-def from_document(document: Field) -> AnyMinimumCertificate:
+def _read_enclosure(document: Field) -> AnyMinimumCertificate:
     is_wide = "defined_where" in document.names()
     document.allow_only(
         *_CLAIM_KEYS, *(("polynomial", "where", "variables", "defined_where") if is_wide else HEAD_KEYS)

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 @click.option(
     "--digits", metavar="D", type=int, help="Significant digits to prove, in the place of a tolerance."
 )
+@click.option("--exact", is_flag=True, help="Name the optimum as an algebraic number, if one can be proved.")
 @click.option(
     "--max-seconds", metavar="S", default=60.0, show_default=True, help="The time budget; inf for none."
 )
@@ -46,6 +47,7 @@ def command(
     problem: "Problem | Optimisation",
     tolerance: str,
     digits: int | None,
+    exact: bool,
     max_seconds: float,
     max_nodes: int | None,
     certificate: str | None,
@@ -69,7 +71,7 @@ def command(
         click.echo(str(problem))
     with finishing_before_signals():
         with progress_bar("searching") as report:
-            result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report, digits)
+            result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report, digits, exact)
         try:
             if as_json:
                 print_json(result.to_dict())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, product
 
@@ -15,12 +16,13 @@ from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import Landscape, Point, rounded
 from exactbounds.points.proposals import Constants, eliminated, may_hold
-from exactbounds.points.stationary import descended, promising, refined
+from exactbounds.points.stationary import CriticalPoint, descended, promising, refined
 from exactbounds.precision import working_precision
 
 _NEWTON_STEPS = 60
 _SAMPLES, _STARTS = 60, 6
 _MOST_CORNERS = 243
+_MOST_HELD = 2
 
 
 class Contacts:
@@ -68,17 +70,24 @@ class Contacts:
         return len(self.grid) > (0 if not self.landscape.constraints else self.nodes)
 
     def minima(self, p: Polynomial, size: Polynomial) -> list[Point]:
-        """In several variables, p is divided by the root of `size`, lest descent end where all is small."""
+        """In several variables, they are those of p relative to its size."""
         found = list(self._on_the_line(p)) if self.grid else []
         if not self.is_interval:
-            objective = p * applied("reciprocal", applied("sqrt", size))
+            objective = relative(p, size)
             fresh = islice(promising(self.landscape, objective, self.turn, _SAMPLES), _STARTS)
             ends = filter(None, (descended(self.landscape, objective, x) for x in (*self.last, *fresh)))
             distinct = {tuple(round(float(x), 3) for x in end.point.values()): end for end in ends}
-            found += [refined(self.landscape, end, self.bits, self.depth).point for end in distinct.values()]
+            found += map(self._refined, distinct.values())
             found.sort(key=lambda point: self.landscape.value(objective, point))
         self.turn, self.last = self.turn + 1, found[: None if self.is_interval else _STARTS]
         return found
+
+    def _refined(self, found: CriticalPoint) -> Point:
+        """Newton's method fails on a line of minimisers, such as a form has, until a coordinate is held."""
+        free = sorted(found.free, key=lambda name: abs(found.point[name]))
+        for count in range(len(free), max(len(free) - _MOST_HELD - 1, 0), -1):
+            found = refined(self.landscape, replace(found, free=free[:count]), self.bits, self.depth)
+        return found.point
 
     def _on_the_line(self, p: Polynomial) -> Iterator[Point]:
         (name,) = self.landscape.names
@@ -136,6 +145,11 @@ class Contacts:
             return False
         with working_precision(self.bits):
             return may_hold(self.landscape.facts, {x: ball(c, {}) for x, c in point.items()})
+
+
+def relative(p: Polynomial, size: Polynomial) -> Polynomial:
+    """Over the root of the size, lest descent end where all the terms of p are small."""
+    return p * applied("reciprocal", applied("sqrt", size))
 
 
 def _secants(quadric: Polynomial, point: Constants) -> Iterator[Constants]:

@@ -21,6 +21,7 @@ from exactbounds.algebra.rationals import (
     round_up,
     shortened,
 )
+from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.bounds.claim import BoundCertificate, subset_text
 from exactbounds.checker.bounds.evidence import Subset
 from exactbounds.eigen.algebraic import characteristic_polynomial, least_root
@@ -36,15 +37,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class ExactValue:
-    """The only root of an irreducible integer polynomial in a rational interval. Made by `Bound.exact`."""
+    """The only root of an irreducible integer polynomial in a rational interval. See `Bound` and `Minimum`."""
 
     minimal_polynomial: tuple[int, ...]
-    """Coefficients in rising powers, coprime, and the last one positive. All its roots are real."""
+    """Coefficients in rising powers, coprime, and the last one positive. For a bound, all its roots are real."""
     interval: tuple[Fraction, Fraction]
     subsets: tuple[tuple[str, ...], ...]
     """Every subset I that attains the value exactly."""
     _is_greatest_root: bool
     _variables: tuple[str, ...] = field(default=(), compare=False)
+    _roots_below: int | None = None
+    """Of a root that need not be the least or the greatest."""
 
     @property
     def degree(self) -> int:
@@ -54,7 +57,8 @@ class ExactValue:
         """A rational, or real radicals where SymPy finds them, or else a `CRootOf`."""
         if self._radicals is not None:
             return self._radicals
-        return indexed_root(self.minimal_polynomial, self.degree - 1 if self._is_greatest_root else 0)
+        place = self.degree - 1 if self._is_greatest_root else self._roots_below or 0
+        return indexed_root(self.minimal_polynomial, place)
 
     def to_dict(self) -> dict[str, Any]:
         """The value of the key `exact` in `--json` output."""
@@ -86,9 +90,9 @@ class ExactValue:
             if is_short
             else rf"\text{{a polynomial of degree {self.degree}}}"
         )
-        which = "greatest" if self._is_greatest_root else "least"
+        which = "greatest root" if self._is_greatest_root else "root" if self._roots_below else "least root"
         near = f"[{number_latex(round_down(lo, 15))}, {number_latex(round_up(hi, 15))}]"
-        return rf"$\text{{the {which} root of }} {polynomial}, \text{{ in }} {near}$"
+        return rf"$\text{{the {which} of }} {polynomial}, \text{{ in }} {near}$"
 
     @cached_property
     def _radicals(self) -> Any:
@@ -133,6 +137,14 @@ def exact_value(certificate: BoundCertificate) -> ExactValue:
         interval = -interval[1], -interval[0]
     names = tuple(tuple(task.region.factor_names[i] for i in subset) for subset in tied)
     return ExactValue(tuple(coefficients), interval, names, problem.maximize, problem.variables)
+
+
+def exact_root(coefficients: Sequence[fmpq], lo: fmpq, hi: fmpq) -> ExactValue:
+    """The one root of an irreducible polynomial in this interval."""
+    whole = fmpq_poly(list(coefficients)).numer()
+    whole //= whole.content() * (1 if whole.leading_coefficient() > 0 else -1)
+    below = sum(zero.compare(lo) < 0 for zero in real_zeros([fmpq_poly(whole)]))
+    return ExactValue(tuple(map(int, whole.coeffs())), (fraction(lo), fraction(hi)), (), False, (), below)
 
 
 def require_small_block(task: Task) -> None:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from exactbounds.checker.attainment import ExactCertificate
 from exactbounds.checker.bounds.claim import BoundCertificate
 from exactbounds.checker.decomposition import IntervalCertificate
 from exactbounds.checker.inequality import InequalityCertificate
@@ -25,6 +26,7 @@ _RESULT_OF: dict[type, Callable[[Any], Loaded]] = {
     RelaxationCertificate: relaxation_of,
     MinimumCertificate: minimum_of,
     OptimisationCertificate: minimum_of,
+    ExactCertificate: minimum_of,
     InequalityCertificate: inequality_of,
 }
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
@@ -19,6 +19,8 @@ from exactbounds.algebra.rationals import (
     rational,
     shortened,
 )
+from exactbounds.checker.attainment import ExactCertificate
+from exactbounds.checker.counterexample import Root
 from exactbounds.checker.example import Example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.files import write_certificate
@@ -26,6 +28,7 @@ from exactbounds.checker.minimum import Outcome
 from exactbounds.checker.minimum_document import AnyMinimumCertificate, from_document, to_document
 from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.witness import Curve, Witness
+from exactbounds.domains.domain import clipped
 from exactbounds.errors import InputError, ProofError
 from exactbounds.expressions.meaning import polynomial_of, substituted
 from exactbounds.limits import require_within, time_budget, whole_number
@@ -38,6 +41,9 @@ from exactbounds.results.minimum_display import MinimumView, decimal_near
 from exactbounds.search.branching.tree import Budget
 from exactbounds.search.extrema import Aim, extremum
 from exactbounds.search.minimise import Report
+
+if TYPE_CHECKING:
+    from exactbounds.results.exact import ExactValue
 
 _COARSEST_COORDINATE = fmpq(1, 10**16)
 _SECONDS_FOR_READING = 2.0
@@ -66,8 +72,12 @@ class Minimum(Plottable):
     radius: Fraction = Fraction(0)
     """If it is not 0, the point is off an equality or is rounded, and the true one lies this close to it."""
     _curve: Curve | None = field(default=None, compare=False)
-    _certify: Callable[[], AnyMinimumCertificate] | None = field(default=None, compare=False)
+    _certify: Callable[[], AnyMinimumCertificate | ExactCertificate] | None = field(
+        default=None, compare=False
+    )
     _ran_out: bool = field(default=True, compare=False)
+    _root: Root | None = field(default=None, compare=False)
+    _wants_exact: bool = field(default=False, compare=False)
 
     @property
     def sense(self) -> str:
@@ -83,6 +93,16 @@ class Minimum(Plottable):
         """Whether the enclosure is no wider than the tolerance. If not, it is proved all the same."""
         lo, hi = self.enclosure
         return lo is not None and hi is not None and bool(hi - lo <= self.tolerance)
+
+    def exact(self) -> "ExactValue | None":
+        """The optimum as an algebraic number, if that is proved. `minimum(..., exact=True)` seeks it."""
+        from exactbounds.results.exact import exact_root
+
+        lo, hi = (end if end is None else rational(end) for end in self.enclosure)
+        if self._root is None:
+            return exact_root((-lo, fmpq(1)), lo, hi) if lo is not None and lo == hi else None
+        coefficients, below, above = self._root
+        return exact_root(coefficients, clipped(below, (lo, hi)), clipped(above, (lo, hi)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a certificate of whatever is proved, which `check` verifies and `load` reads back."""
@@ -106,6 +126,7 @@ class Minimum(Plottable):
             "outcome": self.outcome,
             **({"radius": exact_text(self.radius)} if self.radius else {}),
             **self._view.conditions(),
+            **({"exact": (exact := self.exact()) and exact.to_dict()} if self._wants_exact else {}),
         }
 
     def __float__(self) -> float:
@@ -136,7 +157,7 @@ class Minimum(Plottable):
         vars(self).update(state, _certify=document and partial(from_document, Field(document)))
 
     @cached_property
-    def _certificate(self) -> AnyMinimumCertificate | None:
+    def _certificate(self) -> AnyMinimumCertificate | ExactCertificate | None:
         return self._certify() if self._certify else None
 
     @property
@@ -151,8 +172,18 @@ class Minimum(Plottable):
             self.value,
             self.radius,
             self._curve,
-            self._certificate if isinstance(self.problem, Optimisation) else None,
+            self._evidence,
+            self._wants_exact and self.outcome == "enclosed",
+            self.exact() if self._wants_exact else None,
         )
+
+    @property
+    def _evidence(self) -> AnyMinimumCertificate | None:
+        """The certificate that has the point in formulas."""
+        certificate = self._certificate if isinstance(self.problem, Optimisation) else None
+        if not isinstance(certificate, ExactCertificate):
+            return certificate
+        return None if self.enclosure[0] == self.enclosure[1] else certificate.enclosed
 
 
 def minimum(
@@ -163,6 +194,7 @@ def minimum(
     domain: str | None = None,
     tolerance: NumberLike = "auto",
     digits: int | None = None,
+    exact: bool = False,
     maximize: bool = False,
     max_seconds: float | None = 60,
     max_nodes: int | None = None,
@@ -174,6 +206,7 @@ def minimum(
     the absolute width to reach. By default it is 1e-6, and less in proportion if f varies by less than 0.1.
     In its place, `digits` asks for that many significant digits.
     The two ends are equal if the minimum is taken at a rational point and a short search proves that.
+    With `exact`, the result's `exact()` names the minimum as an algebraic number, if one is proved to be it.
 
     If `max_seconds` or `max_nodes` runs out first, the result is the wider enclosure proved by then, and its
     `closed` is False. None means no limit. An empty set or an unbounded f shows in the result's `outcome`.
@@ -188,7 +221,7 @@ def minimum(
     ['-0.217233628212', '-0.217233628211']
     """
     read = partial(as_objective, f, box=box, where=where, domain=domain, maximize=maximize)
-    return search_minimum(read, tolerance, max_seconds, max_nodes, digits=digits)
+    return search_minimum(read, tolerance, max_seconds, max_nodes, digits=digits, exact=exact)
 
 
 def search_minimum(
@@ -198,6 +231,7 @@ def search_minimum(
     max_nodes: int | None,
     report: Report | None = None,
     digits: int | None = None,
+    exact: bool = False,
 ) -> Minimum:
     start, seconds, aim = monotonic(), _seconds(max_seconds), _aim(tolerance, digits)
     budget = Budget(math.inf if max_nodes is None else whole_number(max_nodes, "the node budget", least=1))
@@ -206,12 +240,25 @@ def search_minimum(
         if isinstance(problem, Problem):
             problem.polynomial  # noqa: B018  Leaving the Chebyshev basis is a part of reading.
     found = extremum(problem, aim, seconds - (monotonic() - start), budget, report)
-    return replace(_result(found.claim, found.certify), _ran_out=found.ran_out)
+    result = _result(found.claim, found.certify)
+    if exact and found.certify and result.value is not None and result.enclosure[0] != result.enclosure[1]:
+        from exactbounds.search.exact import exact_certificate
+
+        point = {name: rational(x) for name, x in result.point.items()}
+        certificate = exact_certificate(found, point, seconds - (monotonic() - start))
+        result = minimum_of(certificate) if certificate else result
+    return replace(result, _ran_out=found.ran_out, _wants_exact=bool(exact))
 
 
-def minimum_of(certificate: AnyMinimumCertificate) -> Minimum:
+def minimum_of(certificate: AnyMinimumCertificate | ExactCertificate) -> Minimum:
     """The result that a valid certificate stands for."""
-    return _result(certificate, lambda: certificate)
+    if not isinstance(certificate, ExactCertificate):
+        return _result(certificate, lambda: certificate)
+    result, (root, _, witness, _) = minimum_of(certificate.enclosed), certificate.attainment
+    if root.lo == root.hi:
+        value = fraction(root.lo)
+        result = _at(replace(result, enclosure=(value, value), value=value), witness, fmpq(0))
+    return replace(result, _certify=lambda: certificate, _root=root, _wants_exact=True)
 
 
 def _result(claim: AnyMinimumCertificate, certify: Callable[[], AnyMinimumCertificate] | None) -> Minimum:
@@ -233,15 +280,19 @@ def _result(claim: AnyMinimumCertificate, certify: Callable[[], AnyMinimumCertif
 
 
 def _with_example(result: Minimum, claim: OptimisationCertificate, example: Example) -> Minimum:
-    """A coordinate that is not rational is rounded, and the radius covers that."""
-    radius, tolerance, coordinates = max(claim.radii.values(), default=fmpq(0)), claim.search[0], []
-    for name in claim.problem.variables:
-        x, error = decimal_near(example, example.point[name], min(tolerance, _COARSEST_COORDINATE))
-        radius = max(radius, error)
-        coordinates.append(fraction(x))
     exact = None if claim.radii else substituted(polynomial_of(claim.problem.objective), example.point).number
     value = result.enclosure[not claim.problem.maximize] if exact is None else fraction(exact)
-    return replace(result, value=value, _coordinates=tuple(coordinates), radius=fraction(radius))
+    return _at(replace(result, value=value), example, max(claim.radii.values(), default=fmpq(0)))
+
+
+def _at(result: Minimum, example: Example, radius: fmpq) -> Minimum:
+    """A coordinate that is not rational is rounded, and the radius covers that."""
+    step, coordinates = min(rational(result.tolerance), _COARSEST_COORDINATE), []
+    for name in result.problem.variables:
+        x, error = decimal_near(example, example.point[name], step)
+        radius = max(radius, error)
+        coordinates.append(fraction(x))
+    return replace(result, _coordinates=tuple(coordinates), radius=fraction(radius))
 
 
 def _aim(tolerance: object, digits: object) -> Aim:

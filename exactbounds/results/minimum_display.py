@@ -48,6 +48,9 @@ class MinimumView(NamedTuple):
     curve: Curve | None
     certificate: Any = None
     """That of a problem in the wide language, which has the exact point."""
+    wants_exact: bool = False
+    exact: Any = None
+    """The `ExactValue`, if one is wanted and proved."""
 
     def text(self) -> str:
         lo, hi = (None if end is None else rational(end) for end in self.enclosure)
@@ -56,6 +59,11 @@ class MinimumView(NamedTuple):
             lines[0] += f", which is wider than the tolerance {exact_text(self.missed)}"
         elif self.missed:
             lines[0] += "" if lo is hi else ", and the other end is not proved"
+        if self.exact and lo != hi:
+            *formula, root = str(self.exact).removeprefix("exactly ").splitlines()
+            lines = [f"{self.problem.sense} f " + (f"= {formula[0]}, " if formula else "is ") + root]
+        elif self.wants_exact and not self.exact:
+            lines.append("no exact value is proved")
         if self.curve:
             lines.append(f"along {self._curve_text(self.curve)}, as s grows")
         if self.certificate and isinstance(ray := self.certificate.witness, Ray):
@@ -108,6 +116,7 @@ class MinimumView(NamedTuple):
             interval = r"\in [" + (lo or r"-\infty") + r",\; " + (hi or r"\infty") + "]"
             claim = rf"\{self.problem.sense} f " + (f"= {lo}" if lo and lo == hi else interval)
             claim += r" \quad \text{(not closed)}" if self.missed else ""
+            claim = rf"\{self.problem.sense} f = {self.exact._repr_latex_()[1:-1]}" if self.exact else claim
         else:
             claim = rf"\text{{{claim_text(self.problem.sense, self.outcome, (None, None))}}}"
         rows = [rf"f = {self._problem_latex()}".removesuffix(r",\; "), claim]

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from exactbounds.atomic import require_writable, source_identity, write_atomically
+from exactbounds.checker.attainment import ExactCertificate
 from exactbounds.checker.files import Certified
 from exactbounds.checker.verdict import valid_certificate
 from exactbounds.errors import InputError
@@ -36,6 +37,7 @@ def export(certificate: Certified, to: str = "coq", output: str | os.PathLike[st
         sources = [source_identity(certificate)] if isinstance(certificate, str | os.PathLike) else []
         require_writable(output, beside=sources)
     valid = valid_certificate(certificate)
+    valid = valid.enclosed if isinstance(valid, ExactCertificate) else valid
     if type(valid) not in THEOREM_OF:
         raise InputError(
             "a density bound cannot be exported: it is a statement about integrals, not an "

@@ -44,8 +44,8 @@ def root_name(context: Context) -> str:
     return next(name for k in count() if (name := f"t{k or ''}") not in taken)
 
 
-def completed(example: Example, context: Context) -> Steps[Example]:
-    """With the proofs that it needs."""
+def completed(example: Example, context: Context, effort: float = 0) -> Steps[Example]:
+    """With the proofs that it needs. Each may take this effort, or else a brief one."""
     example = replace(
         example, point=dict.fromkeys(free_variables(*context.assumed), ZERO) | {**example.point}
     )
@@ -63,9 +63,11 @@ def completed(example: Example, context: Context) -> Steps[Example]:
         if fact in known:
             proof: Derivation | None = known[fact]
         elif isinstance(fact, Universal):
-            proof = yield from proof_of(fact, replace(there_only, done=frozenset()), _EFFORT_FOR_ALL)
+            proof = yield from proof_of(
+                fact, replace(there_only, done=frozenset()), effort or _EFFORT_FOR_ALL
+            )
         else:
-            proof = yield from proof_of(fact, there_only, _EFFORT_AT_A_POINT)
+            proof = yield from proof_of(fact, there_only, effort or _EFFORT_AT_A_POINT)
         if proof is None:
             return None
         proofs.append(proof)

@@ -22,6 +22,7 @@ from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_
 from exactbounds.search.lemmas.coordinates import by_coordinates
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed
+from exactbounds.search.lemmas.field_squares import by_field_squares
 from exactbounds.search.lemmas.for_all.instances import by_instances
 from exactbounds.search.lemmas.hints import hints
 from exactbounds.search.lemmas.inequalities.hoelder import by_hoelder
@@ -46,6 +47,7 @@ STRATEGIES = (
     Strategy(by_simple_points, share=1.5, start=0.5),
     Strategy(by_algebra, start=2),
     Strategy(by_means, start=10),
+    Strategy(by_field_squares, share=8, start=5),
     Strategy(by_instances, share=8),
     Strategy(by_hoelder, share=3, start=5),
     Strategy(term_by_term, share=1.5, start=60),

@@ -11,32 +11,20 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import resolved, rounded
 from exactbounds.search.lemmas.constants import constant_fact
+from exactbounds.search.lemmas.extension import combination
 from exactbounds.search.lemmas.moves import ZERO, side
 from exactbounds.search.lemmas.steps import Product, assume, by_cases, by_identity, instances, quoted
 
 Weighted = Sequence[tuple[Derivation, fmpq]]
 
 
-def combination(columns: Sequence[Sequence[fmpq]], target: Sequence[fmpq]) -> list[fmpq] | None:
-    """Weights with which the columns add up to the target."""
-    reduced, rank = fmpq_mat([*map(list, columns), list(target)]).transpose().rref()
-    weights = [fmpq()] * len(columns)
-    for row in reduced.tolist()[:rank]:
-        if (pivot := next(k for k, c in enumerate(row) if c)) == len(columns):
-            return None
-        weights[pivot] = row[-1]
-    return weights
-
-
 def rational_weights(target: Polynomial, lines: Sequence[Derivation]) -> Weighted | None:
     """Positive ones, with which the lines add up to the target less a constant."""
-    rows = [
-        {tuple(factors): c for c, factors in p.terms() if factors and isinstance(factors[0][0], Variable)}
-        for p in (*map(side, lines), target)
-    ]
-    keys = dict.fromkeys(key for row in rows for key in row)
-    *columns, wanted = ([row.get(key, fmpq()) for key in keys] for row in rows)
-    weights = combination(columns, wanted) if keys else [fmpq()] * len(lines)
+    slopes = (
+        p - p.composed({u: ZERO for u in p.unknowns if u.variables}) for p in (*map(side, lines), target)
+    )
+    *columns, wanted = slopes
+    weights = combination(columns, wanted)
     if weights is None or any(weight < 0 for weight in weights):
         return None
     return [(line, weight) for line, weight in zip(lines, weights, strict=True) if weight]

@@ -52,9 +52,12 @@ class LinearSearch:
         upper = self.upper
         return upper is not None and self.floor is not None and upper - self.floor[0] <= self.width(upper)
 
-    def steps(self) -> Steps[None]:
+    def proposal(self) -> Steps[Exchange]:
         yield from self._by_squares(0)
-        if not (exchange := (yield from self._by_exchange())):
+        return (yield from self._by_exchange())
+
+    def steps(self) -> Steps[None]:
+        if not (exchange := (yield from self.proposal())):
             return
         if not self.is_closed:
             yield from self._at_simple_points(exchange)
