@@ -57,12 +57,16 @@ def resolved(p: Polynomial, point: Mapping[str, fmpq | arb], bits: int, most_bit
         bits *= 2
 
 
-def useful_bits(polynomials: Iterable[Polynomial]) -> int:
-    """A value that is still 0 at this precision is taken for an exact 0, given the size of the numbers."""
+def height_of(polynomials: Iterable[Polynomial]) -> int:
+    """The bits of their longest coefficient, also within named values."""
     outer = list(polynomials)
     inner = [q for p in outer for value in p.named_values() for q in value.arguments]
-    height = max((c.height_bits() for p in (*outer, *inner) for c in p.expanded.coeffs()), default=0)
-    return 1 << (3 * FIRST_BITS + height * 9 // 8).bit_length()
+    return max((c.height_bits() for p in (*outer, *inner) for c in p.expanded.coeffs()), default=0)
+
+
+def useful_bits(polynomials: Iterable[Polynomial]) -> int:
+    """A value that is still 0 at this precision is taken for an exact 0, given the size of the numbers."""
+    return 1 << (3 * FIRST_BITS + height_of(polynomials) * 9 // 8).bit_length()
 
 
 def cost_of(polynomials: Iterable[Polynomial]) -> float:

@@ -13,11 +13,18 @@ from exactbounds.algebra.rationals import exponent_of, fraction, round_down, rou
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.minimum import MinimumCertificate
 from exactbounds.checker.minimum_document import AnyMinimumCertificate
-from exactbounds.checker.optimisation import OptimisationCertificate, check_optimisation, minimand, mirrored
+from exactbounds.checker.optimisation import (
+    OptimisationCertificate,
+    Ray,
+    check_optimisation,
+    minimand,
+    mirrored,
+)
 from exactbounds.domains.domain import Limits
-from exactbounds.errors import OutOfTimeError, ProofError
+from exactbounds.errors import LimitError, OutOfTimeError, ProofError
 from exactbounds.limits import time_budget
 from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.doubts import warn
 from exactbounds.problems.problem import Problem
 from exactbounds.search.branching.tree import Budget, OutOfBudgetError
 from exactbounds.search.lemmas.steps import with_lemmas
@@ -136,8 +143,14 @@ def _of_formula(
         return None
 
     ran_out = True
-    with suppress(OutOfTimeError, OutOfBudgetError, RecursionError), time_budget(end - monotonic()):
-        run(counted(search.steps()))
+    try:
+        with suppress(OutOfTimeError, OutOfBudgetError, RecursionError), time_budget(end - monotonic()):
+            run(counted(search.steps()))
+            ran_out = False
+    except LimitError as refusal:
+        if search.enclosure == (None, None):
+            raise
+        warn(f"the search stopped early: {refusal}")
         ran_out = False
     ends, tolerance = aim.settled(search.enclosure, search.scale)
     best = search.incumbent if search.outcome == "enclosed" else None
@@ -145,7 +158,7 @@ def _of_formula(
         problem,
         search.outcome,
         mirrored(ends, problem.maximize),
-        search.ray or (best and best.example),
+        _within(search.ray, problem) if search.ray else best and best.example,
         (*with_lemmas(search.lower_proofs(ends[0]), implied), *implied),
         (tolerance, budget.nodes_used),
         best.radii if best else {},
@@ -157,6 +170,12 @@ def _of_formula(
     except Flaw as flaw:
         raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return Extremum(claim, lambda: claim, ran_out)
+
+
+def _within(ray: Ray, problem: Optimisation) -> Ray:
+    """With the proofs that a certificate needs. The search also had the implied conditions as facts."""
+    proofs = {proof.fact: proof for proof in ray.proofs}
+    return ray._replace(proofs=tuple(proofs[fact] for fact in ray.claims(minimand(problem), problem.given)))
 
 
 def _progress(ends: Any, width: fmpq, scale: fmpq) -> float:

@@ -3,7 +3,9 @@
 A proof attempt that fails gives a lower point, from which descent starts again.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,8 +20,10 @@ from exactbounds.checker.optimisation import Ray
 from exactbounds.domains.domain import Limits
 from exactbounds.expressions.facts import Comparison, Fact, Universal
 from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.points.landscape import height_of
 from exactbounds.points.stationary import CriticalPoint
 from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical, on_grid
+from exactbounds.search.lemmas.constants import is_elementary
 from exactbounds.search.lemmas.context import Context, concluded, derive, refute
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
 from exactbounds.search.lemmas.for_all.families import LinearProblem
@@ -39,6 +43,9 @@ _EFFORT_FOR_EXACTNESS = 300
 _EFFORTS_FOR_A_WEAKER_LEVEL = [100 * 2**k for k in range(10)]
 _SIMPLE_DENOMINATOR = 1_000
 _HEAD_START = 50
+_SHORT_BITS = 12
+_LARGE = 10**4
+_EFFORT_OF_ALGEBRA = 30
 
 
 class ProvedLevel(NamedTuple):
@@ -54,11 +61,14 @@ class Optimiser:
     ) -> None:
         self.f, self.context = f, context_of(given).marked(ENCLOSURES_FIRST)
         self.minima, self._tolerance = LocalMinima(f, self.context, variables), tolerance
+        self._is_for_algebra = not is_elementary(*f.named_values(), *self.context.values) and _is_short([f])
+        """Then algebra has the first turn, since its proofs are easier to read and can be exported."""
         self.scale = fmpq(1)
         self.incumbent: Attained | None = None
         self.floor: ProvedLevel | None = None
         self.absurdity: Derivation | None = None
         self.ray: Ray | None = None
+        self._rays: Steps[Ray] | None = None
 
     @property
     def outcome(self) -> Outcome:
@@ -91,12 +101,12 @@ class Optimiser:
             return None
         if not self.incumbent and not (yield from self._explore(1)):
             yield from race(Entrant(self._inhabit(), 2), Entrant(self._explore(_MOST_TURNS)))
-        last = None
+        first = self.incumbent
         for _ in range(_MOST_ROUNDS):
             if (best := self.incumbent) is None or self.outcome != "enclosed":
                 return None
             width = self.tolerance(best.upper)
-            is_plunging, last = last is not None and best.upper < last - abs(last) / 2, best.upper
+            is_plunging = best.upper < -_LARGE or (first and best.upper < first.upper - abs(first.upper) - 1)
             simple = self._prove_simple(best, width)
             is_going_on = yield from race(
                 Entrant(self._prove(on_grid(best.upper - width * 9 / 10, width, up=False)), 4),
@@ -176,6 +186,9 @@ class Optimiser:
         """True if the level is proved, or if a point below it is found."""
         fact = Comparison(self.f - level)
         first = [Entrant(_enclosed(fact, self.context), 4)] if has_margin else []
+        if first and self._is_for_algebra:
+            briefly = within(_EFFORT_OF_ALGEBRA, derive(fact, replace(self.context, done=frozenset())))
+            first = [replace(first[0], start=_EFFORT_OF_ALGEBRA), Entrant(briefly)]
         outcome = yield from race(*first, Entrant(derive(fact, self.context), start=_HEAD_START))
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))
@@ -186,7 +199,7 @@ class Optimiser:
     def _prove_simple(self, best: Attained, width: fmpq) -> Steps[bool]:
         """A simple level may be the minimum itself, and a sharp bound often has the shortest proof."""
         level = simplest_between(best.upper - width * 9 / 10, best.upper + width / 10**6)
-        if best.exact is not None and _is_short(best.example):
+        if best.exact is not None and _is_short(best.example.point.values()):
             level = best.exact
         elif level.q > _SIMPLE_DENOMINATOR or level.q**2 * width * 100 > 1 or level > best.upper:
             return None
@@ -208,9 +221,11 @@ class Optimiser:
         return None
 
     def _run_off(self, best: Attained) -> Steps[bool]:
+        """It goes on where it stopped in the last round, which may have been short."""
         if self.floor:
             return None
-        self.ray = yield from ray_through(numerical(best.example), self.f, self.context)
+        self._rays = self._rays or ray_through(numerical(best.example), self.f, self.context)
+        self.ray, self._rays = (yield from within(math.inf, self._rays)), None
         return self.ray and True
 
 
@@ -220,5 +235,5 @@ def _enclosed(fact: Comparison, context: Context) -> Steps[Derivation | Example]
     return concluded(fact, outcome) if isinstance(outcome, Derivation) else outcome
 
 
-def _is_short(example: Example) -> bool:
-    return all(c.height_bits() <= 12 for x in example.point.values() for c, _ in x.terms())
+def _is_short(formulas: Iterable[Polynomial]) -> bool:
+    return height_of(formulas) <= _SHORT_BITS

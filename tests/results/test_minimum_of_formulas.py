@@ -44,6 +44,7 @@ def test_a_thousand_digits():
     [
         ("x*log(x)", "0 < x <= 1", lambda: -1 / mpmath.e),
         ("-x*exp(-x)", "x >= 0", lambda: -1 / mpmath.e),
+        ("-log(x)/x", "1 <= x <= 1e30", lambda: -1 / mpmath.e),
         ("-x", "0 < x < pi/2", lambda: -mpmath.pi / 2),
         ("max(x^2, cos(x))", "0 <= x <= 2", lambda: mpmath.findroot(lambda x: x * x - mpmath.cos(x), 1) ** 2),
         ("x", "cos(x) = x, 0 <= x <= 1", lambda: mpmath.findroot(lambda x: x - mpmath.cos(x), 1)),
@@ -85,6 +86,26 @@ def test_no_minimum(cli):
         "unbounded",
         ["x != 0"],
     )
+
+
+def test_a_ray_needs_no_proof_of_an_implied_condition():
+    assert minimum("1/x", where="x > 0", maximize=True).outcome == "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("f", "where", "nodes"),
+    [
+        ("atan(x - y) + (2 + sin(3*x + y))/y", "-1 <= x <= 1, 0 < y <= 3", 600),
+        ("sin(x*y) - log(y) + exp(x - y) - 2*x", "0 <= x <= 2, 0 < y <= 3", 1_200),
+        (
+            "-1/((x-4)^2 + (y-4)^2 + (z-4)^2 + 0.1) - 1/((x-1)^2 + (y-1)^2 + (z-1)^2 + 0.2)",
+            "0 <= x, y, z <= 10",
+            400,
+        ),
+    ],
+)
+def test_poles_and_narrow_wells_in_several_variables(f, where, nodes):
+    assert minimum(f, where=where, digits=20, max_nodes=nodes).closed
 
 
 def test_the_tolerance_follows_the_scale():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from exactbounds.algebra.rationals import exponent_of
+from exactbounds.algebra.rationals import decimal_exponent, exponent_of
 from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.enclosure import BoxLeaf, Cut, box_of, halves, require_room, side
 from exactbounds.checker.taylor_forms import Box, balls_of
@@ -26,6 +26,7 @@ _SMALL = 4
 """After so many cuts of each variable, a part that touches a point without a margin is left to others."""
 _SINGULAR = 12
 """After so many, the same holds for a part on which a hypothesis has no finite ball."""
+_MANY_DECADES = 10**4
 _SIGNS = {1: Polynomial.of(1), -1: Polynomial.of(-1)}
 
 
@@ -265,7 +266,13 @@ class Bisection:
 
 
 def _middle(lo: fmpq, hi: fmpq) -> fmpq:
-    """A short decimal near it."""
+    """A short decimal near it. Of a range that spans many powers of 10, it is the middle one of these."""
+    if hi <= 0 < -lo:
+        return -_middle(-hi, -lo)
+    if (near := lo if lo > 0 else max(-lo, fmpq(1))) * _MANY_DECADES < hi:
+        return fmpq(10) ** ((decimal_exponent(near) + decimal_exponent(hi)) // 2)
+    if max(hi, fmpq(1)) * _MANY_DECADES < -lo:
+        return -_middle(-hi, -lo)
     return rounded((lo + hi) / 2, (hi - lo) / 5) if lo < hi else lo
 
 

@@ -210,7 +210,7 @@ def _line(steps: Sequence[Cut | BoxLeaf], lines: Sequence[Derivation], search: B
 
 
 def _walls(obstacle: Obstacle, search: Bisection) -> list[Polynomial]:
-    """Each is negative on a small box around the obstacle. It is long where the obstacle is, as along a pole."""
+    """Each is negative on a box around the obstacle, which is small except along a line of obstacles."""
     walls, point = [], obstacle.near.point
     numbers = [k for k in search.general if search.hypotheses[k].polynomial.variables <= point.keys()]
     for name, (lo, hi) in obstacle.ranges.items():
