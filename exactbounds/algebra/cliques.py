@@ -15,6 +15,8 @@ from exactbounds.algebra.substitution import occurring
 from exactbounds.limits import check_time
 
 Positions = tuple[int, ...]
+MANY_VARIABLES = 40
+"""Past this, a problem with small cliques goes first to the methods that use them."""
 
 
 class Clique(NamedTuple):

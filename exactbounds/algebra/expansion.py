@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval, chebyshev_in_powers, from_monomials
 from exactbounds.algebra.monomials import Monomials, height_bits, power, product, require_room_for_power
-from exactbounds.algebra.sparse import Index, Terms, total_degree
+from exactbounds.algebra.sparse import Index, Terms, WithSquares, squares_in, total_degree, with_squares
 from exactbounds.limits import current_limits, require_memory, require_within
 
 ONE = fmpq(1)
@@ -78,12 +78,14 @@ class Expansion:
         if second is None:
             return first
         total: dict[Index, fmpq] = {}
+        squares: list[tuple[fmpq, Terms]] = []
         for summand in chain((first, second), summands):
+            squares += squares_in(summand)
             for index, coefficient in summand.items():
                 total[index] = merged = total[index] + coefficient if index in total else coefficient
                 self.count_number(merged)
             self._count_terms(len(summand), len(total))
-        return {index: coefficient for index, coefficient in total.items() if coefficient}
+        return with_squares({index: c for index, c in total.items() if c}, squares)
 
     def multiply(self, factors: Iterable[Terms]) -> Terms:
         # Single terms, which are most factors, are gathered first and cost nothing in the size of the rest.
@@ -110,7 +112,8 @@ class Expansion:
         if coefficient == 1:
             return expanded
         require_memory(len(expanded) * coefficient.height_bits() // 8, "the expanded polynomial")
-        return self._counted({index: coefficient * c for index, c in expanded.items()})
+        scaled = {index: coefficient * c for index, c in expanded.items()}
+        return self._counted(with_squares(scaled, squares_in(expanded, coefficient)))
 
     def power(self, base: Terms, exponent: int) -> Terms:
         """The exponent may be negative only if the base is a nonzero constant."""
@@ -119,7 +122,8 @@ class Expansion:
         if len(base) > 1:
             require_within("degree", degree_of(base) * exponent, "the degree")
             require_digits(exponent * (height_bits(base) - 1))
-            return self._counted(power(base, exponent))
+            result = self._counted(power(base, exponent))
+            return result if exponent % 2 else WithSquares(result, [(ONE, power(base, exponent // 2))])
         ((index, number),) = base.items()
         require_within("degree", total_degree(index) * exponent, "the degree")
         if number is not ONE:

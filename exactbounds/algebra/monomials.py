@@ -63,7 +63,8 @@ def univariate(name: str, coefficients: Sequence[fmpq]) -> Monomials:
 
 def product(left: Terms, right: Terms) -> Terms:
     """The product, refused before the work if it could be past the limits on terms or memory."""
-    pairs = len(left) * len(right)
+    if not (pairs := len(left) * len(right)):
+        return {}
     if pairs > _FEW_PAIRS:
         count = min(pairs, _monomial_count([(left, 1), (right, 1)]))
         _require_room(count, height_bits(left) + height_bits(right))

@@ -33,6 +33,31 @@ Index = tuple[tuple[int, int], ...]
 Terms = Mapping[Index, fmpq]
 
 
+Squares = Sequence[tuple[fmpq, Terms]]
+"""Each stands for weight * root^2."""
+
+
+class WithSquares(dict[Index, fmpq]):
+    """Terms that remember the squares among the summands that were typed. These are a hint for a search."""
+
+    def __init__(self, terms: Terms, squares: Squares) -> None:
+        super().__init__(terms)
+        self.squares = squares
+
+    def __reduce__(self) -> Any:
+        return dict, (dict(self),)
+
+
+def with_squares(terms: dict[Index, fmpq], squares: Squares) -> dict[Index, fmpq]:
+    return WithSquares(terms, squares) if squares else terms
+
+
+def squares_in(terms: Terms, times: fmpq | int = 1) -> Squares:
+    if not isinstance(terms, WithSquares):
+        return ()
+    return terms.squares if times == 1 else [(times * weight, root) for weight, root in terms.squares]
+
+
 def sparse_index(exponents: Iterable[int]) -> Index:
     return tuple((position, int(degree)) for position, degree in enumerate(exponents) if degree)
 
@@ -117,6 +142,8 @@ class SparsePolynomial:
         polynomial = cls.__new__(cls) if isinstance(variables, tuple) else cls(variables, {})
         polynomial._variables = tuple(variables)
         polynomial._terms = {index: coefficient for index, coefficient in terms.items() if coefficient}
+        if isinstance(terms, WithSquares):
+            polynomial._terms = WithSquares(polynomial._terms, terms.squares)
         return polynomial
 
     @property
@@ -176,7 +203,8 @@ class SparsePolynomial:
 
     def __add__(self, other: Any) -> Self:
         variables, left, right = self._aligned(other)
-        return self.from_terms(variables, {i: left.get(i, 0) + right.get(i, 0) for i in {**left, **right}})
+        total = {i: left.get(i, 0) + right.get(i, 0) for i in {**left, **right}}
+        return self.from_terms(variables, with_squares(total, [*squares_in(left), *squares_in(right)]))
 
     def __mul__(self, other: Any) -> Self:
         variables, left, right = self._aligned(other)
@@ -186,7 +214,8 @@ class SparsePolynomial:
     __rmul__ = __mul__
 
     def __neg__(self) -> Self:
-        return self.from_terms(self._variables, {index: -c for index, c in self._terms.items()})
+        negated = {index: -c for index, c in self._terms.items()}
+        return self.from_terms(self._variables, with_squares(negated, squares_in(self._terms, -1)))
 
     def __sub__(self, other: Any) -> Self:
         return -(-self + other)
@@ -257,7 +286,7 @@ class SparsePolynomial:
     def _aligned(self, other: Any) -> tuple[Sequence[str], Terms, Terms]:
         """Both operands' terms over one list of variables."""
         if not isinstance(other, type(self)):
-            return self._variables, self._terms, {(): rational(other)}
+            return self._variables, self._terms, {(): number} if (number := rational(other)) else {}
         if other._variables is self._variables or other._variables == self._variables:
             return self._variables, self._terms, other._terms
         variables = sorted({*self._variables, *other._variables}, key=natural_key)
@@ -313,7 +342,18 @@ def places_of(variables: tuple[str, ...]) -> Mapping[str, int]:
 def reindexed(polynomial: SparsePolynomial, variables: Sequence[str]) -> Terms:
     """The terms over another list of variables, which must hold every one that occurs."""
     place = places_of(tuple(variables))
-    return {
-        tuple(sorted((place[polynomial.variables[position]], degree) for position, degree in index)): c
-        for index, c in polynomial.terms.items()
-    }
+    names = polynomial.variables
+
+    def moved(terms: Terms) -> dict[Index, fmpq]:
+        return {tuple(sorted((place[names[p]], k) for p, k in index)): c for index, c in terms.items()}
+
+    squares = [
+        (weight, moved(root))
+        for weight, root in typed_squares(polynomial)
+        if all(names[p] in place for index in root for p, _ in index)
+    ]
+    return with_squares(moved(polynomial.terms), squares)
+
+
+def typed_squares(polynomial: SparsePolynomial) -> Squares:
+    return squares_in(polynomial._terms)

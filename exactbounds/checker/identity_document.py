@@ -22,7 +22,7 @@ from exactbounds.checker.identity import (
     nodes_of,
 )
 from exactbounds.checker.minimum import Subdivision, SummandProof, local_names
-from exactbounds.checker.subdivision import Faces, Leaf, Lemma, Split, Step
+from exactbounds.checker.subdivision import Faces, Leaf, Lemma, Roots, Split, Step
 from exactbounds.problems.text.parser import parse_polynomial
 
 _ENDS = {"lower": (-1,), "upper": (1,), "both": (-1, 1)}
@@ -117,6 +117,8 @@ def _step_json(step: Step) -> dict[str, Any]:
             return {"split": variable, "at": exact_text(at)}
         case Faces(variable, ends):
             return {"faces": variable, "ends": next(name for name in _ENDS if _ENDS[name] == ends)}
+        case Roots(constraint, parts):
+            return {"roots": constraint, "parts": list(map(numbers_json, parts))}
         case Lemma(polynomial):
             return {"lemma": str(polynomial)}
         case Leaf(summands, centre, empty):
@@ -142,6 +144,9 @@ def _read_step(field: Field, names: Sequence[str]) -> Step:
     if "faces" in keys:
         variable, ends = field.members("faces", "ends")
         return Faces(variable.count(), _ENDS[ends.choice(_ENDS)])
+    if "roots" in keys:
+        constraint, parts = field.members("roots", "parts")
+        return Roots(constraint.count(), parts.each(Field.interval))
     if "lemma" in keys:
         return Lemma(read_polynomial(field.members("lemma")[0], names))
     if "refutation" in keys:

@@ -21,6 +21,7 @@ from exactbounds.checker.identity_document import (
 from exactbounds.checker.inequality_document import example_json, read_example, read_setting, setting_json
 from exactbounds.checker.minimum import MinimumCertificate, Outcome
 from exactbounds.checker.optimisation import OptimisationCertificate, Ray
+from exactbounds.checker.subdivision import Roots
 from exactbounds.checker.witness import Curve, Witness
 from exactbounds.errors import InputError
 from exactbounds.expressions.strict import read_formula
@@ -31,8 +32,10 @@ _CLAIM_KEYS = "format", "sense", "outcome", "enclosure", "evidence"
 
 
 def least_version(certificate: AnyMinimumCertificate | ExactCertificate) -> int:
-    """Version 2 added the wide language."""
-    return 1 if isinstance(certificate, MinimumCertificate) else 2
+    """Version 2 added the wide language, and the step `Roots`."""
+    if not isinstance(certificate, MinimumCertificate):
+        return 2
+    return 1 + any(isinstance(step, Roots) for summand in certificate.summands for step in summand.steps)
 
 
 def to_document(certificate: AnyMinimumCertificate | ExactCertificate) -> dict[str, Any]:

@@ -14,9 +14,10 @@ from exactbounds.algebra.chebyshev import STANDARD_RANGE, from_cube
 from exactbounds.algebra.monomials import Monomials, height_bits
 from exactbounds.algebra.substitution import along, occurring, require_room_for_powers
 from exactbounds.checker.coefficients import chebyshev_bound, taylor_bound
-from exactbounds.checker.flaw import require
+from exactbounds.checker.flaw import Flaw, require
 from exactbounds.checker.identity import Refutation, Sum, check_refutation, less
-from exactbounds.domains.domain import Constraint, Limits
+from exactbounds.domains.domain import Constraint, Limits, clipped
+from exactbounds.domains.ranges import finite_values
 from exactbounds.limits import require_memory
 
 
@@ -50,7 +51,9 @@ class Goal:
             require_memory(len(p.terms) * height_bits(p.terms), "the polynomial on a part of the set")
             return along(p, i, lambda fibre: fibre(image))
 
-        constraints = tuple(Constraint(moved(g.polynomial), g.relation) for g in self.constraints)
+        constraints = tuple(
+            Constraint(moved(g.polynomial), g.relation) if i in g.positions else g for g in self.constraints
+        )
         return Goal(moved(self.p), (*self.ranges[:i], STANDARD_RANGE, *self.ranges[i + 1 :]), constraints)
 
 
@@ -68,6 +71,14 @@ class Faces(NamedTuple):
     ends: tuple[int, ...]
 
 
+class Roots(NamedTuple):
+    """The constraint with this number leaves its one variable a few values. A goal for each of these ranges,
+    which hold them all. A range of one point puts that number in the variable's place."""
+
+    constraint: int
+    parts: tuple[tuple[fmpq, fmpq], ...]
+
+
 class Lemma(NamedTuple):
     """The goal q >= 0, and the old goal with q >= 0 as its first constraint."""
 
@@ -83,7 +94,7 @@ class Leaf(NamedTuple):
     empty: bool = False
 
 
-Step = Split | Faces | Lemma | Leaf | Refutation
+Step = Split | Faces | Roots | Lemma | Leaf | Refutation
 """A refutation is of the goal's hypotheses followed by -p > 0."""
 
 
@@ -110,13 +121,20 @@ def _branches(steps: Sequence[Step]) -> list[list[_Subproof]]:
     unexamined = "the proof leaves a part of the set unexamined"
     branches, later = [], list[_Subproof]()
     for start, step in reversed(list(enumerate(steps))):
-        count = len(step.ends) if isinstance(step, Faces) else 2 if isinstance(step, Split | Lemma) else 0
+        count = _goal_count(step)
         require(count <= len(later), unexamined)
         branches.append(own := [later.pop() for _ in range(count)])
         later.append(_Subproof(1 + sum(proof.length for proof in own), start))
     require(later, unexamined)
     require(len(later) == 1, "the proof has steps after its last goal")
     return branches[::-1]
+
+
+def _goal_count(step: Step) -> int:
+    match step:
+        case Faces(_, parts) | Roots(_, parts):
+            return len(parts)
+    return 2 if isinstance(step, Split | Lemma) else 0
 
 
 def subgoals(goal: Goal, step: Step) -> list[Goal]:
@@ -138,6 +156,17 @@ def subgoals(goal: Goal, step: Step) -> list[Goal]:
                 Constraint(goal.p * 0) if i in occurring(g.polynomial) else g for g in goal.constraints
             )
             return [Goal(face + loss, goal.ranges, kept) for face in faces]
+        case Roots(number, parts):
+            require(0 <= number < len(goal.constraints), f"there is no constraint number {number}")
+            if (found := finite_values(goal.constraints[number])) is None:
+                raise Flaw("a constraint does not leave one variable a few rational values")
+            i, values = found
+            left = [x for x in values if clipped(x, goal.ranges[i]) == x]
+            require(
+                all(any(lo <= x <= hi for lo, hi in parts) for x in left), "a root lies in none of the parts"
+            )
+            require(all(lo <= hi for lo, hi in parts), "a part is empty")
+            return [goal.within(i, lo, hi) for lo, hi in parts]
         case Lemma(q):
             return [replace(goal, p=q), replace(goal, constraints=(Constraint(q), *goal.constraints))]
         case Leaf():

@@ -12,7 +12,10 @@ from exactbounds.algebra.sparse import Index, Terms, total_degree
 from exactbounds.algebra.substitution import composed, require_room_for_powers
 from exactbounds.checker.flaw import require
 from exactbounds.domains.domain import Domain
-from exactbounds.limits import require_within
+from exactbounds.limits import check_time, require_memory, require_within
+
+_FEW_EQUATIONS = 30
+_BITS = 60
 
 
 class Witness(NamedTuple):
@@ -43,9 +46,11 @@ def value_bound(f: Monomials, domain: Domain, witness: Witness) -> fmpq:
         require(all(g.holds_at(point) for g in domain.constraints), "the point is not in the set")
         return rational(f(*point))
 
+    images = [fmpq_poly([x, radius]) for x, radius in zip(point, radii, strict=True)]
+
     def near(p: Monomials) -> Terms:
         """p in the coordinates u in [-1, 1]^k of the tiny box."""
-        return composed(p, [fmpq_poly([x, radius]) for x, radius in zip(point, radii, strict=True)]).terms
+        return composed(p, images).terms
 
     def least(p: Monomials) -> fmpq:
         return sum((-abs(c) if index else c for index, c in near(p).items()), fmpq(0))
@@ -62,6 +67,9 @@ def require_common_zero(equations: list[Terms], moving: Sequence[int]) -> None:
 
     In echelon form, a 1 in place k of row k is its pivot. The rest of the row is r_k, constant included.
     """
+    if _FEW_EQUATIONS < len(moving) == sum(map(bool, equations)):
+        is_solved = _contracts(list(filter(None, equations)), moving)
+        return require(is_solved, "the equalities are not shown to have a solution near the point")
     linear: list[Index] = [((i, 1),) for i in moving]
     columns = linear + sorted({index for terms in equations for index in terms}.difference(linear))
     entries = [terms.get(index, 0) for terms in equations for index in columns]
@@ -71,6 +79,37 @@ def require_common_zero(equations: list[Terms], moving: Sequence[int]) -> None:
         row[k] == 1 and sum(map(abs, row)) <= 2 for k, row in enumerate(rows)
     )
     require(is_solved, "the equalities are not shown to have a solution near the point")
+
+
+def _contracts(equations: Sequence[Terms], moving: Sequence[int]) -> bool:
+    """The same for many equations F(u) = 0, where exact elimination would take too long (Krawczyk).
+
+    Scaled, F(u) = J u + r(u), where J has integer entries. Floating point proposes an inverse Y of J. If the
+    rows of |I - Y J| and |Y| |r| add up to less than 1, then Y is invertible and u - Y F(u) maps the cube
+    into itself. A fixed point of that map is a zero of F.
+    """
+    import numpy as np
+
+    require_memory(200 * len(moving) ** 2, "the test of the equalities near the point")
+    column = {((i, 1),): j for j, i in enumerate(moving)}
+    entries, rests, rough = [], [], np.zeros((len(moving), len(moving)))
+    for k, terms in enumerate(equations):
+        scale = 2**_BITS / max(map(abs, terms.values()))
+        whole = {index: (c * scale).floor() for index, c in terms.items() if index in column}
+        rests.append(int(sum((abs(c * scale - whole.get(i, 0)) for i, c in terms.items()), fmpq()).ceil()))
+        for index, a in whole.items():
+            entries.append((k, column[index], int(a)))
+            rough[k, column[index]] = int(a)
+    try:
+        proposed = np.rint(np.ldexp(np.linalg.inv(rough), 2 * _BITS))
+        inverse = np.frompyfunc(int, 1, 1)(proposed)  # Python's integers, so all that follows is exact.
+    except (np.linalg.LinAlgError, OverflowError, ValueError):
+        return False
+    difference = np.eye(len(moving), dtype=object) << 2 * _BITS
+    for k, j, a in entries:
+        check_time()
+        difference[:, j] -= inverse[:, k] * a
+    return max(abs(difference).sum(axis=1) + abs(inverse) @ np.array(rests, dtype=object)) < 4**_BITS
 
 
 def check_curve(f: Monomials, domain: Domain, curve: Curve) -> None:

@@ -10,6 +10,7 @@ from flint import fmpq
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exact_text
+from exactbounds.algebra.substitution import occurring
 from exactbounds.errors import InputError
 
 Limits = tuple[fmpq | None, fmpq | None]
@@ -31,6 +32,11 @@ class Constraint:
     def sides(self) -> tuple[Monomials, ...]:
         """Polynomials that are all nonnegative exactly where the weak form of the constraint holds."""
         return (self.polynomial, -self.polynomial) if self.relation == "=" else (self.polynomial,)
+
+    @cached_property
+    def positions(self) -> frozenset[int]:
+        """Of the variables on which it depends."""
+        return frozenset(occurring(self.polynomial))
 
     def holds_at(self, point: Sequence[fmpq]) -> bool:
         value = self.polynomial._at(point)

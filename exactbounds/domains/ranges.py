@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import Interval
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index, total_degree
+from exactbounds.algebra.substitution import occurring
 from exactbounds.domains.domain import Constraint, Degenerate, Domain, Limits, affine
 
 
@@ -140,6 +141,17 @@ def _common_range(ends: Limits, lines: Sequence[_Line]) -> Limits | None:
     is_empty = lo is not None and hi is not None and lo > hi
     is_split = any((lo is None or lo <= left) and (hi is None or right <= hi) for left, right in holes)
     return None if is_empty or is_split else (lo, hi)
+
+
+def finite_values(constraint: Constraint) -> tuple[int, list[fmpq]] | None:
+    """For an equality in one variable with only rational roots, such as x^2 = x: its position, and those."""
+    p = constraint.polynomial
+    if constraint.relation != "=" or len(positions := occurring(p)) != 1:
+        return None
+    by_degree = {total_degree(index): c for index, c in p.terms.items()}
+    roots = fmpq_poly([by_degree.get(k, 0) for k in range(p.degree + 1)]).roots()
+    is_split = sum(multiplicity for _, multiplicity in roots) == p.degree
+    return (positions.pop(), sorted(root for root, _ in roots)) if is_split else None
 
 
 def square_root(number: fmpq) -> fmpq | None:

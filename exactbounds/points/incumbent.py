@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from flint import fmpq
@@ -53,12 +53,10 @@ class Incumbent:
         if self.upper is None or value < self.upper or (is_sharper and value <= self.upper + slack):
             self.witness, self.upper, self.is_sharp, self._is_long = witness, value, is_sharp, is_long
 
-    def consider(
-        self, proposals: Iterable[Witness], ceiling: fmpq | None = None, is_sharp: bool = False
-    ) -> bool:
-        """Whether one of them is true with a value up to the ceiling. The first such may be kept."""
+    def consider(self, proposals: Iterable[Witness], ceiling: fmpq | None = None, **kind: Any) -> bool:
+        """Whether one of them is true with a value up to the ceiling. The first such goes to `improve`."""
         if found := self._first(proposals, ceiling):
-            self.improve(*found, is_sharp)
+            self.improve(*found, **kind)
         return found is not None
 
     def shortened(self, allowance: fmpq) -> Witness | None:

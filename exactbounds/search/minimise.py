@@ -11,6 +11,7 @@ from flint import fmpq
 from exactbounds.algebra.components import linked
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import decimal_exponent, exponent_of, rational
+from exactbounds.algebra.sparse import Terms, typed_squares
 from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.flaw import Flaw
@@ -21,9 +22,11 @@ from exactbounds.domains.domain import Domain, Limits, clipped
 from exactbounds.errors import OutOfTimeError
 from exactbounds.limits import check_time, time_budget
 from exactbounds.search.branching.cells import Cell, excluders
+from exactbounds.search.branching.floors import floor_of_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetError, best_floor
 from exactbounds.search.schedule import run
 from exactbounds.search.summand import SummandSearch
+from exactbounds.search.vertices import VertexSearch, suits_vertices
 
 WIDEST_DEFAULT = fmpq(1, 10**6)
 """A search that misses a scaled tolerance but meets this one has closed, to this one."""
@@ -178,9 +181,13 @@ class Minimiser:
         copies: dict[tuple[Goal, tuple[object, ...]], list[Group]] = defaultdict(list)
         for group, goal in zip(groups[1:], goals, strict=True):
             copies[goal, tuple(self._domain.ranges[i] for i in group)].append(group)
+        squares = _squares_by_group(self._f, groups)
         for (goal, _), same in copies.items():
             box = tuple(self._domain.ranges[i] for i in same[0])
-            self._jobs.append(_Job(tuple(same), SummandSearch(Cell(Node(), goal, box), self._budget)))
+            cell = Cell(Node(), goal, box)
+            cell.node.improve(floor_of_squares(cell, squares[same[0]]))
+            search = VertexSearch if suits_vertices(cell) else SummandSearch
+            self._jobs.append(_Job(tuple(same), search(cell, self._budget)))
         self._constant = constant
 
     def _joined_witness(self, witnesses: Sequence[Witness | None]) -> Witness | None:
@@ -212,6 +219,18 @@ class Minimiser:
                 ):
                     rows[i] = (*[fmpq(0)] * (power - curve.power), *row)
         return Curve(tuple(rows), power)
+
+
+def _squares_by_group(f: Monomials, groups: Sequence[Group]) -> dict[Group, list[tuple[fmpq, Terms]]]:
+    """The squares that f was typed with, each in the variables of the group that holds it, if one does."""
+    owners = {i: (number, j) for number, group in enumerate(groups) for j, i in enumerate(group)}
+    found = defaultdict(list)
+    for weight, root in typed_squares(f):
+        numbers = {owners[i][0] if i in owners else None for index in root for i, _ in index}
+        if weight > 0 and len(numbers) == 1 and (number := numbers.pop()) is not None:
+            local = {tuple((owners[i][1], k) for i, k in index): c for index, c in root.items()}
+            found[number].append((weight, local))
+    return defaultdict(list, {groups[number]: squares for number, squares in found.items()})
 
 
 def _summands(proofs: Sequence[tuple[tuple[Group, ...], fmpq, Floor]]) -> tuple[SummandProof, ...]:

@@ -8,7 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from exactbounds.algebra.cliques import MANY_VARIABLES, cliques_of
 from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.identity import Refutation, check_refutation
@@ -87,6 +89,9 @@ def steps_to_settle(
 ) -> Steps[Answer]:
     """The search of `settle` as a strategy, to be raced against others. Its answer is not yet checked."""
     constraints, prover = [*hypotheses, negation(claim)] if claim else list(hypotheses), prover or Prover()
+    if claim and is_large_and_sparse(claim, hypotheses):
+        if answer := (yield from _by_subdivision(prover, constraints, True)):
+            return answer
     # FLINT keeps an exponent of every variable in each term, and its steps cannot be interrupted.
     exponents = sum(len(c.polynomial.terms) * len(c.polynomial.variables) for c in constraints)
     try:
@@ -106,6 +111,14 @@ def steps_to_settle(
     return (
         yield from race(Entrant(plan), Entrant(subdivision, _SHARE_OF_SUBDIVISION, _START_OF_SUBDIVISION))
     )
+
+
+def is_large_and_sparse(claim: Constraint, hypotheses: Sequence[Constraint]) -> bool:
+    """Then the search of `minimum`, which uses the cliques, is the only quick one."""
+    if len(occurring(claim.polynomial)) <= MANY_VARIABLES:
+        return False
+    cliques = cliques_of(claim.polynomial, [h.polynomial for h in hypotheses])
+    return max(len(clique.positions) for clique in cliques) <= MANY_VARIABLES // 2
 
 
 def _unless_too_large(prover: Prover, system: System) -> Steps[Answer]:

@@ -1,19 +1,21 @@
 """The plan for the minimum of one polynomial on one set.
 
 Local search gives the upper end. For the lower end, Lagrange's multipliers and Taylor's expansion at the
-incumbent come first, and settle a convex problem. Then the strategies in the tables at the end of this page
+incumbent come first, and settle a convex problem. Where the variables fall into small cliques, the relaxation
+on those comes even before that. Then the strategies in the tables at the end of this page
 take turns, until one of them closes the gap.
 """
 
 import math
 from collections.abc import Generator, Iterator
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from typing import cast
 
 from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, from_monomials
+from exactbounds.algebra.cliques import MANY_VARIABLES
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.checker.witness import Curve, Witness, value_bound
@@ -21,7 +23,9 @@ from exactbounds.domains.domain import Domain, clipped
 from exactbounds.points.curves import falling_curve
 from exactbounds.points.incumbent import Descent, Incumbent, SetDescent
 from exactbounds.points.local import LocalProblem
+from exactbounds.points.sparse import SparseDescent
 from exactbounds.search.branching.cells import Cell, tightened
+from exactbounds.search.branching.cliques import by_cliques
 from exactbounds.search.branching.cube import CubeSearch
 from exactbounds.search.branching.descent import CubeDescent, incumbent_on_box
 from exactbounds.search.branching.floors import exact_floor, frames, lagrange_floor, proving
@@ -29,7 +33,7 @@ from exactbounds.search.branching.relaxations import RelaxedSearch
 from exactbounds.search.branching.squares import without_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, best_floor
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of, within
-from exactbounds.sos.plans import DEAREST, dense_plan, least_degree
+from exactbounds.sos.plans import DEAREST, Plan, cheaper_plan, clique_plan, least_degree
 
 Work = Generator[float, None, None]
 
@@ -37,6 +41,8 @@ _TURNS_ON_UNBOUNDED_SETS = ((0, 400), (0, 1000), (2, 4000), (4, 20_000))  # a ri
 _EXACTNESS_IN_A_BOX, _EXACTNESS_ON_A_SET = 120, 1000  # The least effort in `sharpen`.
 _MOST_FIRST_DESCENTS, _COST_OF_A_DESCENT = 16, 5
 _CURVES_IN_A_TURN = 4
+_AFFORDABLE_AT_FIRST = 500  # A dense relaxation that costs more gives way to one on cliques.
+_RISES_ON_CLIQUES, _SHARE_OF_GRIDS = (0, 2, 4), 0.15
 # By how much sums of squares are favoured if their gap is far narrower than that of cheap tests, or wider.
 _FAR_AHEAD, _BEHIND = 16, 0.3
 
@@ -53,6 +59,7 @@ class SummandSearch:
         self._is_constrained = any(g.polynomial.degree for g in whole.goal.constraints)
         self._is_box = whole.is_bounded and not self._is_constrained
         self._on_set: SetDescent | None = None
+        self._sparse: SparseDescent | None = None
         self._subdivision: CubeSearch | None = None
         self._relaxations: RelaxedSearch | None = None
         self._prover, self._work, self._haste = self._by_identity(), 0.0, 1.0
@@ -66,6 +73,11 @@ class SummandSearch:
 
     def steps(self, tolerance: fmpq) -> Iterator[float]:
         self._tolerance = tolerance
+        if self._clique_plan:
+            for cost in chain(self._on_cliques(self._clique_plan), [0]):
+                if self._is_closed(tolerance):
+                    return
+                yield cost
         if not self._is_box:
             yield from self._begin_on_set()
         for cost in race_of(ON_A_BOX if self._is_box else ON_A_SET, self):
@@ -76,6 +88,8 @@ class SummandSearch:
 
     def sharpen(self) -> Iterator[float]:
         """Spend a little more on proving that the incumbent's value is the minimum exactly."""
+        if self._is_large or self._is_closed(fmpq(0)):
+            return
         effort = self._work / 3 + (_EXACTNESS_IN_A_BOX if self._is_box else _EXACTNESS_ON_A_SET)
         entrants: list[Entrant[bool]] = [Entrant(self._prover, 0.25)]
         self._haste = 1
@@ -87,6 +101,28 @@ class SummandSearch:
             if self._is_closed(fmpq(0)) or not self.incumbent.is_sharp:
                 break
             yield cost
+
+    def _on_cliques(self, plan: Plan) -> Work:
+        """With many variables the other strategies are slow, so then this one goes on to higher degrees."""
+        whole = self._whole
+        self._sparse = descent = SparseDescent(self.incumbent, *self._problem, self._tolerance, plan.cliques)
+        for rise in _RISES_ON_CLIQUES if self._is_large else (0,):
+            raised = clique_plan(whole.goal, plan.degree + rise)
+            yield from within(descent.cost + min(raised.cost, DEAREST) * _SHARE_OF_GRIDS, self.on_grids())
+            if raised.cost > DEAREST:
+                break
+            yield from by_cliques(whole, raised, descent, self._tolerance, self._budget)
+        if self._is_large and self._is_constrained:
+            yield 0
+            self._cell = self._cell.hull()
+            if self._cell.is_bounded:
+                yield from self.by_relaxations()
+
+    def on_grids(self) -> Work:
+        """The local search that uses the cliques, if there are such."""
+        while self._sparse:
+            yield self._sparse.cost
+            self._sparse.descend()
 
     def _begin_on_set(self) -> Work:
         local = self._local
@@ -162,11 +198,11 @@ class SummandSearch:
                 self.curve = self.curve or falling_curve(
                     self._problem[0], descent.local, incumbent.witness, next(seeds)
                 )
-            plan = dense_plan(goal, least_degree(goal) + rise)
+            plan = cheaper_plan(goal, least_degree(goal) + rise, effort if rise else DEAREST)
             is_affordable = incumbent.upper is not None and plan.cost <= (effort if rise else DEAREST)
             for frame in frames(self._whole, self._anchor) if is_affordable else ():
                 yield plan.cost
-                self._whole.node.improve(exact_floor(goal, plan.degree, self._tolerance / 8, frame, turn > 0))
+                self._whole.node.improve(exact_floor(goal, plan, self._tolerance / 8, frame, turn > 0))
             for _ in range(8 << turn):
                 yield _COST_OF_A_DESCENT
                 descent.descend()
@@ -197,7 +233,9 @@ class SummandSearch:
                 # In a box that is far wider than the minimiser's own size, float64 sees too few digits.
                 is_rescaled, goal = True, self._whole.goal
                 for frame in frames(self._whole, self._anchor)[:-1]:
-                    self._whole.node.improve(exact_floor(goal, search.degree, self._tolerance / 8, frame))
+                    self._whole.node.improve(
+                        exact_floor(goal, search.last._replace(is_cover=False), self._tolerance / 8, frame)
+                    )
 
     def _is_closed(self, slack: fmpq) -> bool:
         floors = [self._whole.node.floor, self._cell.node.floor]
@@ -220,7 +258,10 @@ class SummandSearch:
     @property
     def scale(self) -> fmpq:
         """About how much the polynomial varies where its minimisers are likely to be."""
-        terms = self._chebyshev.terms if self._is_box else (self._local.target * self._local.size).terms
+        if self._is_box or self._is_large:
+            terms = self._chebyshev.terms
+        else:
+            terms = (self._local.target * self._local.size).terms
         return sum((abs(c) for index, c in terms.items() if index), fmpq(0))
 
     def has_rational_point(self) -> bool:
@@ -247,7 +288,7 @@ class SummandSearch:
 
     @property
     def _descent(self) -> Descent:
-        return self._subdivision.descent if self._subdivision else cast(SetDescent, self._on_set)
+        return self._subdivision.descent if self._subdivision else cast(Descent, self._on_set or self._sparse)
 
     @property
     def _anchor(self) -> Point:
@@ -256,6 +297,16 @@ class SummandSearch:
         return tuple(
             map(clipped, witness.point if witness else [fmpq(0)] * len(self._cell.box), self._cell.box)
         )
+
+    @cached_property
+    def _clique_plan(self) -> Plan | None:
+        plan = cheaper_plan(self._whole.goal, least_degree(self._whole.goal), _AFFORDABLE_AT_FIRST)
+        return plan if plan.cliques else None
+
+    @property
+    def _is_large(self) -> bool:
+        """Sparse, and with too many variables for dense linear algebra at every step."""
+        return len(self._whole.box) > MANY_VARIABLES and self._clique_plan is not None
 
     @cached_property
     def _problem(self) -> tuple[Monomials, Domain]:
@@ -272,8 +323,13 @@ class SummandSearch:
         return from_monomials(self._cell.goal.p)
 
 
-ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60)
-ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30)
+_ON_GRIDS = Strategy(SummandSearch.on_grids, share=_SHARE_OF_GRIDS)
+ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), _ON_GRIDS
+ON_A_SET = (
+    Strategy(SummandSearch.by_parts),
+    Strategy(SummandSearch.by_prover, share=0.25, start=30),
+    _ON_GRIDS,
+)
 IN_A_CELL = (
     Strategy(lambda _, cube: cube.steps()),
     Strategy(lambda _, cube: without_squares(cube), share=4, start=20),

@@ -6,6 +6,7 @@ from itertools import chain, combinations
 from math import comb
 from typing import NamedTuple
 
+from exactbounds.algebra.cliques import Cover, Positions, cliques_of
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index, total_degree
 from exactbounds.checker.subdivision import Goal
@@ -23,16 +24,20 @@ DEAREST = 30_000
 """The greatest cost of a relaxation that is tried. It allows about 3,000 equations."""
 
 _UNKNOWNS_FOR_PRODUCTS, _SCALAR_PRODUCTS = 1000, 4000
+_PRODUCTS_IN_A_CLIQUE = 50
+_SAVING = 4  # For which the weaker relaxation on cliques is taken.
 _LARGEST_SPARSE_BASIS = 250
 
 
 class Plan(NamedTuple):
     degree: int
     equations: int
-    is_sparse: bool = False
+    is_cover: bool = False
     """The squares use only as many monomials as the data need."""
     is_precise: bool = False
     """The program is solved beyond float64."""
+    cliques: Sequence[Positions] = ()
+    """Each square has only the variables of one of these."""
 
     @property
     def cost(self) -> float:
@@ -41,7 +46,12 @@ class Plan(NamedTuple):
         if self.is_precise:
             return 100 + 0.06 * m**2
         density = 6 if self.degree >= CHEBYSHEV_DEGREE else 1
-        return 20 + 0.4 * m + density * 0.0015 * m**2 + m**3 / 2e6
+        sizes = [min(comb(len(clique) + self.degree, self.degree), 10**9) for clique in self.cliques] or [m]
+        return (
+            20
+            + (0.1 if self.cliques[1:] else 0.4) * m
+            + sum(density * 0.0015 * k**2 + k**3 / 2e6 for k in sizes)
+        )
 
 
 def least_degree(goal: Goal) -> int:
@@ -53,14 +63,27 @@ def dense_plan(goal: Goal, degree: int) -> Plan:
     return Plan(degree, comb(len(goal.ranges) + degree, degree))
 
 
-def sparse_plan(goal: Goal) -> Plan | None:
+def clique_plan(goal: Goal, degree: int) -> Plan:
+    cliques = [clique.positions for clique in cliques_of(goal.p, [g.polynomial for g in goal.constraints])]
+    return Plan(degree, sum(comb(len(clique) + degree, degree) for clique in cliques), cliques=cliques)
+
+
+def cheaper_plan(goal: Goal, degree: int, affordable: float) -> Plan:
+    """The dense one, unless it costs more than is affordable, and that on cliques much less."""
+    if (dense := dense_plan(goal, degree)).cost <= affordable:
+        return dense
+    sparse = clique_plan(goal, degree)
+    return sparse if _SAVING * sparse.cost < dense.cost else dense
+
+
+def cover_plan(goal: Goal) -> Plan | None:
     """None unless it is much smaller than the dense one."""
     degree, n = least_degree(goal), len(goal.ranges)
     basis = _cover([goal.p, *(g.polynomial for g in goal.constraints)]) if degree > 2 else None
     if basis is None or 2 * len(basis) > comb(n + degree // 2, n):
         return None
     packed = [sum(k * (degree + 1) ** i for i, k in index) for index in basis]
-    return Plan(degree, len({a + b for a in packed for b in packed}), is_sparse=True)
+    return Plan(degree, len({a + b for a in packed for b in packed}), is_cover=True)
 
 
 def cone_for(
@@ -74,30 +97,42 @@ def cone_for(
     sides = [(k, k + 1) for k in range(0, first, 2)]
     ranges = [pair for pair in sides if all(hypotheses[k].polynomial.terms for k in pair)]
     chebyshev = plan.degree >= CHEBYSHEV_DEGREE and ranges == sides
-    if plan.is_sparse and (cover := _cover([target, *(h.polynomial for h in hypotheses[first:])])):
-        return _sparse_cone(variables, hypotheses, cover, chebyshev)
+    if plan.is_cover and (cover := _cover([target, *(h.polynomial for h in hypotheses[first:])])):
+        return _cover_cone(variables, hypotheses, cover, chebyshev)
 
     # Putinar's cone and, where they are few, the products of two linear hypotheses.
     paired = set(chain(*ranges))
     single = [Constraint(target * 0) if k in paired else h for k, h in enumerate(hypotheses)]
-    cone = truncated_cone(variables, single, plan.degree, chebyshev=chebyshev)
-    basis = [
-        b for part in cone.squares if not part.factors for b in part.basis if 2 * b.degree + 2 <= plan.degree
-    ]
-    linear = [
+    sets = plan.cliques or [tuple(range(len(variables)))]
+    cliques = Cover(sets).with_constraints([h.polynomial for h in hypotheses])
+    cone = truncated_cone(variables, single, plan.degree, chebyshev=chebyshev, cliques=cliques)
+    plain = [own.basis for own in cone.squares if not own.factors]
+    if len(plain) < len(cliques):  # The equalities contradict each other.
+        return cone
+    bases = [[element for element in basis if 2 * element.degree + 2 <= plan.degree] for basis in plain]
+    is_linear = {
         k
         for k, h in enumerate(hypotheses)
         if (h.polynomial.degree, h.relation) == (1, ">=") and k not in alone
-    ]
-    unknowns = comb(len(linear), 2) * comb(len(basis) + 1, 2)
-    are_few = unknowns <= (_UNKNOWNS_FOR_PRODUCTS if basis[1:] else _SCALAR_PRODUCTS)
-    pairs = combinations(linear, 2) if are_few else ranges
-    return cone._replace(
-        squares=[*cone.squares, *(SquaresPart.of(hypotheses, pair, basis) for pair in pairs if basis)]
+    }
+    linear = [[k for k in numbers if k in is_linear] for _, numbers in cliques]
+    unknowns = sum(
+        comb(len(ks), 2) * comb(len(basis) + 1, 2) for ks, basis in zip(linear, bases, strict=True)
     )
+    scalars = max(_SCALAR_PRODUCTS, _PRODUCTS_IN_A_CLIQUE * len(cliques))
+    are_few = unknowns <= (_UNKNOWNS_FOR_PRODUCTS if plan.degree > 2 else scalars)
+    products = {
+        (pair, tuple(map(id, basis))): SquaresPart.of(hypotheses, pair, basis)
+        for (positions, _), ks, basis in zip(cliques, linear, bases, strict=True)
+        for pair in (
+            combinations(ks, 2) if are_few else [(2 * i, 2 * i + 1) for i in positions if 2 * i in paired]
+        )
+        if basis
+    }
+    return cone._replace(squares=[*cone.squares, *products.values()])
 
 
-def _sparse_cone(
+def _cover_cone(
     variables: Sequence[str], hypotheses: list[Constraint], cover: list[Index], chebyshev: bool
 ) -> Cone:
     """Squares of the cover, smaller ones beside each range, and a number beside each constraint."""

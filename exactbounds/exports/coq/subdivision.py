@@ -22,7 +22,17 @@ from exactbounds.checker.minimum import (
     side_of,
     without_fixed,
 )
-from exactbounds.checker.subdivision import Faces, Goal, Leaf, Lemma, Split, Step, face_identity, subgoals
+from exactbounds.checker.subdivision import (
+    Faces,
+    Goal,
+    Leaf,
+    Lemma,
+    Roots,
+    Split,
+    Step,
+    face_identity,
+    subgoals,
+)
 from exactbounds.domains.domain import Constraint, Domain, Limits
 from exactbounds.errors import InputError
 from exactbounds.exports.coq.evidence import NO_SUM, Definitions, Facts, coordinate, product
@@ -200,6 +210,10 @@ def _step(goal: Goal, step: Step, parts: Sequence[tuple[Goal, str]], out: Defini
             return out.cases(q, with_lemma, _enter(lemma, same, [*kept[:-1], new], its_proof, out))
         case Faces():
             return _faces(goal, step, parts, out)
+        case Roots():
+            raise InputError(
+                "a proof that branches on the roots of an equation, such as x^2 = 1, cannot be exported"
+            )
         case Leaf(summands, None, empty):
             return out.chebyshev(n, failure + empty, summands)
         case Leaf():

@@ -16,8 +16,9 @@ from exactbounds.checker.coefficients import taylor_bound
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.identity import Multiple, Sum, Term
 from exactbounds.checker.minimum import user_coordinate
-from exactbounds.checker.subdivision import Goal, Leaf, Split
+from exactbounds.checker.subdivision import Goal, Leaf, Roots, Split, subgoals
 from exactbounds.domains.domain import Constraint, Domain, Limits, clipped
+from exactbounds.domains.ranges import finite_values
 from exactbounds.limits import check_time
 from exactbounds.search.branching.tree import Floor, Node
 
@@ -53,6 +54,32 @@ class Cell(NamedTuple):
         goals = self.goal.within(i, lo, at), self.goal.within(i, at, hi)
         boxes = ((*self.box[:i], ends, *self.box[i + 1 :]) for ends in ((user_lo, cut), (cut, user_hi)))
         return list(map(Cell, self.node.branch([Split(i, at)], [None, None]), goals, boxes))
+
+    def at_roots(self, number: int, parts: Sequence[tuple[fmpq, fmpq]]) -> list["Cell"]:
+        """The parts of the range of a constraint's one variable that hold its roots."""
+        step, [i] = Roots(number, tuple(parts)), self.goal.constraints[number].positions
+        outward = user_coordinate(self.box[i])
+        boxes = ((*self.box[:i], (outward(lo), outward(hi)), *self.box[i + 1 :]) for lo, hi in parts)
+        nodes = self.node.branch([step], [None] * len(parts))
+        return list(map(Cell, nodes, subgoals(self.goal, step), boxes))
+
+    def choices(self) -> dict[int, tuple[int, list[fmpq]]]:
+        """For each variable with a few values, but more than one: a constraint that says so, and those."""
+        found = {}
+        for number, g in enumerate(self.goal.constraints):
+            if len(g.positions) == 1 and (solved := finite_values(g)):
+                i, roots = solved
+                if len(values := [x for x in roots if clipped(x, self.goal.ranges[i]) == x]) > 1:
+                    found[i] = number, values
+        return found
+
+    def hull(self) -> "Cell":
+        """Each variable with finitely many values gets the range from the least to the greatest."""
+        cell = self
+        for i, (number, values) in self.choices().items():
+            if cell.goal.ranges[i] != (ends := (values[0], values[-1])):
+                [cell] = cell.at_roots(number, [ends])
+        return cell
 
 
 class Excluder(NamedTuple):
@@ -101,7 +128,10 @@ def excluders(goal: Goal) -> list[Excluder]:
 
 def tightened(cell: Cell, level: fmpq | None, anchor: Point) -> Cell:
     """Cut off the ends of ranges that a constraint or the objective rules out. The anchor stays inside."""
-    tests = excluders(cell.goal) + ([] if level is None else [Excluder(None, level=level)])
+    cell = cell.hull()
+    settled = {number for number, _ in cell.choices().values()}
+    tests = [test for test in excluders(cell.goal) if test.constraint not in settled]
+    tests += [] if level is None else [Excluder(None, level=level)]
     for turn in count():
         before = cell
         for test in tests:

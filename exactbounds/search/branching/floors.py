@@ -1,6 +1,6 @@
 """Lower bounds that take one leaf: Taylor's expansion, the prover, or one exact relaxation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, combinations_with_replacement
@@ -12,7 +12,7 @@ from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky
 from exactbounds.algebra.frames import Frame, Point
 from exactbounds.algebra.monomials import Monomials, height_bits
 from exactbounds.algebra.rationals import exponent_of, power_of_two
-from exactbounds.algebra.sparse import Index, Terms
+from exactbounds.algebra.sparse import Index, Squares, Terms
 from exactbounds.checker.coefficients import absorbers, curvatures, parabolic_bound, sign_on, taylor_expansion
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.flaw import Flaw
@@ -29,7 +29,8 @@ from exactbounds.search.branching.cells import Cell
 from exactbounds.search.branching.tree import Floor
 from exactbounds.search.schedule import Entrant, Steps, race
 from exactbounds.search.strategies import Prover
-from exactbounds.sos.plans import cone_for, dense_plan, least_degree, sparse_plan
+from exactbounds.sos.plans import Plan, cone_for, cover_plan, dense_plan, least_degree
+from exactbounds.sos.posing import Posed
 from exactbounds.sos.scaling import ScaledProblem, frame_of, refutation_outward
 from exactbounds.sos.system import System
 
@@ -65,7 +66,7 @@ def proving(whole: Cell, cell: Cell, level: fmpq | None, centre: Point) -> Steps
     Many inequalities need no more of the ranges than the signs of the variables, and are easier so.
     """
     goal = whole.goal
-    yield min(plan.cost for plan in (dense_plan(goal, least_degree(goal)), sparse_plan(goal)) if plan) / 2
+    yield min(plan.cost for plan in (dense_plan(goal, least_degree(goal)), cover_plan(goal)) if plan) / 2
     unsigned = {k for k, end in enumerate(chain(*whole.box)) if end not in (0, None)}
     entrants = [Entrant(_settling(whole, level, centre, unsigned))]
     if unsigned or cell.box != whole.box:
@@ -112,22 +113,58 @@ def frames(cell: Cell, anchor: Point) -> list[Frame]:
     return list(dict.fromkeys([Frame(goal.p.variables, tuple(centres), tuple(scales)), balanced]))
 
 
-def exact_floor(goal: Goal, degree: int, width: fmpq, frame: Frame, persist: bool = False) -> Floor | None:
-    """The bound of a relaxation, by an identity that leaves no rest, and so needs no bounded set.
-
-    `persist` allows the slow methods for a program that has no interior.
-    """
-    scaled = ScaledProblem(goal.p, goal.hypotheses, frame)
-    with suppress(LimitError):
-        posed = scaled.pose(cone_for(dense_plan(goal, degree), scaled.target, scaled.hypotheses))
-        ends = Ends(posed.program, lambda _: width / scaled.size, fmpq(0), with_dual=False)
-        if persist and ends.primal is None and ends.enclosure.has_value:
-            ends.work_harder(dual=False)
-        check_time()
-        if point := ends.primal:
-            leaf = Leaf(scaled.sum_at(posed, point))
-            return Floor.of(leaf_bound(goal, leaf), leaf)
+def floor_of_squares(cell: Cell, squares: Squares) -> Floor | None:
+    """The bound that is left on the rest of p without these squares, which are in the user's coordinates."""
+    if not squares:
+        return None
+    goal, frame = cell.goal, cell.frame
+    roots = ((weight, frame.inward(Monomials.from_terms(frame.variables, root))) for weight, root in squares)
+    origin = frame.point_inward([clipped(fmpq(), ends) for ends in cell.box])
+    leaf = Leaf(Sum((Term((), tuple(roots)),)), origin)
+    with suppress(Flaw, LimitError):
+        return Floor.of(leaf_bound(goal, leaf), leaf)
     return None
+
+
+class ExactRelaxation:
+    """A relaxation whose identity leaves no rest, and so needs no bounded set."""
+
+    def __init__(self, goal: Goal, plan: Plan, width: fmpq, frame: Frame) -> None:
+        self._goal, self._scaled = goal, (scaled := ScaledProblem(goal.p, goal.hypotheses, frame))
+        self._posed = scaled.pose(cone_for(plan, scaled.target, scaled.hypotheses))
+        self._ends = Ends(self._posed.program, lambda _: width / scaled.size, fmpq(0), with_dual=False)
+
+    def floor(self, persist: bool = False) -> Floor | None:
+        """`persist` allows the slow methods for a program that has no interior."""
+        if persist and self._ends.primal is None and self._ends.enclosure.has_value:
+            self._ends.work_harder(dual=False)
+        check_time()
+        if (point := self._ends.primal) is None:
+            return None
+        leaf = Leaf(self._scaled.sum_at(self._posed, point))
+        return Floor.of(leaf_bound(self._goal, leaf), leaf)
+
+    def moments(self) -> dict[Index, float] | None:
+        """In the frame. None if the program seems to have no value."""
+        if not (enclosure := self._ends.enclosure).has_value:
+            return None
+        return moments_of(self._posed, enclosure.solution.dual, self._ends.pruning.equations.tolist())
+
+
+def exact_floor(goal: Goal, plan: Plan, width: fmpq, frame: Frame, persist: bool = False) -> Floor | None:
+    with suppress(LimitError):
+        return ExactRelaxation(goal, plan, width, frame).floor(persist)
+    return None
+
+
+def moments_of(posed: Posed, dual: np.ndarray, equations: Iterable[int]) -> dict[Index, float]:
+    """From the dual variables of these equations. Those up to degree 2 are always of monomials."""
+    values = np.nan_to_num(-dual.astype(float)).tolist()
+    moments = {posed.indices[k]: value for k, value in zip(equations, values, strict=True)}
+    for index in moments if posed.cone.chebyshev else ():
+        if len(index) == 1 and index[0][1] == 2:
+            moments[index] = (moments[index] + 1) / 2
+    return moments
 
 
 # Rows cubed times bits, past which a factorisation could outlast the budget.

@@ -19,15 +19,23 @@ from exactbounds.domains.domain import Constraint
 from exactbounds.errors import LimitError
 from exactbounds.limits import check_time
 from exactbounds.points.incumbent import Descent
+from exactbounds.points.moments import conditional_point
 from exactbounds.sdp.enclosure import ValueEnclosure
-from exactbounds.sdp.program import Solution
 from exactbounds.sdp.rounding import ExactPrimal, nearby_squares
 from exactbounds.sdp.solve import solve
 from exactbounds.search.branching.cells import Cell, excluders
+from exactbounds.search.branching.floors import moments_of
 from exactbounds.search.branching.tree import Budget, Floor, Frontier
-from exactbounds.sos.cone import CHEBYSHEV_DEGREE
-from exactbounds.sos.plans import DEAREST, Plan, cone_for, dense_plan, least_degree, sparse_plan
-from exactbounds.sos.posing import Posed
+from exactbounds.sos.plans import (
+    DEAREST,
+    Plan,
+    cheaper_plan,
+    clique_plan,
+    cone_for,
+    cover_plan,
+    dense_plan,
+    least_degree,
+)
 from exactbounds.sos.scaling import ScaledProblem
 
 # In nominal milliseconds: the dearest relaxation of a raised degree, and one that is cheap on every part.
@@ -40,7 +48,7 @@ _BYTES_PER_EQUATION, _BYTES_PER_TERM = 2000, 250
 class Relaxed(NamedTuple):
     floor: Floor | None
     moments: dict[Index, float]
-    """In the basis of the plan. They show where the relaxation puts the minimisers."""
+    """They show where the relaxation puts the minimisers."""
     is_tight: bool
     """Whether only the precision seems to keep the bound from the level."""
 
@@ -58,14 +66,16 @@ class RelaxedSearch:
     ) -> None:
         self.whole, self._descent, self._tolerance, self._budget = cell, descent, tolerance, budget
         self._shortcut, self._n = shortcut, len(cell.box)
-        plan, sparse = dense_plan(cell.goal, least_degree(cell.goal)), sparse_plan(cell.goal)
+        self._is_discrete = bool(cell.choices())
+        plan = self._plan_of(least_degree(cell.goal))
+        sparse = None if plan.cliques else cover_plan(cell.goal)
         self._raised = plan
         self._pending = [sparse] if sparse and sparse.cost <= DEAREST else []
         """Relaxations that are to be tried on the whole cell before any more of its parts."""
         if self._pending and plan.cost > DEAREST:
             plan = self._pending.pop()
         while plan.degree > 2 and plan.cost > DEAREST:
-            plan = dense_plan(cell.goal, plan.degree - 2)
+            plan = self._plan_of(plan.degree - 2)
         self._plan = plan
         self.is_truncated = plan.degree < self._raised.degree or plan.cost > DEAREST
         """Whether the full relaxation is out of reach."""
@@ -81,8 +91,8 @@ class RelaxedSearch:
         self._random = np.random.default_rng(0)
         self.work = 0.0
         """The nominal milliseconds spent."""
-        self.degree = plan.degree
-        """Of the last relaxation."""
+        self.last = plan
+        """That of the last relaxation."""
         self.is_tight = False
         """Whether the last relaxation fell short only for lack of precision."""
         self._enqueue(chebyshev_bound(cell.goal.p, cell.goal.ranges), cell)
@@ -113,12 +123,17 @@ class RelaxedSearch:
             for child in self._parts(cell, found.moments if found else {}):
                 self._enqueue(node.bound(bound), child)
         # Once the tree has cost as much as a higher degree would, that is tried on the whole cell.
-        higher = dense_plan(cell.goal, self._raised.degree + 2)
+        higher = self._plan_of(self._raised.degree + 2)
         is_near = higher.degree <= least_degree(cell.goal) + _MOST_RISE and not (found and found.is_tight)
         if is_near and higher.cost <= min(max(_CHEAP, self.work), _DEAREST_RAISED):
             self._raised = higher
             self._pending.append(higher)
             self._plan = higher if higher.cost <= _CHEAP and higher.degree <= _QUARTIC else self._plan
+
+    def _plan_of(self, degree: int) -> Plan:
+        """A variable that a branch fixes is in no clique, so with such variables the plan is on cliques."""
+        goal = self.whole.goal
+        return clique_plan(goal, degree) if self._is_discrete else cheaper_plan(goal, degree, _DEAREST_RAISED)
 
     @property
     def _goal(self) -> fmpq:
@@ -126,7 +141,9 @@ class RelaxedSearch:
         return (self._ceiling if upper is None else upper) - self._tolerance
 
     def _relax(self, cell: Cell, plan: Plan) -> Relaxed | None:
-        self.work, self.degree = self.work + plan.cost, plan.degree
+        if plan.cliques and cell is not self.whole:
+            plan = clique_plan(cell.goal, plan.degree)
+        self.work, self.last = self.work + plan.cost, plan
         if plan.cost > DEAREST:
             return None
         with suppress(LimitError):
@@ -143,15 +160,9 @@ class RelaxedSearch:
 
     def _sample(self, cell: Cell, moments: dict[Index, float], plan: Plan) -> None:
         """Local searches from the mean of the pseudo-moments, and from a point with their covariance."""
-        mean, products = self._mean(moments), np.zeros((self._n, self._n))
-        for index, value in moments.items():
-            if total_degree(index) == 2:
-                i, j = index[0][0], index[-1][0]
-                is_chebyshev = i == j and plan.degree >= CHEBYSHEV_DEGREE
-                products[i, j] = products[j, i] = (value + 1) / 2 if is_chebyshev else value
-        values, vectors = np.linalg.eigh(products - np.outer(mean, mean))
-        spread = vectors @ (np.sqrt(values.clip(0)) * self._random.choice([-1, 1], self._n))
-        for start in (mean, mean + spread) if cell is self.whole else (mean,):
+        mean, cliques = self._mean(moments), plan.cliques or [tuple(range(self._n))]
+        other = conditional_point(moments, cliques, self._n, self._random)
+        for start in (mean, other) if cell is self.whole else (other,) if self._is_discrete else (mean,):
             self._descent.offer(cell.frame.point_outward(list(map(exactly, start.clip(-1, 1).tolist()))))
 
     def _enqueue(self, inherited: fmpq, cell: Cell) -> None:
@@ -183,6 +194,8 @@ class RelaxedSearch:
                 for i, k in index:
                     blame[i] += k * abs(c) * error * (1 - mean[i] ** 2 + 0.01) * (1e-3 if is_met else 1)
         i = int(np.argmax(blame))
+        if choice := cell.choices().get(i):
+            return cell.at_roots(choice[0], [(x, x) for x in choice[1]])
         return cell.split(i, fmpq(round(6 * mean[i]), 8))
 
 
@@ -203,7 +216,7 @@ def relaxed(goal: Goal, plan: Plan, level: fmpq, tolerance: fmpq) -> Relaxed:
             return Floor(None, lambda: (empty,))
         return Floor(leaf_bound(goal, Leaf(summands)), lambda: (Leaf(summands),))
 
-    moments = _moments(posed, solution)
+    moments = moments_of(posed, solution.dual.clip(-1, 1), range(len(posed.indices)))
     if not (np.isfinite(solution.value) and all(np.isfinite(block).all() for block in solution.blocks)):
         return Relaxed(None, moments, False)
     estimate = offset - size * exactly(float(solution.value))
@@ -257,7 +270,3 @@ def _renumbered(summands: Sum, sources: Sequence[tuple[int, int]]) -> Sum:
         else:
             terms.append(Term(tuple(sources[k][0] for k in factors), squares))
     return Sum(tuple(terms), tuple(multiples))
-
-
-def _moments(posed: Posed, solution: Solution) -> dict[Index, float]:
-    return dict(zip(posed.indices, np.nan_to_num(-solution.dual).clip(-1, 1).tolist(), strict=True))
