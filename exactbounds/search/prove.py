@@ -89,9 +89,9 @@ def steps_to_settle(
 ) -> Steps[Answer]:
     """The search of `settle` as a strategy, to be raced against others. Its answer is not yet checked."""
     constraints, prover = [*hypotheses, negation(claim)] if claim else list(hypotheses), prover or Prover()
-    if claim and is_large_and_sparse(claim, hypotheses):
-        if answer := (yield from _by_subdivision(prover, constraints, True)):
-            return answer
+    is_sparse = claim is not None and is_large_and_sparse(claim, hypotheses)
+    if is_sparse and (answer := (yield from _by_subdivision(prover, constraints, True))):
+        return answer
     # FLINT keeps an exponent of every variable in each term, and its steps cannot be interrupted.
     exponents = sum(len(c.polynomial.terms) * len(c.polynomial.variables) for c in constraints)
     try:

@@ -99,7 +99,8 @@ def _bounded_below(prover: Prover, leaf: Subdivision, constraints: Sequence[Cons
             if lower is not None and "a subdivision" not in prover.log.others:
                 prover.log.others.append("a subdivision")
             is_negative = upper is not None and upper < 0 and upper != tried
-            if is_negative or (lower is not None and lower > minimiser.tolerance / 10):
+            is_enough = lower is not None and lower > minimiser.tolerance / 10
+            if is_negative or is_enough or (lower == 0 and leaf.is_reached_by(lower, constraints)):
                 if answer := _answer(minimiser.found(), leaf, constraints):
                     return answer
                 tried = upper

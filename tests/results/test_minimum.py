@@ -19,6 +19,7 @@ from exactbounds.search.branching import tree as budget
 
 TINY = Fraction(1, 10**30)
 HARD = " + ".join(f"100*(x{j + 1} - x{j}^2)^2 + (x{j} - 1/2)^2" for j in range(8))
+HARD += " + (" + " + ".join(f"x{j}" for j in range(9)) + ")^2/100"  # It makes one clique of all.
 
 
 def assert_consistent(result):
@@ -212,7 +213,7 @@ def test_a_point_found_in_an_interrupted_step_is_kept(monkeypatch):
         raise budget.OutOfBudgetError
 
     monkeypatch.setattr(branching.CubeSearch, "_examine", run_out)
-    result = minimum(load("test_functions")["booth"])
+    result = minimum(str(as_problem(load("test_functions")["booth"]).polynomial))
     assert (result.closed, result.value) == (False, 0)
 
 
