@@ -10,6 +10,7 @@ from exactbounds.algebra.monomials import univariate
 from exactbounds.checker import decomposition
 from exactbounds.checker.counterexample import Counterexample, satisfies
 from exactbounds.checker.decomposition import IntervalCertificate
+from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
 from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.inequality import InequalityCertificate, multiplied_out, negation, parts
@@ -21,6 +22,7 @@ from exactbounds.domains.domain import Constraint, Domain
 from exactbounds.errors import InputError
 from exactbounds.exports.coq import formulas
 from exactbounds.exports.coq.derivations import derived_for_all
+from exactbounds.exports.coq.detours import exportable
 from exactbounds.exports.coq.evidence import Facts, product
 from exactbounds.exports.coq.examples import along_ray, at_example
 from exactbounds.exports.coq.formulas import IMPOSSIBLE, Formula, Printer, comparison, conjunction, number
@@ -28,6 +30,8 @@ from exactbounds.exports.coq.subdivision import refutation_term, refute_failure
 from exactbounds.exports.coq.theorems import Theorem
 from exactbounds.exports.coq.witnesses import far_along, true_at
 from exactbounds.expressions import tree
+from exactbounds.expressions.facts import facts_of
+from exactbounds.problems.claims import Setting
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.relation import Relation, range_relations
 
@@ -39,8 +43,7 @@ def of_inequality(certificate: InequalityCertificate) -> str:
     if isinstance(certificate.counterexample, Example):
         return at_example(implication, certificate.counterexample)
     if certificate.derivations is not None:
-        claimed = len(certificate.derivations) - len(implication.implied_conditions)
-        return derived_for_all(implication, implication.claim, certificate.derivations[:claimed])
+        return _derived(implication, implication.claim, certificate.derivations)
     theorem, polynomial = Theorem(implication.variables), multiplied_out(implication)
     printer = Printer(dict(zip(implication.variables, theorem.variables, strict=True)))
     hypotheses = list(map(printer.claim, implication.hypotheses))
@@ -115,10 +118,15 @@ def of_optimisation(certificate: OptimisationCertificate) -> str:
     if isinstance(certificate.witness, Ray):
         return along_ray(problem, certificate.witness)
     if certificate.outcome == "empty":
-        return derived_for_all(problem, tree.FALSE, certificate.derivations[:1])
+        return _derived(problem, tree.FALSE, certificate.derivations)
     end = tree.number(_proved(certificate.enclosure[problem.maximize], problem.maximize))
     bound = tree.relation(problem.objective, "<=" if problem.maximize else ">=", end)
-    return derived_for_all(problem, bound, certificate.derivations[:1])
+    return _derived(problem, bound, certificate.derivations)
+
+
+def _derived(setting: Setting, conclusion: tree.Claim, proofs: Sequence[Derivation]) -> str:
+    chosen = [exportable(fact, proofs, setting.given) for fact in facts_of(conclusion)]
+    return derived_for_all(setting, conclusion, chosen)
 
 
 def _proved(end: fmpq | None, maximize: bool) -> fmpq:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 from exactbounds.checker import derivation as rules
 from exactbounds.checker.derivation import Derivation, lines_of, polynomial_systems
 from exactbounds.checker.enclosure import Enclosures
+from exactbounds.exports.coq.detours import evident_part
 from exactbounds.exports.coq.formulas import Formula, Printer, not_yet, radical, require_algebraic
 from exactbounds.exports.coq.glossary import Glossary, joined, listed
 from exactbounds.exports.coq.subdivision import refutation_term
 from exactbounds.exports.coq.theorems import Theorem, source
 from exactbounds.expressions import facts, tree
-from exactbounds.expressions.balls import sign_of_constant
 from exactbounds.expressions.facts import Comparison, Fact, Universal, Whole, facts_of, polynomials_in
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import Polynomial
@@ -25,11 +25,6 @@ from exactbounds.expressions.strict import read_claim
 from exactbounds.expressions.tree import Claim, ForAll
 from exactbounds.problems.claims import Setting, guarded
 from exactbounds.search.lemmas.context import clash
-
-_REFUSALS = {
-    Enclosures: "its proof has a step by enclosures, which rests on ball arithmetic",
-    rules.Monotone: "its proof has a step by monotonicity, which rests on a derivative",
-}
 
 
 class Shown(NamedTuple):
@@ -176,9 +171,9 @@ class Translation:
                 return f"fun {values} c => {inside}{conjoined(premises).term}"
             case rules.Integrality(), Whole() as fact:
                 return self.by_integrality(fact, premises)
-            case Enclosures(), _ if (term := self._about_constants(line)) is not None:
-                return term
-        raise not_yet(_REFUSALS.get(type(line.rule), f"its proof uses the rule {type(line.rule).__name__}"))
+            case Enclosures(), _ if evident := evident_part(line):
+                return self._by_a_constant(line, evident)
+        raise not_yet(f"its proof uses the rule {type(line.rule).__name__}")
 
     def _by_cases(self, line: Derivation, premises: Sequence[Shown]) -> str:
         (split, *proofs), cases = premises, rules.CaseAnalysis.cases(line)
@@ -224,15 +219,13 @@ class Translation:
         known = self.restated(premises[1:], conditions)
         return Shown(applied_to(premises[0].term, *map(self.value, terms), known), conclusions)
 
-    def _about_constants(self, line: Derivation) -> str | None:
+    def _by_a_constant(self, line: Derivation, evident: Comparison) -> str:
         """Where balls only showed the sign of a constant, Coq's intervals show it."""
-        if isinstance(line.fact, Comparison) and _is_evident(line.fact):
-            return self.by_intervals(line.fact)
-        for premise in line.premises:
-            if isinstance(premise.fact, Comparison) and _is_evident(premise.fact.negation):
-                (absurdity,) = self.lines([clash(premise, Derivation(premise.fact.negation, line.rule))])
-                return f"match {absurdity.term} with end"
-        return None
+        if evident == line.fact:
+            return self.by_intervals(evident)
+        premise = line.premises[line.given.index(evident.negation)]
+        (absurdity,) = self.lines([clash(premise, Derivation(evident, line.rule))])
+        return f"match {absurdity.term} with end"
 
 
 def applied_to(function: str, *arguments: str) -> str:
@@ -242,11 +235,6 @@ def applied_to(function: str, *arguments: str) -> str:
 def conjoined(proofs: Sequence[Shown], last: Shown = _CERTAINLY) -> Shown:
     term = joined("conj", (proof.term for proof in proofs), last.term)
     return Shown(term, joined("And", (proof.condition for proof in proofs), last.condition))
-
-
-def _is_evident(fact: Comparison) -> bool:
-    sign = None if fact.polynomial.variables else sign_of_constant(fact.polynomial)
-    return bool(sign) and fact.allows(sign)
 
 
 def _variables(line: Derivation) -> set[str]:

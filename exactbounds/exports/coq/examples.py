@@ -10,7 +10,8 @@ from exactbounds.checker.example import Example
 from exactbounds.checker.optimisation import Ray, minimand
 from exactbounds.domains.domain import Constraint
 from exactbounds.exports.coq.derivations import Shown, Translation, applied_to, assumed_by, conjoined
-from exactbounds.exports.coq.formulas import conjunction, not_yet, number
+from exactbounds.exports.coq.detours import exportable
+from exactbounds.exports.coq.formulas import conjunction, number
 from exactbounds.exports.coq.glossary import Images, listed
 from exactbounds.exports.coq.theorems import root_data
 from exactbounds.exports.coq.witnesses import true_at
@@ -19,10 +20,7 @@ from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, W
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.expressions.tree import Claim
 from exactbounds.problems.claims import Implication, Optimisation, guarded
-from exactbounds.search.lemmas.plan import settle_facts
 from exactbounds.search.lemmas.steps import assume, by_identity
-
-_EFFORT_FOR_A_ZERO = 2_000
 
 Meanings = Sequence[tuple[Claim, Sequence[Fact]]]
 """Each claim with its facts."""
@@ -34,7 +32,7 @@ def at_example(implication: Implication, example: Example) -> str:
     failure = tree.Connective("not", (implication.claim,)), facts.negation(*facts_of(implication.claim))
     meanings = [*((claim, facts_of(claim)) for claim in claims), failure]
     there = with_terms((fact for _, stated in meanings for fact in stated), example.point)
-    example = replace(example, proofs=(*example.proofs, *_proofs_of_zeros(there, example)))
+    example = replace(example, proofs=tuple(_proofs_needed(there, example)))
 
     out = Translation(implication, example.proofs, [example.root_name] * bool(example.root))
     statement = [out.theorem.binder("exists"), _text(out, meanings)]
@@ -51,10 +49,11 @@ def along_ray(problem: Optimisation, ray: Ray) -> str:
     m = next(name for k in count() if (name := "M" + "_" * k) not in taken)
     level = Polynomial.of(Variable(m)) * (-1 if problem.maximize else 1)
     far, low = Comparison(level + Variable(ray.parameter)), Comparison(level - minimand(problem))
+    *inside, runs_off = (exportable(proof.fact, [proof], [ray.given]) for proof in ray.proofs)
     # The minimand is at most minus the parameter, and that is at most the level.
-    summands = None, ray.proofs[-1], assume(far)
+    summands = None, runs_off, assume(far)
     last = by_identity(with_terms([low], ray.point)[0], [([line], 1, 1) for line in summands])
-    derivations = [*ray.proofs[:-1], last]
+    derivations = [*inside, last]
 
     out = Translation(problem, derivations, [ray.parameter], outer=[m])
     past = tree.relation(problem.objective, ">=" if problem.maximize else "<=", tree.Name(m))
@@ -103,22 +102,15 @@ def _state_existence(
     out.lemma("proves", [], condition, opening + term, prefix=binder)
 
 
-def _proofs_of_zeros(there: Sequence[Fact], example: Example) -> Iterator[Derivation]:
-    """A ball may be exactly 0, as that of max(sqrt(2), 2) - 2 is. Then Coq needs a derivation."""
+def _proofs_needed(there: Sequence[Fact], example: Example) -> Iterator[Derivation]:
+    """The example's own, and one wherever a ball is exactly 0, as that of max(sqrt(2), 2) - 2 is."""
     for fact in there:
-        if any(proof.fact == fact for proof in example.proofs):
-            continue
-        if isinstance(fact, Either):
-            yield from _proofs_of_zeros(_true_alternative(fact, example), example)
-        elif (
-            isinstance(fact, Comparison)
-            and fact.polynomial.named_values()
-            and not example.sign(fact.polynomial)
-        ):
-            found = settle_facts([fact], example.about_the_root, [], effort=_EFFORT_FOR_A_ZERO)
-            if type(found) is not tuple:
-                raise not_yet("only ball arithmetic shows that a value at its witness is 0")
-            yield from found
+        p = fact.polynomial if isinstance(fact, Comparison) else None
+        is_zero = p is not None and p.named_values() and not example.sign(p)
+        if is_zero or any(proof.fact == fact for proof in example.proofs):
+            yield exportable(fact, example.proofs, example.about_the_root)
+        elif isinstance(fact, Either):
+            yield from _proofs_needed(_true_alternative(fact, example), example)
 
 
 def _true_alternative(fact: Either, example: Example) -> Sequence[Fact]:

@@ -12,6 +12,7 @@ from exactbounds import InputError, export, minimum, prove
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.enclosure import BoxLeaf, Enclosures
 from exactbounds.checker.inequality import InequalityCertificate
+from exactbounds.exports.coq import detours
 from exactbounds.exports.coq.derivations import derived_for_all
 from exactbounds.expressions.facts import ABSURD, claim_of, facts_of, laws_of
 from exactbounds.expressions.meaning import polynomial_of
@@ -20,6 +21,7 @@ from exactbounds.expressions.strict import read_claim, read_formula
 from exactbounds.expressions.tree import free_names
 from exactbounds.problems.claims import Implication
 from exactbounds.search.lemmas import steps
+from exactbounds.search.prove import NotFound
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactbounds.InputWarning")
 
@@ -150,19 +152,25 @@ def test_an_elementary_function_is_refused_by_name(claim, cause):
         exported(claim)
 
 
-def test_an_enclosure_on_a_range_is_refused_by_name():
+def by_an_enclosure():
     ends = "x >= 1", "x <= 2"
     rule = Enclosures((BoxLeaf(((2, Polynomial.of(1)),), 64),))
     line = Derivation(fact("abs(x) > 0"), rule, tuple(steps.assume(fact(end)) for end in ends))
-    with pytest.raises(InputError, match="a step by enclosures"):
-        by_hand("abs(x) > 0", ends, line)
+    return by_hand("abs(x) > 0", ends, line)
+
+
+def test_an_enclosure_on_a_range_is_replaced_or_else_refused_by_name(monkeypatch):
+    assert statement(by_an_enclosure()) == "forall x : R, x >= 1 -> x <= 2 -> Rabs x > 0"
+    monkeypatch.setattr(detours, "settle_facts", lambda *args, **kwargs: NotFound(()))
+    with pytest.raises(InputError, match="a step by enclosures, and a short search found no other proof"):
+        by_an_enclosure()
 
 
 @pytest.mark.coq
 def test_coq_accepts_every_rule_on_the_axioms_of_the_reals(tmp_path):
     signs = [from_the_sign_of_a_constant(premise) for premise in (False, True)]
     texts = [*map(exported, CLAIMS), *(exported_minimum(*problem) for problem in MINIMA)]
-    texts += [from_a_hypothesis_for_all(), *map(from_its_assumptions, signs)]
+    texts += [from_a_hypothesis_for_all(), by_an_enclosure(), *map(from_its_assumptions, signs)]
     text, theorems = modules(texts)
     assert axioms(text, tmp_path, *theorems) <= AXIOMS_OF_REALS
 

@@ -182,7 +182,9 @@ Fixpoint evident bits box c :=
   | Ge a b | Le b a => shows (Qle_bool 0) a b
   | Gt a b | Lt b a => exceeds a b
   | Ne a b => exceeds a b || exceeds b a
-  | At images c => let ranges := map (interval bits box) images in evident bits (fun i => nth (N.to_nat i) ranges None) c
+  | At images c =>
+      let ranges := map (interval bits box) images in
+      evident bits (fun i => nth (N.to_nat i) ranges None) c
   | _ => false
   end%bool.
 

@@ -24,7 +24,8 @@ Lemma root_nonnegative r a : a >= 0 -> extract r a >= 0.
 Proof. destruct (is_root r a). lra. Qed.
 Lemma root_positive r a : a > 0 -> extract r a > 0.
 Proof.
-  intro. pose proof (root_power r a) as power. destruct (index_positive r) as [n E], (is_root r a) as [[| zero] _]; [lra |].
+  intro. pose proof (root_power r a) as power.
+  destruct (index_positive r) as [n E], (is_root r a) as [[| zero] _]; [lra |].
   rewrite E, <- zero in power. simpl in power. lra.
 Qed.
 Lemma root_product r a b : a >= 0 /\ b >= 0 -> extract r (a * b) = extract r a * extract r b.

@@ -131,7 +131,8 @@ Qed.
 Definition called x '(Occurs f a b _) := eval x (Call f a b).
 
 Lemma tabulated_ok x y images calls : stand_for x y images ->
-  forall before, y = before ++ map (called x) calls ++ x -> Forall (is_true_at y) (tabulated images (length before) calls).
+  forall before, y = before ++ map (called x) calls ++ x ->
+  Forall (is_true_at y) (tabulated images (length before) calls).
 Proof.
   intro standing. induction calls as [| [f a b w] inner IH]; intros before E; [constructor |].
   specialize (IH (before ++ [eval x (Call f a b)])). rewrite last_length, <- app_assoc in IH. specialize (IH E).

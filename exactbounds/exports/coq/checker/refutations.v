@@ -71,6 +71,7 @@ Fixpoint failures c :=
   | Eq a b => [Fact Positive (Sub b a); Fact Positive (Sub a b)]
   | Ne a b => [Fact Zero (Sub a b)]
   | And c d => failures c ++ failures d
+  | Certain => []
   | _ => [Fact Positive (Int 1)]
   end.
 

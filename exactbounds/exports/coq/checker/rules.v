@@ -105,7 +105,8 @@ Qed.
 Theorem by_meaning g : is_sound g -> forall c d, restates g c d = true -> forall x, holds x c -> holds x d.
 Proof.
   intro sound. assert (forall c d, let shape := shape_of (equations g) (variables g) in
-    has_shape c &&& has_shape d &&& entails true (shape c) (shape d) = true -> forall x, holds x c -> holds x d) as plain.
+    has_shape c &&& has_shape d &&& entails true (shape c) (shape d) = true ->
+    forall x, holds x c -> holds x d) as plain.
   { intros c d shape [[C D]%andb_prop accepted]%andb_prop x. destruct (sound x) as (y & known & standing).
     rewrite !(shape_ok y _ known _ x _ standing) by easy. exact (entails_ok y _ _ _ accepted). }
   induction c; intro d; try exact (plain _ d). destruct d; try discriminate.
@@ -143,7 +144,7 @@ Proof.
     simpl in *; try discriminate; try destruct (IH integral) as [m ->];
     try (destruct (andb_prop _ _ integral) as [A B], (IHa A) as [m ->], (IHb B) as [n ->]);
     rewrite <- ?opp_IZR, ?pow_IZR, <- ?plus_IZR, <- ?minus_IZR, <- ?mult_IZR; eauto.
-  generalize (N.to_nat i). induction values; intros []; simpl in *; try (now exists 0%Z); intuition.
+  generalize (N.to_nat i). induction values; intros []; simpl in *; try (now exists 0%Z); intuition auto.
 Qed.
 
 (** A parameter that is as large as two bounds ask. *)
