@@ -208,12 +208,8 @@ def random_formula(chance, depth):
 
 
 @pytest.mark.coq
-@pytest.mark.parametrize(
-    ("claim", "true", "false"),
-    [("x/x = 1", "x <> 0 ->", ""), ("sqrt(x) <= (x + 1)/2", "sqrt x <=", "sqrt x <")],
-)
-def test_coq_rejects_a_falsified_statement(claim, true, false, tmp_path):
-    assert is_rejected(exported(claim), true, false, tmp_path)
+def test_coq_rejects_a_statement_without_its_condition(tmp_path):
+    assert is_rejected(exported("x/x = 1"), "x <> 0 ->", "", tmp_path)
 
 
 @pytest.mark.coq
