@@ -230,6 +230,8 @@ _PRIMITIVES = [
         exact={"0": "0", "sqrt(3)/3": "pi/6", "1": "pi/4", "sqrt(3)": "pi/3"},
         laws={
             "range": "-pi/2 < atan(a) < pi/2",
+            "increasing": "a < b implies atan(a) < atan(b)",
+            "nondecreasing": "a <= b implies atan(a) <= atan(b)",
             "inverse": "sin(atan(a)) = a*cos(atan(a))",
             "reciprocal": "a > 0 implies atan(a) + atan(1/a) = pi/2",
         },

@@ -6,10 +6,13 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, product_of
 from exactbounds.search.lemmas.analysis.laws import (
+    by_angle_sums,
+    by_exponentials,
     by_logarithms,
     by_quoting,
     by_ranges,
     by_squaring,
+    by_tangents,
     by_terms,
 )
 from exactbounds.search.lemmas.analysis.locus import (
@@ -82,32 +85,38 @@ def _on_a_normal_form(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     if sum(k for _, k in factors(p)[1]) > 1:
         return (yield from _by_factors(locus, fact))
     if locus.samples.sign(p) == 0:
-        return (yield from in_turn([by_constancy(locus, fact), locus.by_algebra(fact)]))
-    if line := (yield from by_terms(locus, fact)):
-        return line
-    return (yield from in_turn(move(locus, fact) for move in _moves(locus, p)))
+        return (
+            yield from in_turn(move(locus, fact) for move in (by_angle_sums, by_constancy, Locus.by_algebra))
+        )
+    return (yield from in_turn(move(locus, fact) for move in (by_terms, *_moves(locus, p))))
 
 
 def _moves(locus: Locus, p: Polynomial) -> list[Move]:
-    calculus = [on_an_interval] if len(locus.variables) == 1 else [by_ranges, by_moving_a_variable]
+    """The most promising first."""
+    is_line = len(locus.variables) == 1
+    calculus: list[Move] = [on_an_interval] if is_line else [by_ranges, by_moving_a_variable]
+    is_bounded = all(locus.bounds(name, k) for name in p.variables for k in (1, -1))
     functions = {u.function for u in transcendental(p)}
-    if any(is_mixed(p, name) for name in p.variables) or functions - {"exp", "sin", "cos"}:
-        return [by_naming_an_angle, by_logarithms, *calculus]
-    if not functions:
-        has_constants = any(not u.variables for u in p.unknowns) and len(locus.variables) == 1
+    if not functions:  # Algebra takes pi for one more variable.
+        has_constants = is_line and any(not u.variables for u in p.unknowns)
         return (
             [by_squaring, *calculus, Locus.by_algebra]
             if has_constants
             else [by_squaring, Locus.by_algebra, *calculus]
         )
+    if any(is_mixed(p, name) for name in p.variables) or functions - {"exp", "sin", "cos"}:
+        is_periodic = (
+            functions <= {"sin", "cos"}
+            and not any(isinstance(u, Variable) for u in p.unknowns)
+            and not is_bounded
+        )
+        last: list[Move] = [by_angle_sums, *calculus] if is_periodic else [*calculus, by_angle_sums]
+        return [by_exponentials, by_tangents, by_naming_an_angle, by_logarithms, *last]
     if "exp" in functions:
         return [by_logarithms, *calculus, Locus.by_algebra]
-    is_periodic = not all(locus.bounds(name, k) for name in p.variables for k in (1, -1))
-    return [
-        _on_the_circle,
-        by_naming_an_angle,
-        *([] if is_periodic and len(locus.variables) == 1 else calculus),
-    ]
+    if is_bounded and len(p.unknowns) > 1:
+        return [by_naming_an_angle, *calculus, _on_the_circle]
+    return [_on_the_circle, by_naming_an_angle, *(calculus if is_bounded or not is_line else [])]
 
 
 def _on_the_circle(locus: Locus, fact: Comparison) -> Steps[Derivation]:

@@ -2,21 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import permutations
+from functools import reduce
+from itertools import chain, permutations
+from math import prod
 
+from flint import fmpq
+
+from exactbounds.algebra.rationals import round_down, round_up
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, law, laws_of
-from exactbounds.expressions.meaning import applied
-from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.expressions.meaning import applied, substituted
+from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import by_law, product_of, sum_of
-from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
+from exactbounds.search.lemmas.analysis.locus import TRANSCENDENTAL, Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument, summands
+from exactbounds.search.lemmas.analysis.samples import Sampler
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import clash
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, content, divided, factors, side
 from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity, instances, quoted
 from exactbounds.search.schedule import Steps
 
+_LARGEST_DEGREE = 16
+_MARGIN, _DIGITS = 1e-8, 7  # Of a decimal that stands for a tangent.
+_RISING = {">": "increasing", ">=": "nondecreasing"}
 _ORDER_LAWS = (
     "nonnegative",
     "positive",
@@ -52,19 +61,23 @@ def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
 
 def by_terms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     """Gathered by the functions in them, no terms are negative."""
-    groups: dict[frozenset[NamedValue], Polynomial] = defaultdict(lambda: ZERO)
-    for term in summands(fact.polynomial):
-        groups[frozenset(transcendental(term))] += term
-    goals = [Comparison(group) for group in groups.values()]
-    if len(goals) < 2 or not all(map(locus.samples.allow, goals)):
-        return None
-    if fact.relation == ">":
-        strict = [Comparison(goal.polynomial, ">") for goal in goals]
-        if (k := next((k for k, each in enumerate(strict) if locus.samples.allow(each)), None)) is None:
-            return None
-        goals[k] = strict[k]
-    lines = yield from locus.prove_each(goals)
-    return sum_of(fact, *lines) if lines else None
+    for gathered_by in (TRANSCENDENTAL, ("exp",)):
+        groups: dict[frozenset[NamedValue], Polynomial] = defaultdict(lambda: ZERO)
+        for term in summands(fact.polynomial):
+            groups[
+                frozenset(u for u in transcendental(term) if u.function in gathered_by and u in term.unknowns)
+            ] += term
+        goals = [Comparison(group) for group in groups.values()]
+        if len(goals) < 2 or not all(map(locus.samples.allow, goals)):
+            continue
+        if fact.relation == ">":
+            strict = [Comparison(goal.polynomial, ">") for goal in goals]
+            if (k := next((k for k, each in enumerate(strict) if locus.samples.allow(each)), None)) is None:
+                continue
+            goals[k] = strict[k]
+        lines = yield from locus.prove_each(goals)
+        return sum_of(fact, *lines) if lines else None
+    return None
 
 
 def by_logarithms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
@@ -90,10 +103,64 @@ def by_logarithms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     )
     if line is None:
         return None
-    name = "nondecreasing" if fact.relation == ">" else "increasing"
+    name = _RISING[fact.negation.relation]
     return by_contradiction(
         fact, clash(line, by_law("log", name, [greater, smaller], positive[0], assume(fact.negation)))
     )
+
+
+def by_exponentials(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """A sum of multiples of logarithms compares two products."""
+    p = fact.polynomial
+    weights = {u: k for u in p.unknowns if argument(u, "log") and (k := p.partial(u).number)}
+    rest = p.composed(dict.fromkeys(weights, ZERO))
+    unit = reduce(fmpq.gcd, weights.values(), fmpq())
+    if rest.variables or not weights or sum(map(abs, weights.values())) > _LARGEST_DEGREE * unit:
+        return None
+    powers = [(argument(u, "log") or ONE, int((k / unit).p)) for u, k in weights.items()]
+    greater, smaller = (prod((a ** max(sign * k, 0) for a, k in powers), start=ONE) for sign in (1, -1))
+    greater *= applied("exp", rest / unit)
+    lines = yield from locus.prove_each(
+        [Comparison(smaller, ">"), Comparison(greater - smaller, fact.relation)]
+    )
+    if not lines:
+        return None
+    line = by_law("log", _RISING[fact.relation], [smaller, greater], *lines)
+    return (yield from locus.restated(product_of([line], unit), fact))
+
+
+def by_tangents(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """A bound on an arctangent follows from one on its argument."""
+    p, name = fact.polynomial, locus.fresh_name()
+    (u, *others) = (u for u in p.unknowns if u.variables)
+    if others or not (a := argument(u, "atan")) or not (slope := p.partial(u).number):
+        return None
+    q, axis = p.composed({u: applied("atan", Variable(name))}), Sampler([], [name])
+    near = (
+        ONE
+        * (round_up if after > 0 else round_down)(fmpq(*(x + after * _MARGIN).as_integer_ratio()), _DIGITS)
+        for x, after in axis.changes(q)
+    )
+    if (threshold := next(chain(axis.zeros(q), near), None)) is None:
+        return None
+    low, high = (threshold, a) if slope > 0 else (a, threshold)
+    lines = yield from locus.prove_each(
+        [Comparison(high - low, fact.relation), Comparison(substituted(q, {name: threshold}))]
+    )
+    if not lines:
+        return None
+    return sum_of(
+        fact,
+        product_of([by_law("atan", _RISING[fact.relation], [low, high], lines[0])], abs(slope)),
+        lines[1],
+    )
+
+
+def by_angle_sums(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """With sin(x + y) written in the sines and cosines of x and y."""
+    expanded = yield from locus.expanded(fact.polynomial)
+    line = (yield from locus.prove(Comparison(expanded.right, fact.relation))) if expanded.multiples else None
+    return line and expanded.carried_back(line)
 
 
 def _is_curved(a: Polynomial) -> bool:

@@ -88,7 +88,17 @@ class Locus:
 
     @cached_property
     def normal(self) -> Callable[[Polynomial], Generator[float, None, Equality]]:
-        return NormalForms(self.signed, self.prove, self.pieces).of
+        return NormalForms(self.signed, self.prove, self.pieces, keeps_angles=True).of
+
+    @cached_property
+    def expanded(self) -> Callable[[Polynomial], Generator[float, None, Equality]]:
+        """The normal form in which a sum of angles is taken apart."""
+        return NormalForms(self.signed, self.prove, self.pieces, keeps_angles=False).of
+
+    def restated(self, line: Derivation, fact: Comparison) -> Steps[Derivation]:
+        """The fact, from a line that says the same in another form."""
+        gap = yield from self.expanded(fact.polynomial - side(line))
+        return None if gap.right else Equality(fact.polynomial, side(line), gap.multiples).carried_back(line)
 
     @cached_property
     def pieces(self) -> dict[NamedValue, Derivation]:

@@ -8,7 +8,7 @@ from exactbounds.checker.derivation import Derivation, Monotone
 from exactbounds.expressions.facts import Comparison, defined, free_variables, with_terms
 from exactbounds.expressions.meaning import applied, derivative, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality, product_of, sum_of, with_remainder
+from exactbounds.search.lemmas.analysis.equalities import product_of, sum_of, with_remainder
 from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, factors, side
@@ -93,11 +93,7 @@ def from_anchor(
     line = yield from _rising(locus, goal, quotient.name, anchor, direction)
     if line is None or quotient.divisor == ONE:
         return line
-    product = product_of([line, positive])
-    gap = yield from locus.normal(fact.polynomial - side(product))
-    return (
-        None if gap.right else Equality(fact.polynomial, side(product), gap.multiples).carried_back(product)
-    )
+    return (yield from locus.restated(product_of([line, positive]), fact))
 
 
 def _rising(

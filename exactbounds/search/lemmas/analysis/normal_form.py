@@ -59,7 +59,10 @@ class NormalForms:
         signed: Callable[[Polynomial], Steps[Derivation]],
         derived: Callable[[Comparison], Steps[Derivation]],
         pieces: Mapping[NamedValue, Derivation],
+        *,
+        keeps_angles: bool,
     ) -> None:
+        self.keeps_angles = keeps_angles
         self.signed, self.derived, self.pieces = signed, derived, pieces
         """The pieces are equations that say what an absolute value or a maximum is."""
         self.known: dict[Polynomial, Equality] = {}
@@ -70,7 +73,9 @@ class NormalForms:
             chain = Equality.of(p)
             for _ in range(_ROUNDS):
                 yield 0.2 + len(chain.right) / 50
-                step = yield from self._round(chain.right, _units(chain.right.named_values()))
+                step = yield from self._round(
+                    chain.right, _units(chain.right.named_values(), self.keeps_angles)
+                )
                 if step.right == chain.right:
                     break
                 chain = chain.then(step)
@@ -244,7 +249,7 @@ class NormalForms:
         """By the law for a sum."""
         family, a = _FAMILIES[u.function], u.arguments[0]
         if (family, _direction(a)[1]) not in units:
-            first = summands(a)[0]
+            first = (family == "sin" and _shift(a)) or summands(a)[0]
             return Equality.of(u).solved(u, by_law(u.function, "sum", [first, a - first]))
         size, direction = _direction(a)
         unit = (
@@ -310,16 +315,22 @@ def _direction(a: Polynomial) -> tuple[fmpq, Polynomial]:
     return size, a / size
 
 
-def _units(values: Iterable[NamedValue]) -> Units:
-    """A sum is taken apart, unless it is the only angle and has no multiple of pi in it."""
+def _shift(angle: Polynomial) -> Polynomial:
+    """Its term that is a multiple of pi."""
+    return next((term for term in summands(angle) if _direction(term)[1] == PI), ZERO)
+
+
+def _units(values: Iterable[NamedValue], keeps_angles: bool) -> Units:
+    """A sum is taken apart, unless it is the only angle, or one in several variables that is to be kept."""
     arguments = [(_FAMILIES[u.function], u.arguments[0]) for u in values if u.function in _FAMILIES]
-    angles = {_direction(a)[1] for family, a in arguments if family == "sin" and a.variables}
+    angles = {_direction(a - _shift(a))[1] for family, a in arguments if family == "sin" and a.variables}
     units: Units = defaultdict(fmpq)
     for family, a in arguments:
-        parts = list(map(_direction, summands(a)))
-        if family == "sin" and angles == {_direction(a)[1]} and PI not in (each for _, each in parts):
-            parts = [_direction(a)]
-        for size, direction in parts:
+        is_kept = (
+            family == "sin" and a.variables and (len(angles) == 1 or (keeps_angles and len(a.variables) > 1))
+        )
+        parts = [a - _shift(a), _shift(a)] if is_kept else summands(a)
+        for size, direction in map(_direction, filter(None, parts)):
             is_power = family == "exp" and argument(direction, "log")
             units[family, direction] = units[family, direction].gcd(size).gcd(fmpq(1 if is_power else 0))
     return dict(units)

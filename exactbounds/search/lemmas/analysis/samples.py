@@ -22,6 +22,7 @@ _BITS = 256
 _POINTS, _DRAWS = 60, 400
 _CORNERS = 16  # Draws for each variable.
 _STEPS = 47  # Of a grid. A prime keeps its points off the simple fractions.
+_WIDE = 30  # A longer interval is also sampled outward from its ends, and from 0.
 _HALVINGS = 30
 _DENOMINATOR = 120  # The largest in a constant that is recognised.
 _TURNS = 8  # So many changes of sign are looked into.
@@ -73,12 +74,13 @@ class Sampler:
         """In one variable: rising points between its bounds, whatever the other facts say."""
         (name,) = self.variables
         lo, hi = self.range(name, {})
-        if math.isfinite(hi - lo):
-            values = [lo + (hi - lo) * t for t in _FRACTIONS] if lo < hi else []
-        else:
-            middle = lo if math.isfinite(lo) else hi if math.isfinite(hi) else 0
-            values = sorted(x for d in _DISTANCES for x in (middle - d, middle + d))
-        return [{name: arb(x)} for x in values if lo < x < hi]
+        values = {lo + (hi - lo) * t for t in _FRACTIONS} if math.isfinite(hi - lo) else set()
+        if hi - lo > _WIDE:
+            centres = {end for end in (lo, hi) if math.isfinite(end)} | (
+                {0} if lo < -_WIDE / 2 and hi > _WIDE / 2 else set()
+            )
+            values |= {centre + d * sign for centre in centres for d in _DISTANCES for sign in (1, -1)}
+        return [{name: arb(x)} for x in sorted(values) if lo < x < hi]
 
     @cached_property
     def points(self) -> list[Point]:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.meaning import applied, substituted
+from exactbounds.expressions.meaning import PI, applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.locus import Locus, in_turn, transcendental
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
+from exactbounds.search.lemmas.analysis.samples import linear_in
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, factors
 from exactbounds.search.schedule import Steps
 
@@ -52,6 +54,10 @@ def _solutions(p: Polynomial, name: str) -> Iterator[Polynomial]:
             yield from _solutions(
                 arguments[0] * applied("exp", rest * applied("reciprocal", slope)) - arguments[1], name
             )
+    elif len(moving) == 2 and all(angles := [argument(u, "sin", "cos") or ZERO for u in moving]):
+        for sign, k in product((1, -1), (0, 2, -2, 4, 1, -1)):
+            if pair := linear_in(angles[0] + angles[1] * sign - PI * k / 2, name):
+                yield -pair[0] * applied("reciprocal", pair[1])
     elif len(p) == 2 and (
         inner := {u for u in p.named_values() if name in u.variables and argument(u, "log")}
     ):

@@ -8,7 +8,6 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, with_terms
 from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality
 from exactbounds.search.lemmas.analysis.locus import Border, Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
 from exactbounds.search.lemmas.analysis.samples import linear_in
@@ -48,10 +47,7 @@ def _changing(
         return None
     used = {condition: line for condition, line in conditions.items() if condition in lemma.assumptions}
     (instance,) = instances(for_all([new], list(used), lemma), [new_in_old], *used.values())
-    gap = yield from locus.normal(fact.polynomial - side(instance))
-    return (
-        None if gap.right else Equality(fact.polynomial, side(instance), gap.multiples).carried_back(instance)
-    )
+    return (yield from locus.restated(instance, fact))
 
 
 def by_naming_an_angle(locus: Locus, fact: Comparison) -> Steps[Derivation]:
