@@ -31,7 +31,7 @@ TRANSCENDENTAL = "exp", "log", "sin", "cos", "asin", "atan"
 _DEEPEST = 40
 _MOST_AT_ONCE = 3  # Rival attempts may want the same lemma, but none may ask for it without end.
 _EFFORT_OF_ALGEBRA = 4_000
-_PATIENCE = 250  # The work that an attempt does before the next one starts.
+_PATIENCE = 600  # The work that an attempt does before the next one starts.
 
 
 def in_turn(attempts: Iterable[Steps[Derivation]]) -> Steps[Derivation]:
