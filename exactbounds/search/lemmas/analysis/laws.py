@@ -18,7 +18,8 @@ from exactbounds.search.lemmas.analysis.locus import TRANSCENDENTAL, Locus, tran
 from exactbounds.search.lemmas.analysis.normal_form import argument, summands
 from exactbounds.search.lemmas.analysis.samples import Sampler
 from exactbounds.search.lemmas.cases import on_sign
-from exactbounds.search.lemmas.context import clash
+from exactbounds.search.lemmas.context import clash, concluded
+from exactbounds.search.lemmas.engine import by_engine
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, content, divided, factors, side
 from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity, instances, quoted
 from exactbounds.search.schedule import Steps
@@ -52,9 +53,7 @@ def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
             conditions, conclusions = general.at(terms)
             if conclusions not in ((Comparison(p, fact.relation),), (Comparison(p, ">"),)):
                 continue
-            if all(map(locus.samples.allow, conditions)) and (
-                lines := (yield from locus.prove_each(conditions))
-            ):
+            if lines := (yield from locus.prove_each(conditions)):
                 return sum_of(fact, product_of([by_law(owner, name, terms, *lines)], scale))
     return None
 
@@ -96,7 +95,7 @@ def by_logarithms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         ):
             return None
     signs = [Comparison(greater, ">"), Comparison(smaller, ">")]
-    if not all(map(locus.samples.allow, signs)) or not (positive := (yield from locus.prove_each(signs))):
+    if not (positive := (yield from locus.prove_each(signs))):
         return None
     line = yield from locus.prove(
         Comparison(applied("log", greater) - applied("log", smaller), fact.relation)
@@ -163,12 +162,22 @@ def by_angle_sums(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     return line and expanded.carried_back(line)
 
 
+def on_the_circle(locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    """By algebra. A polynomial in one sine or cosine needs only its range, and is decided at once."""
+    (u, *others) = fact.polynomial.unknowns
+    if others or not isinstance(u, NamedValue):
+        return (yield from locus.by_algebra(fact))
+    lines = [*instances(quoted(u.function, "range"), u.arguments), assume(fact.negation)]
+    found = yield from by_engine(lines, locus.context)
+    return concluded(fact, found) if isinstance(found, Derivation) else None
+
+
 def _is_curved(a: Polynomial) -> bool:
     moving = [(u, k) for _, powers in a.terms() for u, k in powers if u.variables]
     return len(moving) > 1 or any(k > 1 or isinstance(u, NamedValue) for u, k in moving)
 
 
-def extremes(locus: Locus, p: Polynomial) -> Iterator[tuple[Polynomial, list[Derivation]]]:
+def extremes(p: Polynomial) -> Iterator[tuple[Polynomial, list[Derivation]]]:
     """For each bounded value u: a factor a, and facts u >= lo and hi >= u. So p - a*u is free of u."""
     for u in reversed(p.unknowns):
         if isinstance(u, NamedValue) and u.variables and argument(u, "sin", "cos", "atan"):
@@ -186,7 +195,7 @@ def worst_cases(
 
 def by_ranges(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     """A sine, cosine or arctangent gives way to the ends of its range."""
-    for factor, ends in extremes(locus, fact.polynomial):
+    for factor, ends in extremes(fact.polynomial):
         goals = {
             s: Comparison(q, fact.relation)
             for s, q in worst_cases(locus, fact.polynomial, factor, ends).items()

@@ -1,32 +1,30 @@
 """A set on which inequalities are proved, one lemma after another.
 
-A locus brings each inequality to its normal form, and takes it apart into irreducible factors. For these it
-tries the moves of calculus, which ask it, or a smaller locus, for further lemmas.
+A *move* proves an inequality on a locus. It asks that locus, or a smaller one, for the lemmas that it needs.
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import count, product
 from typing import NamedTuple
 
 from exactbounds.algebra.names import natural_key
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import ABSURD, Comparison, Either, Fact, free_variables
+from exactbounds.expressions.facts import Comparison, Fact, free_variables
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality, congruent, nonzero_of, product_of
-from exactbounds.search.lemmas.analysis.normal_form import NormalForms, as_quotient
-from exactbounds.search.lemmas.analysis.samples import Sampler, linear_in, sign_at
-from exactbounds.search.lemmas.cases import on_sign
-from exactbounds.search.lemmas.context import Context, clash, proof_of
-from exactbounds.search.lemmas.moves import ONE, divided, factors, relation, rewritten, side, stated
+from exactbounds.search.lemmas.analysis.equalities import Equality
+from exactbounds.search.lemmas.analysis.normal_form import NormalForms, argument
+from exactbounds.search.lemmas.analysis.samples import Sampler, linear_in
+from exactbounds.search.lemmas.context import Context, proof_of
+from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.quotients import cleared
-from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity
+from exactbounds.search.lemmas.steps import by_identity
 from exactbounds.search.schedule import Entrant, Steps, race
 
 Move = Callable[["Locus", Comparison], Steps[Derivation]]
-WITHIN_CALCULUS = "within calculus"
+
 TRANSCENDENTAL = "exp", "log", "sin", "cos", "asin", "atan"
 _DEEPEST = 40
 _MOST_AT_ONCE = 3  # Rival attempts may want the same lemma, but none may ask for it without end.
@@ -57,7 +55,7 @@ class Border(NamedTuple):
 
 
 class Course(NamedTuple):
-    """What the loci of one search share: the move on a normal form, and the lemmas so far."""
+    """What the loci of one search share: the move that is tried on every lemma, and the lemmas so far."""
 
     move: Move
     lemmas: dict[Comparison, list[Derivation]]
@@ -69,10 +67,9 @@ class Locus:
     def __init__(self, context: Context, variables: Iterable[str], course: Course, depth: int = 0) -> None:
         self.context, self.course, self.depth = context, course, depth
         self.lines = context.comparisons
-        self.variables = sorted(
-            free_variables(*(e.fact for e in self.lines)).union(variables), key=natural_key
-        )
-        self.samples = Sampler(list(map(stated, self.lines)), self.variables)
+        facts = list(map(stated, self.lines))
+        self.variables = sorted(free_variables(*facts).union(variables), key=natural_key)
+        self.samples = Sampler(facts, self.variables)
         self.proofs: dict[Comparison, Derivation | None] = {}
         self.open: Counter[Comparison] = Counter()
         self.projections: dict[frozenset[str], Locus] = {}
@@ -103,13 +100,10 @@ class Locus:
     @cached_property
     def pieces(self) -> dict[NamedValue, Derivation]:
         """The equations that say what an absolute value or a maximum is."""
-        equations = (
-            (u, line) for line in self.lines if relation(line) == "=" for u in side(line).unknowns[-1:]
-        )
+        equations = (line for line in self.lines if relation(line) == "=")
+        outermost = ((u, line) for line in equations for u in side(line).named_values()[-1:])
         return {
-            u: line
-            for u, line in equations
-            if isinstance(u, NamedValue) and u.function in ("abs", "max") and side(line).partial(u).number
+            u: line for u, line in outermost if argument(u, "abs", "max") and side(line).partial(u).number
         }
 
     @cached_property
@@ -122,30 +116,35 @@ class Locus:
         names = (letter + str(k or "") for k in count() for letter in "tsuvw")
         return next(name for name in names if name not in taken)
 
-    def bounds(self, name: str, direction: int) -> list[Border]:
-        """From the facts in which the variable is linear, less those that seem to follow from another."""
-        found: list[Border] = []
+    def _linear_in(self, name: str) -> Iterator[tuple[Derivation, Polynomial, Polynomial]]:
+        """The inequalities in which the variable is linear, each with its rest and its slope."""
         for line in self.lines:
-            pair = linear_in(side(line), name) if relation(line) in (">", ">=") else None
-            if pair and self.samples.sign(pair[1]) == direction:
-                new = Border(-pair[0] * applied("reciprocal", pair[1]), direction, relation(line) == ">")
+            if relation(line) in (">", ">=") and (pair := linear_in(side(line), name)):
+                yield line, *pair
+
+    def bounds(self, name: str, direction: int) -> list[Border]:
+        """Of a variable, less those that seem to follow from another."""
+        found: list[Border] = []
+        for line, rest, slope in self._linear_in(name):
+            if self.samples.sign(slope) == direction:
+                new = Border(-rest * applied("reciprocal", slope), direction, relation(line) == ">")
                 gaps = [self.samples.sign((new.end - old.end) * direction) for old in found]
                 if -1 not in gaps and (0 not in gaps or new.is_strict):
                     found = [old for old, gap in zip(found, gaps, strict=True) if gap is None] + [new]
         return found
 
     def without(self, name: str) -> list[Derivation]:
-        """The facts about the other variables, and what each lower bound and upper bound of this one give."""
+        """The facts about the other variables, and what Fourier-Motzkin elimination of this one adds."""
         kept = [line for line in self.lines if name not in side(line).variables]
-        signs, ends = self.context.signs, {1: [], -1: []}  # type: ignore[var-annotated]
-        for line, direction in product(self.lines, ends):
-            pair = linear_in(side(line), name) if relation(line) in (">", ">=") else None
-            if pair and (slope := signs.strongest(pair[1] * direction)):
-                ends[direction].append((line, slope))
-        for (lower, a), (upper, c) in product(ends[1], ends[-1]):
-            is_strict = relation(lower) == relation(c) == ">" or relation(upper) == relation(a) == ">"
-            fact = Comparison(side(lower) * side(c) + side(upper) * side(a), ">" if is_strict else ">=")
-            line = by_identity(fact, [([None], 1, 1), ([lower, c], 1, 1), ([upper, a], 1, 1)])
+        signed = self.context.signs.strongest
+        lower, upper = (
+            [(line, size) for line, _, slope in self._linear_in(name) if (size := signed(slope * sign))]
+            for sign in (1, -1)
+        )
+        for (low, a), (high, c) in product(lower, upper):
+            is_strict = relation(low) == relation(c) == ">" or relation(high) == relation(a) == ">"
+            fact = Comparison(side(low) * side(c) + side(high) * side(a), ">" if is_strict else ">=")
+            line = by_identity(fact, [([None], 1, 1), ([low, c], 1, 1), ([high, a], 1, 1)])
             line = cleared(line, self.context)
             if side(line).variables and not self.context.blank().knowing(*kept).signs.shows(line.fact):
                 kept.append(line)
@@ -174,16 +173,20 @@ class Locus:
             return self.proofs.get(fact)
         self.open[fact] += 1
         yield 4 + len(fact.polynomial) / 2
-        self.proofs[fact] = line = (yield from self._proof(fact)) or self.proofs.get(fact)
+        self.proofs[fact] = line = (yield from self.course.move(self, fact)) or self.proofs.get(fact)
         if line:
             self.context.signs.learn(line)
             self.course.lemmas.setdefault(fact, []).append(line)
         return line
 
     def prove_each(self, facts: Sequence[Fact]) -> Steps[list[Derivation]]:
+        """None is begun unless they all seem true."""
+        goals = [fact for fact in facts if isinstance(fact, Comparison)]
+        if len(goals) < len(facts) or (self.samples.points and not all(map(self.samples.allow, goals))):
+            return None
         lines = []
-        for fact in facts:
-            if not isinstance(fact, Comparison) or not (line := (yield from self.prove(fact))):
+        for fact in goals:
+            if not (line := (yield from self.prove(fact))):
                 return None
             lines.append(line)
         return lines
@@ -193,111 +196,3 @@ class Locus:
         own = set(fact.polynomial.named_values()) if isinstance(fact, Comparison) else set()
         foreign = [line for line in self.lines if not own.issuperset(transcendental(side(line)))]
         return (yield from proof_of(fact, self.context.retiring(foreign), _EFFORT_OF_ALGEBRA))
-
-    def _proof(self, fact: Comparison) -> Steps[Derivation]:
-        p = fact.polynomial
-        if not self.samples.points:
-            return (yield from self._without_interior(fact))
-        smaller = self.projected(p.variables)
-        if smaller is not self and smaller.samples.allow(fact) and (line := (yield from smaller.prove(fact))):
-            return line
-        if not self.samples.allow(fact):
-            return None
-        if fact.relation == "!=" and (line := (yield from self.signed(p))):
-            return nonzero_of(line, 1 if side(line) == p else -1)
-        if (normal := (yield from self.normal(p))).right != p:
-            line = yield from self.prove(Comparison(normal.right, fact.relation))
-            return line and normal.carried_back(line)
-        if fact.relation == "!=" and transcendental(p):
-            return None
-        if fact.relation in ("=", "!=") or (smaller is not self and smaller.samples.allow(fact)):
-            return (yield from self.by_algebra(fact))
-        return (yield from self.course.move(self, fact))
-
-    def _without_interior(self, fact: Comparison) -> Steps[Derivation]:
-        """No sample lies in the locus. Two bounds meet, or one fact is absurd or idle beside the others."""
-        for line in reversed(self.lines):
-            if denial := self.context.signs.shows(stated(line).negation):
-                return by_contradiction(fact, clash(line, denial))
-        for line, name in product(self.lines, self.variables):
-            pair = linear_in(side(line), name) if relation(line) == ">=" else None
-            if pair and pair[1].number and self.context.signs.nonnegative(-side(line)):
-                return (yield from self.cut(fact, name, -pair[0] / pair[1].number, apart=True))
-        for line in reversed(self.lines):
-            rest = self.of((each for each in self.lines if each is not line), self.variables, deeper=1)
-            if rest.samples.points and (denial := (yield from rest.prove(stated(line).negation))):
-                return by_contradiction(fact, clash(line, denial))
-            if rest.samples.points and (proof := (yield from rest.prove(fact))):
-                return proof
-        absurdity = yield from self.by_algebra(ABSURD)
-        return absurdity and by_contradiction(fact, absurdity)
-
-    def cut(
-        self,
-        fact: Comparison,
-        name: str,
-        at: Polynomial,
-        *,
-        apart: bool,
-        moves: dict[int, Move] | None = None,
-    ) -> Steps[Derivation]:
-        """Above the point and below it, and `apart` from these at the point. A side may have its own move."""
-        split = on_sign(Variable(name) - at, "trichotomy" if apart else "sign")
-        proofs: list[Derivation] = []
-        cases = split.fact.alternatives if isinstance(split.fact, Either) else ()
-        for (case,), direction in zip(cases, (1, 0, -1) if apart else (1, -1), strict=True):
-            piece, move = self.where(case), (moves or {}).get(direction, Locus.prove)
-            if direction:
-                line = yield from move(piece, fact)
-            else:
-                line = yield from piece.eliminating(
-                    fact, name, Equality.of(Variable(name)).to(at, assume(case))
-                )
-            if line is None or case not in line.assumptions:
-                return line
-            proofs.append(line)
-        return by_cases(split, proofs, fact)
-
-    def eliminating(
-        self, fact: Comparison, name: str, value: Equality, move: Move | None = None
-    ) -> Steps[Derivation]:
-        """With the value of a variable put into the fact, and into all that is known."""
-        lines = [congruent(side(line), name, value).reversed().carried_back(line) for line in self.lines]
-        there = congruent(fact.polynomial, name, value)
-        locus = yield from self.of(lines, there.right.variables, deeper=1).tidied()
-        line = yield from (move or Locus.prove)(locus, Comparison(there.right, fact.relation))
-        return line and there.carried_back(line)
-
-    def tidied(self) -> Generator[float, None, "Locus"]:
-        """With each algebraic fact in its normal form, and without its factors of known sign."""
-        lines = []
-        for line in self.lines:
-            if relation(line) != "!=" and not transcendental(side(line)) and line not in self.pieces.values():
-                line = (yield from self.normal(side(line))).reversed().carried_back(line)
-                line = (yield from self._cleared(line)) if relation(line) == "=" else self._cancelled(line)
-            if side(line).variables or not stated(line).allows(sign_at(side(line), {})):
-                lines.append(line)
-        context = self.context.retiring(self.lines).knowing(*lines)
-        return Locus(context, self.variables, self.course, self.depth)
-
-    def _cleared(self, equation: Derivation) -> Generator[float, None, Derivation]:
-        product = yield from self.normal(side(equation) * (denominator := as_quotient(side(equation))[1]))
-        multiples = [(equation, denominator), *product.reversed().multiples]
-        return (
-            equation
-            if denominator == ONE
-            else by_identity(Comparison(product.right, "="), multiples=multiples)
-        )
-
-    def _cancelled(self, line: Derivation) -> Derivation:
-        others = self.context.blank().knowing(*(each for each in self.lines if each.fact != line.fact)).signs
-        powers, over = factors(side(line))[1], []
-        for factor, k in powers if len(powers) > 1 else ():
-            known = (
-                others
-                if factor.unknown in map(Variable, self.variables) or len(factor) > 1
-                else self.context.signs
-            )
-            over += [positive] * k if (positive := known.positive(factor) or known.positive(-factor)) else []
-        rest = divided(side(line), side(product_of(over))) or ONE
-        return rewritten(line, rest, over=over) if over and rest.variables else line

@@ -8,6 +8,7 @@ from exactbounds.checker.derivation import Derivation, Monotone
 from exactbounds.expressions.facts import Comparison, defined, free_variables, with_terms
 from exactbounds.expressions.meaning import applied, derivative, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
+from exactbounds.search.lemmas.analysis.cuts import cut
 from exactbounds.search.lemmas.analysis.equalities import product_of, sum_of, with_remainder
 from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument
@@ -106,22 +107,22 @@ def _rising(
     if not (at_anchor := at_anchor or (yield from locus.prove(Comparison(start)))):
         return None
     if is_strict and not (yield from locus.prove(Comparison((x - anchor) * direction, ">"))):
-        return (yield from locus.cut(fact, name, anchor, apart=True))
+        return (yield from cut(locus, fact, name, anchor, apart=True))
     known = locus.without(name)
     is_free = name not in free_variables(*(each for line in known for each in line.assumptions))
     moving = name if is_free else locus.fresh_name()
     function = substituted(p, {name: Polynomial.of(Variable(moving))}) * direction
-    for far in [bound.end for bound in locus.bounds(name, -direction)] or [None]:
+    ends: list[Polynomial | None] = [bound.end for bound in locus.bounds(name, -direction)]
+    for far in ends or [None]:
         (lower, upper), (a, b) = (anchor, far)[::direction], (anchor, x)[::direction]
         rule = Monotone(function, moving, lower, upper, a, b, is_strict)
         between = locus.of([*known, *map(assume, rule.interval)], [moving, *p.variables - {name}], deeper=1)
         slope, *smooth = rule.throughout
-        if not isinstance(slope, Comparison) or not between.samples.allow(slope):
+        if not all(between.samples.allow(each) for each in rule.throughout if isinstance(each, Comparison)):
             continue
-        if (ends := (yield from locus.prove_each(rule.at_the_ends))) and (
-            throughout := (yield from between.prove_each([*smooth, slope]))
-        ):
-            rise = Derivation(rule.conclusion, rule, (throughout[-1], *throughout[:-1], *ends))
+        at_the_ends = yield from locus.prove_each(rule.at_the_ends)
+        if at_the_ends and (within := (yield from between.prove_each([*smooth, slope]))):
+            rise = Derivation(rule.conclusion, rule, (within[-1], *within[:-1], *at_the_ends))
             return sum_of(fact, rise, at_anchor) if side(rise) + start == p else None
     return None
 
@@ -133,4 +134,4 @@ def by_constancy(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         if all(map(locus.samples.allow, form.at(bound.end))):
             return (yield from from_anchor(locus, fact, form, bound.end, bound.direction))
     inner = next((x for x in (ZERO, ONE) if locus.samples.sign(Variable(name) - x) is None), None)
-    return None if inner is None else (yield from locus.cut(fact, name, inner, apart=False))
+    return None if inner is None else (yield from cut(locus, fact, name, inner, apart=False))

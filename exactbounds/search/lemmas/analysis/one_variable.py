@@ -1,13 +1,14 @@
 """An inequality on an interval.
 
 The interval is cut at the points of equality. An end is then *hard* if equality holds there, or the function
-has no value there, or it is infinite. Near a hard end, monotonicity leads to a lower derivative or a simpler
+has no value there, or it is infinite. Near a hard end, monotonicity leads to a higher derivative or a simpler
 function. Enclosures do the rest.
 """
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import partial
-from math import isclose
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 from flint import fmpq
 
@@ -15,6 +16,7 @@ from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.search.lemmas.analysis.cuts import cut
 from exactbounds.search.lemmas.analysis.laws import by_ranges, extremes, worst_cases
 from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move, in_turn
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
@@ -22,35 +24,33 @@ from exactbounds.search.lemmas.analysis.samples import sign_at
 from exactbounds.search.lemmas.analysis.substitutions import from_infinity, has_a_form_at_infinity, rate_of
 from exactbounds.search.lemmas.context import concluded
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures
-from exactbounds.search.lemmas.moves import ONE, side, stated
+from exactbounds.search.lemmas.moves import ONE, ZERO, side, stated
 from exactbounds.search.schedule import Steps, within
 
-Rank = tuple[int, ...]
+Attempt = tuple[tuple[int, ...], Steps[Derivation]]
+"""With its rank. The least is tried first."""
 
 _FEWEST_SAMPLES = 8  # Next to an end, so many must agree before a sign is believed to last.
 _EFFORT_OF_ENCLOSURES = 3_000
+_WIDEST_PIECE = 2
+_SHARES_OF_THE_REACH = 0.45, 0.9  # A piece at a finite end stops between these.
+_STEPS_OUTWARD = 0.1, 1  # A tail begins between these multiples of 1 + |x| past the last sample x.
 
 
 def on_an_interval(locus: Locus, fact: Comparison) -> Steps[Derivation]:
-    p, (name,) = fact.polynomial, locus.variables
-    yield 10 + len(p)
-    if len(locus.samples.points) < len(locus.samples.grid):
+    (name,), samples = locus.variables, locus.samples
+    yield 10 + len(fact.polynomial)
+    if len(samples.points) < len(samples.grid):
         return (yield from _with_gaps(locus, fact))
-    if (zero := next(locus.samples.zeros(p, touching=True), None)) is not None:
-        return (yield from locus.cut(fact, name, zero, apart=fact.relation == ">"))
-    ends = {direction: _end(locus, direction) for direction in (1, -1)}
-    hard = [k for k, end in ends.items() if end is None or _sign_at(Quotient(p, name), end.end) != 1]
-    if not hard:
-        return (yield from _by_enclosures(locus, fact, [end for end in ends.values() if end]))
-    if not any(ends.values()):
-        return (yield from locus.cut(fact, name, 0 * ONE, apart=False))
-    # A point of equality comes first, and then an infinite end.
-    order = {
-        k: 1 if (end := ends[k]) is None else 2 * (_sign_at(Quotient(p, name), end.end) != 0) for k in hard
-    }
-    inward = min(hard, key=order.__getitem__)
-    attempts = sorted(_attempts(locus, fact, inward), key=lambda attempt: attempt[0])
-    return (yield from in_turn(steps for _, steps in attempts))
+    if (zero := next(samples.zeros(fact.polynomial, touching=True), None)) is not None:
+        return (yield from cut(locus, fact, name, zero, apart=fact.relation == ">"))
+    ends = [_End(locus, fact, name, inward) for inward in (1, -1)]
+    if not (bounds := [end.bound for end in ends if end.bound]):
+        return (yield from cut(locus, fact, name, ZERO, apart=False))
+    if not (hard := [end for end in ends if end.sign != 1]):
+        return (yield from _by_enclosures(locus, fact, bounds))
+    end = min(hard, key=lambda end: (end.sign != 0, end.bound is not None))
+    return (yield from in_turn(steps for _, steps in sorted(end.attempts(), key=lambda attempt: attempt[0])))
 
 
 def _with_gaps(locus: Locus, fact: Comparison) -> Steps[Derivation]:
@@ -62,124 +62,131 @@ def _with_gaps(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         if line := (yield from whole.prove(fact)):
             return line
     if (zero := next((zero for line in limiting for zero in samples.zeros(side(line))), None)) is not None:
-        return (yield from locus.cut(fact, name, zero, apart=True))
+        return (yield from cut(locus, fact, name, zero, apart=True))
     turns = [x for line in limiting for x, _ in samples.changes(side(line))]
-    pairs = [
-        sorted((x, y))
-        for x in turns
-        for y, _ in samples.changes(fact.polynomial)
-        if not isclose(x, y, rel_tol=1e-6)
-    ]
+    pairs = [(x, y) for x in turns for y, _ in samples.changes(fact.polynomial) if x != y]
     if not pairs:
         return None
-    a, b = min(pairs, key=lambda pair: pair[1] - pair[0])
-    return (yield from locus.cut(fact, name, _simplest((3 * a + b) / 4, (a + 3 * b) / 4), apart=False))
+    x, y = min(pairs, key=lambda pair: abs(pair[1] - pair[0]))
+    return (yield from cut(locus, fact, name, _simplest((3 * x + y) / 4, (x + 3 * y) / 4), apart=False))
 
 
 def _simplest(*ends: float) -> Polynomial:
-    return ONE * simplest_between(*(fmpq(*x.as_integer_ratio()) for x in sorted(ends)))
+    lo, hi = (fmpq(*x.as_integer_ratio()) for x in sorted(ends))
+    return ONE * (simplest_between(lo, hi) if lo < hi else lo)
 
 
-def _end(locus: Locus, direction: int) -> Border | None:
-    return next(iter(locus.bounds(locus.variables[0], direction)), None)
-
-
-def _sign_at(quotient: Quotient, point: Polynomial) -> int | None:
-    """None if it has no value there."""
-    *domain, value = quotient.at(point)
-    return sign_at(value.polynomial, {}) if all(f.allows(sign_at(f.polynomial, {})) for f in domain) else None
-
-
-def _by_enclosures(locus: Locus, fact: Comparison, ends: Sequence[Border]) -> Steps[Derivation]:
-    if not (lines := (yield from locus.prove_each([end.on(locus.variables[0]) for end in ends]))):
+def _by_enclosures(locus: Locus, fact: Comparison, bounds: Sequence[Border]) -> Steps[Derivation]:
+    if not (lines := (yield from locus.prove_each([bound.on(locus.variables[0]) for bound in bounds]))):
         return None
     context = locus.of(lines).context.marked(ENCLOSURES_FIRST).assuming(fact.negation, as_goal=True)
     found = yield from within(_EFFORT_OF_ENCLOSURES, by_enclosures(context))
     return concluded(fact, found) if isinstance(found, Derivation) else None
 
 
-def _attempts(locus: Locus, fact: Comparison, inward: int) -> Iterator[tuple[Rank, Steps[Derivation]]]:
-    """The ways to deal with the end from which this direction points inward."""
-    p, (name,), end, count = (
-        fact.polynomial,
-        locus.variables,
-        _end(locus, inward),
-        len(locus.samples.points),
-    )
-    # There p' has a zero of lower order, so that road must end.
-    is_zero = end is not None and _sign_at(Quotient(p, name), end.end) == 0
-    for factor, limits in extremes(locus, p) if end is None else ():
-        reach = min(_reach(locus, q, inward, 1) for q in worst_cases(locus, p, factor, limits).values())
-        if reach >= _FEWEST_SAMPLES:
-            whole = reach == count
-            yield (
-                (0, 2),
-                by_ranges(locus, fact) if whole else _near_the_end(locus, fact, inward, reach, Locus.prove),
-            )
-    for form in quotients(p, name):
-        sign, slope = (_first_sign(locus, q, inward) for q in (form.divisor, form.slope))
-        if not (sign and slope):
-            continue
-        is_mixed, is_plain = form.difficulty[0], form.divisor == ONE
-        form, direction = form.signed(sign), slope * sign
-        reach = min(_reach(locus, form.divisor, inward, 1), _reach(locus, form.slope, inward, direction))
-        if fact.relation == ">" and end and direction == inward and _sign_at(form, end.end) == 0:
-            reach = min(reach, _reach_of_strictness(locus, form.slope * direction, inward))
+def _bound(locus: Locus, direction: int) -> Border | None:
+    return next(iter(locus.bounds(locus.variables[0], direction)), None)
+
+
+def _sign_at(form: Quotient, bound: Border | None) -> int | None:
+    """None if it has no value there."""
+    if bound is None:
+        return None
+    *domain, value = form.at(bound.end)
+    return sign_at(value.polynomial, {}) if all(f.allows(sign_at(f.polynomial, {})) for f in domain) else None
+
+
+def _from_a_bound(form: Quotient, direction: int, locus: Locus, fact: Comparison) -> Steps[Derivation]:
+    anchor = _bound(locus, direction)
+    return (yield from from_anchor(locus, fact, form, anchor.end, direction)) if anchor else None
+
+
+@dataclass
+class _End:
+    """Of the interval. The *reach* of a sign is the number of samples, from this end on, that have it."""
+
+    locus: Locus
+    fact: Comparison
+    name: str
+    inward: int
+
+    @cached_property
+    def bound(self) -> Border | None:
+        return _bound(self.locus, self.inward)
+
+    @cached_property
+    def sign(self) -> int | None:
+        return _sign_at(Quotient(self.fact.polynomial, self.name), self.bound)
+
+    @property
+    def whole(self) -> int:
+        return len(self.locus.samples.points)
+
+    def attempts(self) -> Iterator[Attempt]:
+        p = self.fact.polynomial
+        for factor, limits in extremes(p) if self.bound is None else ():
+            reach = min(self._reach(q) for q in worst_cases(self.locus, p, factor, limits).values())
+            if reach == self.whole:
+                yield (0, 2), by_ranges(self.locus, self.fact)
+            elif reach >= _FEWEST_SAMPLES:
+                yield (0, 2), self._on_a_piece(reach, Locus.prove)
+        for form in quotients(p, self.name):
+            if (sign := self._first_sign(form.divisor)) and (attempt := self._by_slope(form.signed(sign))):
+                yield attempt
+
+    def _by_slope(self, form: Quotient) -> Attempt | None:
+        if not (direction := self._first_sign(form.slope)):
+            return None
+        anchor = _sign_at(form, _bound(self.locus, direction))
+        rises_inward, is_anchored = direction == self.inward, anchor in (0, 1)
+        reach = min(self._reach(form.divisor), self._reach(form.slope * direction))
+        if self.fact.relation == ">" and rises_inward and anchor == 0:
+            zeros = self.locus.samples.zeros(form.slope * direction, touching=True)
+            reach = min([reach, *(self._reach((zero - Variable(self.name)) * self.inward) for zero in zeros)])
         if reach < _FEWEST_SAMPLES:
-            continue
-        move, anchor = partial(_from_an_end, form, direction), _end(locus, direction)
-        is_anchored = anchor is not None and _sign_at(form, anchor.end) in (0, 1)
-        whole = reach == count and is_anchored and locus.samples.allow(Comparison(form.divisor, ">"))
-        rank = (1, is_zero and not is_plain, *form.difficulty) if is_mixed else (0, not whole, not is_plain)
-        if whole:
-            yield rank, move(locus, fact)
-        elif (is_anchored and direction == inward) or (
-            direction != inward and (end or reach < count or not is_anchored)
-        ):
-            yield rank, _near_the_end(locus, fact, inward, reach, move)
-        elif end is None and has_a_form_at_infinity(p):
-            yield (is_mixed, 3), _at_infinity(locus, fact, inward)
+            return None
+        is_whole = (
+            reach == self.whole and is_anchored and self.locus.samples.allow(Comparison(form.divisor, ">"))
+        )
+        is_hard, is_divided = bool(form.difficulty[0]), form.divisor != ONE
+        # At a point of equality the plain derivative has a zero of lower order, so that road must end.
+        rank = (
+            (1, self.sign == 0 and is_divided, *form.difficulty) if is_hard else (0, not is_whole, is_divided)
+        )
+        move = partial(_from_a_bound, form, direction)
+        if is_whole:
+            return rank, move(self.locus, self.fact)
+        if is_anchored or not rises_inward:
+            return rank, self._on_a_piece(reach, move)
+        if self.bound is None and has_a_form_at_infinity(form.p):
+            return (is_hard, 3), self._by_a_limit()
+        return None
 
+    def _by_a_limit(self) -> Steps[Derivation]:
+        """The function falls to a limit at infinity."""
+        start, outward = _bound(self.locus, -self.inward), ONE * -self.inward
+        is_away_from_zero = self.locus.samples.allow(Comparison(outward * Variable(self.name), ">"))
+        if start and (is_away_from_zero or rate_of(self.fact.polynomial)):
+            return from_infinity(self.locus, self.fact, self.name, start)
+        return cut(self.locus, self.fact, self.name, outward, apart=False)
 
-def _from_an_end(form: Quotient, direction: int, locus: Locus, fact: Comparison) -> Steps[Derivation]:
-    anchor = _end(locus, direction)
-    return anchor and (yield from from_anchor(locus, fact, form, anchor.end, direction))
+    def _on_a_piece(self, reach: int, move: Move) -> Steps[Derivation]:
+        """The move on a piece that lies well within its reach, and any move on the rest."""
+        last = float(self.locus.samples.points[:: self.inward][reach - 1][self.name])
+        end = self.locus.samples.range(self.name, {})[self.inward < 0]
+        if math.isfinite(end):
+            width = min(abs(last - end), _WIDEST_PIECE if reach == self.whole else math.inf)
+            span = [end + self.inward * width * share for share in _SHARES_OF_THE_REACH]
+        else:
+            span = [last - self.inward * (1 + abs(last)) * step for step in _STEPS_OUTWARD]
+        return cut(
+            self.locus, self.fact, self.name, _simplest(*span), apart=False, moves={-self.inward: move}
+        )
 
+    def _first_sign(self, p: Polynomial) -> int | None:
+        return next(filter(None, self.locus.samples.signs(p)[:: self.inward]), None)
 
-def _at_infinity(locus: Locus, fact: Comparison, inward: int) -> Steps[Derivation]:
-    """The function falls to a limit."""
-    (name,), end = locus.variables, _end(locus, -inward)
-    is_away_from_zero = locus.samples.allow(Comparison(ONE * Variable(name) * -inward, ">"))
-    if end and (is_away_from_zero or rate_of(fact.polynomial)):
-        return (yield from from_infinity(locus, fact, name, end))
-    return (yield from locus.cut(fact, name, ONE * -inward, apart=False))
-
-
-def _first_sign(locus: Locus, p: Polynomial, inward: int) -> int | None:
-    return next(filter(None, locus.samples.signs(p)[::inward]), None)
-
-
-def _reach(locus: Locus, p: Polynomial, inward: int, sign: int) -> int:
-    """For how many samples from the end it keeps this sign."""
-    signs = locus.samples.signs(p)[::inward]
-    return signs.index(-sign) if -sign in signs else len(signs)
-
-
-def _reach_of_strictness(locus: Locus, p: Polynomial, inward: int) -> int:
-    zeros, x = locus.samples.zeros(p, touching=True), Variable(locus.variables[0])
-    return min(
-        (_reach(locus, (zero - x) * inward, inward, 1) for zero in zeros), default=len(locus.samples.points)
-    )
-
-
-def _near_the_end(locus: Locus, fact: Comparison, inward: int, reach: int, move: Move) -> Steps[Derivation]:
-    """The move on a piece that lies well within its reach, and any on the rest."""
-    (name,), points = locus.variables, locus.samples.points[::inward]
-    lo, hi = locus.samples.range(name, {})
-    last, end = float(points[reach - 1][name]), lo if inward > 0 else hi
-    if _end(locus, inward) is None:
-        span = [last - inward * (1 + abs(last)) * share for share in (0.1, 1)]
-    else:
-        width = min(abs(last - end), 2) if reach == len(points) else abs(last - end)
-        span = [end + inward * width * share for share in (0.45, 0.9)]
-    return locus.cut(fact, name, _simplest(*span), apart=False, moves={-inward: move})
+    def _reach(self, p: Polynomial) -> int:
+        """Of the sign of p >= 0."""
+        signs = self.locus.samples.signs(p)[:: self.inward]
+        return signs.index(-1) if -1 in signs else len(signs)

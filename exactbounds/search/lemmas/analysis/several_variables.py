@@ -8,6 +8,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import PI, applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.search.lemmas.analysis.cuts import cut
 from exactbounds.search.lemmas.analysis.locus import Locus, in_turn, transcendental
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
@@ -82,9 +83,9 @@ def by_moving_a_variable(locus: Locus, fact: Comparison) -> Steps[Derivation]:
                 if all(map(samples.allow, form.at(bound.end))):
                     steps = from_anchor(locus, fact, form, bound.end, direction)
                     attempts.append((_rank(locus, form, bound.end, is_cut=False), steps))
-        elif cut := (yield from _turning_point(locus, form)):
-            steps = locus.cut(fact, *cut, apart=fact.relation == ">")
-            attempts.append((_rank(locus, replace(form, name=cut[0]), cut[1], is_cut=True), steps))
+        elif point := (yield from _turning_point(locus, form)):
+            steps = cut(locus, fact, *point, apart=fact.relation == ">")
+            attempts.append((_rank(locus, replace(form, name=point[0]), point[1], is_cut=True), steps))
     return (yield from in_turn(steps for _, steps in sorted(attempts, key=lambda attempt: attempt[0])))
 
 

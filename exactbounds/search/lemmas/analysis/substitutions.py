@@ -8,6 +8,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, with_terms
 from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.search.lemmas.analysis.cuts import tidied
 from exactbounds.search.lemmas.analysis.locus import Border, Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
 from exactbounds.search.lemmas.analysis.samples import linear_in
@@ -42,7 +43,7 @@ def _changing(
             conditions[condition] = lines[0]
     goal = Comparison(substituted(fact.polynomial, there), fact.relation)
     lines = [*locus.without(name), *map(assume, conditions)]
-    changed = yield from locus.of(lines, goal.polynomial.variables, deeper=_COST_IN_DEPTH).tidied()
+    changed = yield from tidied(locus.of(lines, goal.polynomial.variables, deeper=_COST_IN_DEPTH))
     if not (lemma := (yield from changed.prove(goal))):
         return None
     used = {condition: line for condition, line in conditions.items() if condition in lemma.assumptions}
