@@ -7,7 +7,7 @@ moves that suit the functions in it.
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.analysis import laws
+from exactbounds.search.lemmas.analysis import inverses, laws
 from exactbounds.search.lemmas.analysis.cuts import cut, tidied, with_equations, without_interior
 from exactbounds.search.lemmas.analysis.equalities import nonzero_of, product_of
 from exactbounds.search.lemmas.analysis.locus import Course, Locus, Move, in_turn, transcendental
@@ -78,11 +78,11 @@ def _moves(locus: Locus, p: Polynomial) -> list[Move]:
     if locus.samples.sign(p) == 0:
         return [laws.by_angle_sums, by_constancy, Locus.by_algebra]
     if not functions and is_line and any(not u.variables for u in p.unknowns):
-        return [laws.by_squaring, *monotony, Locus.by_algebra]  # Algebra would take pi for a variable.
+        return [inverses.by_squaring, *monotony, Locus.by_algebra]  # Algebra would take pi for a variable.
     if not functions:
-        return [laws.by_squaring, Locus.by_algebra, *monotony]
-    inverses: list[Move] = [laws.by_exponentials, laws.by_tangents, laws.by_logarithms]
-    calculus: list[Move] = [laws.by_terms, *inverses, by_naming_an_angle, *monotony]
+        return [inverses.by_squaring, Locus.by_algebra, *monotony]
+    inverting: list[Move] = [inverses.by_exponentials, inverses.by_tangents, inverses.by_logarithms]
+    calculus: list[Move] = [laws.by_terms, *inverting, by_naming_an_angle, *monotony]
     if any(u.variables and not argument(u, "sin", "cos") for u in p.unknowns):
         is_algebraic = functions == {"exp"} and not any(is_mixed(p, name) for name in p.variables)
         return [*calculus, Locus.by_algebra if is_algebraic else laws.by_angle_sums]

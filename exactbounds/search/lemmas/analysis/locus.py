@@ -32,9 +32,15 @@ _EFFORT_OF_ALGEBRA = 4_000
 _PATIENCE = 600  # The work that an attempt does before the next one starts.
 
 
+_SHARE_OF_LATER_ONES = 0.4
+
+
 def in_turn(attempts: Iterable[Steps[Derivation]]) -> Steps[Derivation]:
     """The first proof. An attempt that goes astray does not hold up the later ones for long."""
-    return race(*(Entrant(steps, 1 / (1 + k), _PATIENCE * k) for k, steps in enumerate(attempts)))
+    later = iter(attempts)
+    if (first := next(later, None)) is None:
+        return None
+    return (yield from race(Entrant(first), Entrant(in_turn(later), _SHARE_OF_LATER_ONES, _PATIENCE)))
 
 
 def transcendental(p: Polynomial, name: str | None = None) -> list[NamedValue]:
