@@ -88,11 +88,8 @@ def _moves(locus: Locus, p: Polynomial) -> list[Move]:
         return [*calculus, Locus.by_algebra if is_algebraic else laws.by_angle_sums]
     # It is a trigonometric polynomial. On the whole line, its zeros come back without end.
     algebra: list[Move] = [laws.by_angle_sums, laws.on_the_circle]
-    if (
-        not is_bounded
-        and not any(is_mixed(p, name) for name in p.variables if is_line)
-        and (is_line or not locus.lines)
-    ):
+    is_free = not is_mixed(p, locus.variables[0]) if is_line else not locus.lines
+    if is_free and not is_bounded:
         return [*algebra, by_naming_an_angle]
     return [*algebra, *calculus] if len(p.unknowns) == 1 else [*calculus, *algebra]
 

@@ -5,12 +5,13 @@ A *move* proves an inequality on a locus. It asks that locus, or a smaller one, 
 
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count, product
 from typing import NamedTuple
 
 from exactbounds.algebra.names import natural_key
-from exactbounds.checker.derivation import Derivation
+from exactbounds.checker.derivation import Derivation, lines_of
 from exactbounds.expressions.facts import Comparison, Fact, free_variables
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
@@ -116,6 +117,12 @@ class Locus:
     def assumptions(self) -> frozenset[Fact]:
         return frozenset().union(*(line.assumptions for line in (*self.lines, *self.context.retired)))
 
+    @cached_property
+    def full_context(self) -> Context:
+        """For the other strategies, which need to know all that the lines assume."""
+        facts = (line.fact for line in lines_of([*self.lines, *self.context.retired]))
+        return replace(self.context, assumed=tuple(dict.fromkeys(f for f in facts if f in self.assumptions)))
+
     def fresh_name(self) -> str:
         """Of a variable about which nothing is assumed."""
         taken = free_variables(*self.assumptions).union(self.variables)
@@ -201,4 +208,4 @@ class Locus:
         """By the other strategies. They get no fact with a function that this one does not have."""
         own = set(fact.polynomial.named_values()) if isinstance(fact, Comparison) else set()
         foreign = [line for line in self.lines if not own.issuperset(transcendental(side(line)))]
-        return (yield from proof_of(fact, self.context.retiring(foreign), _EFFORT_OF_ALGEBRA))
+        return (yield from proof_of(fact, self.full_context.retiring(foreign), _EFFORT_OF_ALGEBRA))

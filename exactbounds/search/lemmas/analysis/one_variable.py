@@ -79,7 +79,7 @@ def _simplest(*ends: float) -> Polynomial:
 def _by_enclosures(locus: Locus, fact: Comparison, bounds: Sequence[Border]) -> Steps[Derivation]:
     if not (lines := (yield from locus.prove_each([bound.on(locus.variables[0]) for bound in bounds]))):
         return None
-    context = locus.of(lines).context.marked(ENCLOSURES_FIRST).assuming(fact.negation, as_goal=True)
+    context = locus.of(lines).full_context.marked(ENCLOSURES_FIRST).assuming(fact.negation, as_goal=True)
     found = yield from within(_EFFORT_OF_ENCLOSURES, by_enclosures(context))
     return concluded(fact, found) if isinstance(found, Derivation) else None
 
