@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md."""
 
 import ast
+import doctest
 import inspect
 import re
 from collections import Counter, defaultdict
@@ -106,7 +107,11 @@ def test_one_file_sets_the_precision_of_flint():
 def test_every_public_function_names_what_it_takes_and_has_an_example(module):
     functions = {name: getattr(module, name) for name in module.__all__}
     functions = {name: function for name, function in functions.items() if inspect.isfunction(function)}
-    assert [name for name, function in functions.items() if ">>> " not in function.__doc__] == []
+    for name, function in functions.items():
+        prose, _, _ = function.__doc__.partition(">>> ")
+        unnamed = [p for p in inspect.signature(function).parameters if not re.search(rf"\b{p}\b", prose)]
+        answers = {example.want.strip() for example in doctest.DocTestParser().get_examples(function.__doc__)}
+        assert not unnamed and answers - {"", "True"}, name
     assert [name for name, function in functions.items() if Any in function.__annotations__.values()] == []
 
 

@@ -62,6 +62,15 @@ def prose(text: str) -> str:
 def convert_docstring(app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
     paragraphs = "\n".join(lines).strip("\n").split("\n\n")
     lines[:] = [*"\n\n".join(map(restructured, paragraphs)).splitlines(), ""]
+    if kind == "function" and (links := result_links(value)):
+        lines += [f"Result: {' or '.join(links)}.", ""]
+
+
+def result_links(function: Any) -> list[str]:
+    """To the public classes that its annotation names."""
+    named = re.findall(r"(\w+)\b(?!\.)", str(inspect.signature(function).return_annotation))
+    homes = {name: module for module in MODULES[::-1] for name in import_module(module).__all__}
+    return [f":class:`~{homes[name]}.{name}`" for name in named if name in homes and name[0].isupper()]
 
 
 def hide_constructor(app: Sphinx, kind: str, name: str, value: Any, *_: Any) -> tuple[str, None] | None:

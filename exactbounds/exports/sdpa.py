@@ -32,12 +32,12 @@ def write_sdpa(
     digits: int = 30,
     relaxation: str | None = None,
 ) -> None:
-    """Write the program for f^(r) or for f_(r), with entries cut to that many significant digits.
+    """Write the program for f^(r) or for f_(r), to the file `path`, with entries cut to `digits` digits.
 
     By default it is (4.4), with a block for each subset and the matrices of `matrices`. SDPA maximises, so
     the file's optimal value is -f^(r) for a minimum, and f^(r) for a maximum. With `relaxation` putinar or
     schmudgen it is the program of `relax`, and the value is f_(r) for a minimum, and -f_(r) for a maximum.
-    The other arguments are those of `bound`.
+    `f`, `r`, `box`, `where`, `domain` and `maximize` are as for `bound`.
 
     >>> from pathlib import Path
     >>> exactbounds.write_sdpa("disc.dat-s", "x*y", 4, domain="ball")

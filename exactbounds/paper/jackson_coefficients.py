@@ -35,8 +35,8 @@ def jackson_coefficient_ball(k: int, r: int, bits: int = 128) -> arb:
 
     The result is a python-flint ball of radius at most 2^-`bits`, which is proved to contain g_k^r.
 
-    >>> exactbounds.verify.jackson_coefficient_ball(1, 1).contains(0.5)  # cos(pi/3)
-    True
+    >>> exactbounds.verify.jackson_coefficient_ball(1, 2).str(8, radius=False)  # cos(pi/4)
+    '0.70710678'
     """
     bits = whole_number(bits, "bits", least=1)
     require_within("digits", bits * 3 // 10, "the digits of the ball")

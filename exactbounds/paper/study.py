@@ -54,11 +54,13 @@ def study(
     methods    names, or pairs such as ("sos", "lebesgue"); by default all that `bound` has on this set, each
                as far as the limits allow. "relax" or ("relax", "schmudgen") gives the bounds of `relax`
     measure    for the methods that have a choice and are not given as a pair
-    tolerance  for the optimum; by default about 1e-10 times f's variation. It and the budget go to `minimum`
+    tolerance  for the optimum; by default about 1e-10 times f's variation. It goes to `minimum`,
+               as `max_seconds` and `max_nodes` do
     progress   is called now and then with the share of the rows that is done
 
-    The set, `digits` and `maximize` are as for `bound`. The result has a row for each method and r. The bound
-    in each row is proved, and so is the enclosure of its distance from the optimum.
+    `f`, `box`, `where`, `domain`, `digits` and `maximize` are as for `bound`.
+    The result has a row for each method and r.
+    The bound in each row is proved, and so is the enclosure of its distance from the optimum.
 
     >>> (row,) = exactbounds.study("x", [2], methods=["schmudgen"]).rows
     >>> round(float(row.error[1]), 4)  # 1 - cos(pi/4)

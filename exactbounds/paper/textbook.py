@@ -95,7 +95,7 @@ def matrices(
     """The exact matrices A^I and B^I of (4.3). Their least eigenvalue over all I is the bound f^(r).
 
     `subset` names the factors in I: variables on a box, and otherwise polynomials such as "1 - x - y". The
-    other arguments are those of `bound`.
+    arguments `f`, `r`, `box`, `where` and `domain` are as for `bound`.
 
     >>> exactbounds.matrices("x", 2).A
     ((Fraction(0, 1), Fraction(1, 2)), (Fraction(1, 2), Fraction(0, 1)))

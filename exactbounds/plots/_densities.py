@@ -41,6 +41,7 @@ def density(
 ) -> "Axes | NDArray[np.object_]":
     """The density h of a bound, or its marginal in some variables, with f and its minimisers.
 
+    result     a `Bound` or a `Density`
     style      contour or surface in two dimensions, or marginals: a curve for each variable, on its own axes.
                By default contour in two dimensions, a curve in one, and marginals otherwise
     variables  those to show; by default all whose range is more than a point, up to 12

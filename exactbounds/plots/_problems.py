@@ -64,7 +64,8 @@ def problem(
     variables  the one or two to show. Any others are held at the best point that a short search finds
     window     the ranges to show, written as a box. By default the whole set, or the part near that point
 
-    The other arguments are those of `minimum`. Returns the axes, which are `ax` if that is given. The
+    `f`, `box`, `where`, `domain` and `maximize` are as for `minimum`.
+    Returns the axes, which are `ax` if that is given. The
     minimisers are found in floating point, and are not proved.
 
     >>> exactbounds.plots.problem("x^3 - x", box=(0, 2)).get_title()

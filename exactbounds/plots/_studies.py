@@ -62,7 +62,7 @@ def error(study: Study, *, ax: "Axes | None" = None) -> "Axes":
 
     The curves follow the upper ends of the errors' enclosures, and a bar hangs from each to the lower end.
     These axes have no place for r = 0, nor for an error that is 0 to within the optimum's tolerance.
-    The arguments and the result are those of `methods`.
+    `study`, `ax` and the result are as for `methods`.
 
     >>> table = exactbounds.study("x^2 - x", range(2, 21, 2), methods=["schmudgen"])
     >>> exactbounds.plots.error(table).get_yscale()

@@ -35,6 +35,7 @@ def bound(
     sphere or a simplex. If the proof fails, ProofError is raised.
 
     f         text, a SymPy, FLINT or NumPy polynomial, a ChebyshevPolynomial or a Problem
+    r         the degree of the density, a whole number
     box       one pair (lo, hi) for all variables, or a mapping from name to pair; [-1, 1] by default
     where     constraints, such as "x^2 + y^2 <= 2"
     domain    ball, sphere, simplex or probability-simplex
@@ -45,9 +46,13 @@ def bound(
     centre    for the method jackson: where its density peaks; by default the best point a search finds
     executor  any concurrent.futures.Executor, to solve the subsets in parallel
 
-    >>> result = exactbounds.bound("x*y", 6, domain="ball")
-    >>> -1 / 2 < result.bound < -1 / 3
-    True
+    >>> print(exactbounds.bound("x", 6, digits=8))
+    minimize x
+        over x in [-1, 1]
+    f^(6) in [-0.9238795326,
+              -0.9238795325]
+    so min f <= -0.9238795325
+    ...
     """
     (result,) = bound_range(
         f,
@@ -83,6 +88,8 @@ def bound_range(
     """`bound` for each r of `orders`, yielded in order and as soon as it is proved.
 
     `progress` is called now and then with the share, from 0 to 1, that is done of the next result.
+    `f`, `box`, `where`, `domain`, `digits`, `method`, `measure`, `maximize`, `centre` and `executor` are as
+    for `bound`.
 
     >>> [round(float(result), 4) for result in exactbounds.bound_range("x", [2, 4, 6])]
     [-0.7071, -0.866, -0.9239]

@@ -165,10 +165,13 @@ def decompose(
     bounds of Theorem 3.1. With `markov`, an f of odd degree is also written (x - a) tau0 + (b - x) tau1.
     Either answer is checked in exact arithmetic before it is returned.
 
-    >>> exactbounds.decompose("x^3 + 1").nonnegative
-    True
-    >>> exactbounds.decompose("x", box=(-2, 1)).witness < 0
-    True
+    `f` is a polynomial in one variable. `box`, `where` and `domain` give the interval, by default [-1, 1].
+
+    >>> print(exactbounds.decompose("2 + 2*x"))
+    p = 2*x + 2
+    p >= 0 on [-1, 1], because p = sigma0 + (x + 1)*(1 - x)*sigma1 with
+    sigma0 = (x + 1)^2
+    sigma1 = 1
     """
     return Decomposition(decide(interval_problem(f, box, where, domain), markov))
 
@@ -186,13 +189,15 @@ def check_decomposition(
 ) -> Verdict:
     """Whether f = sigma0 + (x - a)(b - x) sigma1 exactly, with no negative weight.
 
+    `f`, `box`, `where` and `domain` are as for `decompose`, and `sigma0` and `sigma1` are sums of squares.
+
     A sum is a list of pairs (weight, polynomial), each meaning weight * polynomial^2. The polynomial is given
     as f is, or by its coefficients in rising powers; the records of `--json` do too. With `markov` the two
     sums are those of f = (x - a) tau0 + (b - x) tau1. Without `bound_degrees` they may pass the degrees of
     Theorem 3.1, and still prove that f >= 0.
 
-    >>> bool(exactbounds.verify.check_decomposition("2 + 2*x", [(1, "1 + x")], [(1, "1")]))
-    True
+    >>> exactbounds.verify.check_decomposition("2 + 2*x", [(1, "1 + x")], [(1, "1")])
+    <Verdict: valid: the certificate proves its claim>
     """
     problem = interval_problem(f, box, where, domain)
     sums = _read_sum(sigma0, problem), _read_sum(sigma1, problem)

@@ -32,14 +32,14 @@ _RESULT_OF: dict[type, Callable[[Any], Loaded]] = {
 
 
 def load(path: str | os.PathLike[str]) -> Loaded:
-    """The result that was saved in that file.
+    """The result that was saved in the file `path`.
 
     A result is always proved, so the file is checked first, and refused with `InputError` if it is invalid.
 
     >>> result = exactbounds.bound("x^2 - x", 4)
     >>> result.save("bound.json")
-    >>> exactbounds.load("bound.json") == result
-    True
+    >>> exactbounds.load("bound.json")
+    <Bound: schmudgen f^(4) in [...], for min x^2 - x over x in [-1, 1]>
     """
     certificate = valid_certificate(path)
     return _RESULT_OF[type(certificate)](certificate)

@@ -201,7 +201,8 @@ def minimum(
 ) -> Minimum:
     """A proved enclosure of the minimum of f on a set, a point of the set, and a certificate of both.
 
-    f and the constraints may have quotients, roots, elementary functions and logic, as in `prove`.
+    With `maximize` it is the maximum.
+    `f` and the constraints may have quotients, roots, elementary functions and logic, as in `prove`.
     `box`, `where` and `domain` give the set, which is [-1, 1]^n if none of them is given. `tolerance` is
     the absolute width to reach. By default it is 1e-6, and less in proportion if f varies by less than 0.1.
     In its place, `digits` asks for that many significant digits.

@@ -92,8 +92,9 @@ def relax_range(
 ) -> Iterator[Relaxation]:
     """`relax` for each r of `orders`, yielded in order and as soon as it is proved.
 
-    A degree that gives no bound does not end the range: its result's `bound` is None. An executor works on
+    A degree that gives no bound does not end the range: its result's `bound` is None. An `executor` works on
     several degrees at once. `progress` hears what share, from 0 to 1, is done of the next result.
+    `f`, `box`, `where`, `domain`, `digits`, `method` and `maximize` are as for `relax`.
 
     >>> [round(float(result), 6) for result in exactbounds.relax_range("(1 - x^2)*(1 - y^2)", [4, 6])]
     [-0.125, -0.008883]

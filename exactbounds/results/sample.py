@@ -25,13 +25,14 @@ def sample(
 ) -> Samples:
     """Draw `count` independent points of the set from the density of `bound(f, r, ...)`.
 
-    The same seed gives the same points. The other arguments are those of `bound`. The result holds
+    `f`, `r`, `box`, `where`, `domain`, `method`, `measure`, `maximize` and `centre` are as for `bound`.
+    The same `seed` gives the same points. The result holds
     rational points and the exact values of f there, so its `best_value` is a proved bound on the optimum. The
     points follow the density only as closely as floating point allows.
 
     >>> drawn = exactbounds.sample("x^2 - x", 20, count=100, seed=0)
-    >>> -0.25 <= drawn.best_value < drawn.bound.bound
-    True
+    >>> round(float(drawn.best_value), 3)  # The minimum is -1/4.
+    -0.25
     """
     problem = as_problem(f, box=box, where=where, domain=domain, maximize=maximize)
     checked_request(count, seed, chart_of(problem, problem.variables))
