@@ -3,13 +3,14 @@
 Wherever a goal is open, the facts are its hypotheses followed by -p > 0, in its own coordinates.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count, islice
+from math import prod
 
 from flint import fmpq, fmpq_poly
 
-from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.monomials import Monomials, flint_terms
 from exactbounds.algebra.substitution import along, occurring
 from exactbounds.checker.coefficients import chebyshev_bound
 from exactbounds.checker.identity import Cases, Multiple, Refutation, Sum
@@ -34,6 +35,7 @@ from exactbounds.checker.subdivision import (
     subgoals,
 )
 from exactbounds.domains.domain import Constraint, Domain, Limits
+from exactbounds.domains.ranges import finite_values
 from exactbounds.errors import InputError
 from exactbounds.exports.coq.evidence import NO_SUM, Definitions, Facts, coordinate, product
 from exactbounds.exports.coq.taylor import taylor_leaf
@@ -138,7 +140,7 @@ class _StatedSet:
         """What replacing each fixed variable by its value adds to p."""
         multiples = []
         for i, value in self.fixed.items():
-            quotient = along(p, i, lambda fibre, a=value: fibre // fmpq_poly([-a, 1]))  # type: ignore[misc]
+            quotient = _slope(p, i, value)
             p -= quotient * (coordinate(p.variables, i) - value)
             multiples.append(Multiple(self.ends[i][0], -quotient))
         return Sum((), tuple(multiples))
@@ -211,15 +213,60 @@ def _step(goal: Goal, step: Step, parts: Sequence[tuple[Goal, str]], out: Defini
         case Faces():
             return _faces(goal, step, parts, out)
         case Roots():
-            raise InputError(
-                "a proof that branches on the roots of an equation, such as x^2 = 1, cannot be exported"
-            )
+            return _roots(goal, step, parts, out)
         case Leaf(summands, None, empty):
             return out.chebyshev(n, failure + empty, summands)
         case Leaf():
             return taylor_leaf(goal, step, out)
         case _:
             return out.refutation(step, Facts.of([*goal.hypotheses, Constraint(-goal.p, ">")]))
+
+
+def _roots(goal: Goal, step: Roots, parts: Sequence[tuple[Goal, str]], out: Definitions) -> str:
+    """For each root r in turn, x = r or (x - r)^2 > 0. The equation divides a product of those squares."""
+    equation, first = goal.constraints[step.constraint], len(goal.hypotheses) + 1
+    i, values = finite_values(equation) or (0, [])
+    x, repeats = coordinate(goal.p.variables, i), equation.polynomial.degree - len(values) + 1
+    squares = prod(((x - r) ** (2 * repeats) for r in values), start=x**0)
+    quotient = Monomials.from_terms(
+        x.variables, flint_terms(squares.to_flint() / equation.polynomial.to_flint())
+    )
+    multiple = Multiple(2 * len(goal.ranges) + step.constraint, -quotient)
+    known = first + len(values)
+    proof = out.absurdity(product(*list(range(first, known)) * repeats), Sum((), (multiple,)), known)
+    for k, r in reversed(list(enumerate(values, start=first))):
+        # Fact k says that -(x - r)^2 >= 0. The identity adds two consequences, and the second is x - r = 0.
+        vanishing = out.sum(Sum((product(k), product(root=x - r))))
+        there = _at_root(goal, i, r, k + 2, zip(step.parts, parts, strict=True), out)
+        proof = out.cases(-((x - r) ** 2), f"(Identity {vanishing} {there})", proof)
+    return proof
+
+
+def _at_root(
+    goal: Goal,
+    i: int,
+    r: fmpq,
+    equation: int,
+    parts: Iterable[tuple[tuple[fmpq, fmpq], tuple[Goal, str]]],
+    out: Definitions,
+) -> str:
+    """The last fact, whose number is `equation`, says that variable i is r."""
+    same, known = [coordinate(goal.p.variables, j) for j in range(len(goal.ranges))], equation + 1
+    for side, sign, end in zip((2 * i, 2 * i + 1), (1, -1), goal.ranges[i], strict=True):
+        if end is not None and sign * (end - r) > 0:
+            others = Sum((product(side),), (Multiple(equation, same[i] ** 0 * -sign),))
+            return out.absurdity(product(times=sign * (end - r)), others, known)
+    (lo, hi), (part, proof) = next(each for each in parts if each[0][0] <= r <= each[0][1])
+    t = (2 * r - lo - hi) / (hi - lo) if lo < hi else fmpq(0)
+    facts = [*(h.polynomial for h in goal.hypotheses), -goal.p]
+    sources = [(k, Sum((), (Multiple(equation, -_slope(p, i, r)),))) for k, p in enumerate(facts)]
+    sources[2 * i : 2 * i + 2] = ((known, Sum((product(times=room),))) for room in (1 + t, 1 - t))
+    return _enter(part, [*same[:i], same[i] ** 0 * t, *same[i + 1 :]], sources, out.named(proof), out)
+
+
+def _slope(p: Monomials, i: int, at: fmpq) -> Monomials:
+    """The quotient of p by variable i less this number."""
+    return along(p, i, lambda fibre: fibre // fmpq_poly([-at, 1]))
 
 
 def _faces(goal: Goal, step: Faces, parts: Sequence[tuple[Goal, str]], out: Definitions) -> str:

@@ -14,7 +14,7 @@ from exactbounds import check, export
 from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.identity import Cases, Identity, Multiple, Sum, Term
 from exactbounds.checker.minimum import MinimumCertificate, SummandProof, separate
-from exactbounds.checker.subdivision import Faces, Leaf, Lemma, Split, leaf_bound, subgoals
+from exactbounds.checker.subdivision import Faces, Leaf, Lemma, Roots, Split, leaf_bound, subgoals
 from exactbounds.exports.coq.evidence import constant, coordinate
 from exactbounds.problems.intake import as_problem
 
@@ -72,6 +72,17 @@ def written_results():
     yield result(quadrant, fmpq(0), fmpq(0), [Cases(T0 - T1, absurd, absurd)])
 
 
+def roots_result():
+    """In the goal's coordinates the roots are -2, outside the range, then -1 twice, 1/2 and 1."""
+    where = ["(x + 1)*x^2*(2*x - 3)*(x - 2) = 0", "x*y <= 1"]
+    problem = as_problem("x^2*y - x + y^2", box={"x": (0, 2), "y": (-1, 1)}, where=where)
+    total, (goal,) = separate(problem.polynomial, problem._domain, [BOTH])
+    number = [g.relation for g in goal.constraints].index("=")
+    step = Roots(number, ((fmpq(-1), fmpq(-1)), (fmpq(1, 4), fmpq(1))))
+    level = min(leaf_bound(part, Leaf()) for part in subgoals(goal, step))
+    return result(problem, total + level, level, [step, Leaf(), Leaf()])
+
+
 def termwise_result(seed, more=0):
     """A bound with no steps, which is the sum of the minima of the terms."""
     chance = random.Random(seed)
@@ -95,7 +106,7 @@ def raised(valid):
 @pytest.mark.coq
 def test_coq_accepts_every_step(tmp_path):
     results = [*map(random_result, range(24)), *written_results(), *map(termwise_result, range(16))]
-    texts = {f"Case{k}": export(each) for k, each in enumerate(results)}
+    texts = {f"Case{k}": export(each) for k, each in enumerate([*results, roots_result()])}
     assert axioms(together(texts), tmp_path, *(f"{name}.claim" for name in texts)) <= AXIOMS_OF_REALS
 
 
