@@ -1,7 +1,6 @@
-"""The script in docs/certificates.md, run with nothing but the standard library."""
+"""The script docs/bounding_end.py, run with nothing but the standard library."""
 
 import json
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,13 +13,8 @@ from exactbounds import bound, example
 
 
 @pytest.fixture
-def run_script(written, tmp_path):
-    page = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
-    [code] = [
-        block for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "bounding_end" in block
-    ]
-    script = tmp_path / "bounding_end.py"
-    script.write_text(code, encoding="utf-8")
+def run_script(written):
+    script = ROOT / "docs" / "bounding_end.py"
 
     def run(document):
         path = document if isinstance(document, Path) else written(document)
