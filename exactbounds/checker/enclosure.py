@@ -57,7 +57,7 @@ class Enclosures(Rule):
         for leaf in leaves:
             require(leaf.bits >= LEAST_BITS, f"an enclosure needs at least {LEAST_BITS} bits")
             require_room(leaf.bits, leaf.order)
-        with working_precision(max((leaf.bits for leaf in leaves), default=LEAST_BITS)):
+        with working_precision(2 * max((leaf.bits for leaf in leaves), default=LEAST_BITS)):
             waiting = [box_of(hypotheses)]
             for step in self.steps:
                 require(waiting, "an enclosure has steps after its last part")

@@ -155,3 +155,19 @@ def test_sigterm_keeps_the_enclosure_and_ends_the_process(tmp_path):
     run = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, timeout=120)
     assert run.returncode == -signal.SIGTERM
     assert_kept(run.stdout, tmp_path / "c.json")
+
+
+def test_ctrl_c_keeps_what_is_known_of_a_formula(cli, tmp_path, monkeypatch):
+    usual, spend = signal.signal(signal.SIGINT, signal.default_int_handler), Budget.spend_node
+
+    def interrupt_later(budget):
+        spend(budget)
+        if budget.nodes_used == 60:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Budget, "spend_node", interrupt_later)
+    run = cli(
+        "minimum", "sin(1000*x*y) + x^2/9", "--max-seconds", "inf", "--certificate", tmp_path / "c.json"
+    )
+    signal.signal(signal.SIGINT, usual)
+    assert run.status == 130 and exactbounds.load(tmp_path / "c.json").enclosure[1] < 0

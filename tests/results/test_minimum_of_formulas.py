@@ -45,6 +45,7 @@ def test_a_thousand_digits():
         ("x*log(x)", "0 < x <= 1", lambda: -1 / mpmath.e),
         ("-x*exp(-x)", "x >= 0", lambda: -1 / mpmath.e),
         ("-log(x)/x", "1 <= x <= 1e30", lambda: -1 / mpmath.e),
+        ("exp(x) - 2*x*y", "0 <= x <= 1, y = pi/3", lambda: (c := 2 * mpmath.pi / 3) * (1 - mpmath.log(c))),
         ("-x", "0 < x < pi/2", lambda: -mpmath.pi / 2),
         ("max(x^2, cos(x))", "0 <= x <= 2", lambda: mpmath.findroot(lambda x: x * x - mpmath.cos(x), 1) ** 2),
         ("x", "cos(x) = x, 0 <= x <= 1", lambda: mpmath.findroot(lambda x: x - mpmath.cos(x), 1)),

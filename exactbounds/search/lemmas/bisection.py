@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import arb, fmpq
 
@@ -26,6 +26,9 @@ _SMALL = 4
 """After so many cuts of each variable, a part that touches a point without a margin is left to others."""
 _SINGULAR = 12
 """After so many, the same holds for a part on which a hypothesis has no finite ball."""
+_PEAKS_KEPT = 50
+_NOW_AND_THEN = 16
+"""Deep in the tree, a test that seldom succeeds is made once in so many levels."""
 _MANY_DECADES = 10**4
 _SIGNS = {1: Polynomial.of(1), -1: Polynomial.of(-1)}
 
@@ -153,7 +156,7 @@ class Bisection:
         peak = leaves.climbed(p, next(known, start), part.box, self.most_bits)
         if leaf := leaves.leaf_about(peak, self.hypotheses, part.box):
             return leaf
-        self.peaks = [peak, *self.peaks[:50]]
+        self.peaks = [peak, *self.peaks[:_PEAKS_KEPT]]
         return peak._replace(point={**start.point, **peak.point})
 
     def _leaves_of_sums(self, part: _Part, start: Peak) -> Iterator[BoxLeaf | None]:
@@ -182,7 +185,7 @@ class Bisection:
                 values = [ball(self.hypotheses[k].polynomial, balls_of(part.box)) for k in part.undecided]
             if not all(value.is_finite() for value in values):
                 return Obstacle(ranges, CriticalPoint(middle), is_feasible=False)
-        if cuts < _SMALL or part.depth % len(ranges) or (cuts > 4 * _SMALL and part.depth % 16):
+        if cuts < _SMALL or part.depth % len(ranges) or (cuts > 4 * _SMALL and part.depth % _NOW_AND_THEN):
             return None
         simplest = {x: simplest_between(lo, hi) if lo < hi else lo for x, (lo, hi) in ranges.items()}
         choices = [[simplest[name], *ends] for name, ends in ranges.items()]
@@ -214,7 +217,9 @@ class Bisection:
     def _start_for_ascent(self, unclosed: list[_Part]) -> _Part | None:
         """The highest part that has no known peak nearby. On a line, Newton's method mostly does without."""
         if len(self.variables(self.general)) == 1:
-            unclosed = [part for part in unclosed if part.depth % 16 == 10 and len(part.undecided) > 1]
+            unclosed = [
+                part for part in unclosed if part.depth % _NOW_AND_THEN == 10 and len(part.undecided) > 1
+            ]
             return next(iter(unclosed), None)
         fresh = [part for part in unclosed if not any(self._is_near(peak, part, 1) for peak in self.peaks)]
         fresh = [part for part in fresh if part.undecided[0] == self.general[0] and part.depth >= 2]
@@ -238,8 +243,13 @@ class Bisection:
         return None
 
     def _ranges(self, part: _Part) -> dict[str, tuple[fmpq, fmpq]]:
-        spans = {name: part.box[name] for name in self.variables(part.undecided)}
-        return {name: (number(lo) or fmpq(), number(hi) or fmpq()) for name, (lo, hi) in spans.items()}
+        """That of a fixed variable is one point, though its ends were rounded apart."""
+        ranges = {}
+        for name in self.variables(part.undecided):
+            lo, hi = self.landscape.range(name)
+            ends = (lo, hi) if lo == hi else map(number, part.box[name])
+            ranges[name] = cast(tuple[fmpq, fmpq], tuple(ends))
+        return ranges
 
     def _cut(self, part: _Part) -> list[_Part]:
         """In the variable that spoils the bound most, or else in the one that has been cut least."""

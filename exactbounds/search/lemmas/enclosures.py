@@ -31,6 +31,7 @@ LEFT_OVER = "left over"
 
 _MOST_VARIABLES = 8
 _MOST_UNBOUNDED = 3
+_MOST_KINKS = 3
 _MOST_SPLITS = 14
 _MOST_HANDINGS = 4
 _FIRST_REACH = 4
@@ -42,11 +43,9 @@ def by_enclosures(context: Context) -> Steps[Outcome]:
 
 
 def by_enclosures_after_algebra(context: Context) -> Steps[Outcome]:
-    return (
-        (yield from _Attempt(context).enclose(context))
-        if context.values and not _is_urgent(context)
-        else None
-    )
+    if not context.values or _is_urgent(context):
+        return None
+    return (yield from _Attempt(context).enclose(context))
 
 
 def by_enclosures_alone(context: Context) -> Steps[Outcome]:
@@ -85,7 +84,7 @@ class _Attempt:
         context.inquiry.note("enclosures")
         outer = {u for line in lines for u in stated(line).polynomial.unknowns}
         kinks = [value for value in pieces(context) if value in outer and value.variables]
-        if kinks and len(kinks) <= 3:
+        if kinks and len(kinks) <= _MOST_KINKS:
             return (yield from on_pieces(kinks[-1], context, self.enclose))
         if unbounded:
             return (yield from self._without_a_tail(unbounded[0], search, context))
@@ -179,20 +178,16 @@ def _sides(search: Bisection) -> dict[tuple[str, int], int]:
 
 
 def _crossed_ends(search: Bisection) -> BoxLeaf | None:
-    """For a range whose lower end lies above its upper one."""
-    for name, (lo, hi) in search.root.box.items():
-        if (
-            lo > hi
-            and len(sides := [_sides(search).get((name, j)) for j in (0, 1)]) == 2
-            and None not in sides
-        ):
-            slopes = (search.hypotheses[k or 0].polynomial.partial(Variable(name)).number or 1 for k in sides)
-            weights = zip(sides, slopes, (1, -1), strict=True)
-            leaf = BoxLeaf(
-                tuple((k or 0, Polynomial.of(sign / s)) for k, s, sign in weights), search.most_bits
-            )
-            return leaf if closes(leaf, search.hypotheses, search.root.box) else None
-    return None
+    """For a range whose lower end lies above its upper one, the sum x - lo plus hi - x."""
+    if not (empty := [name for name, (lo, hi) in search.root.box.items() if lo > hi]):
+        return None
+    weights = []
+    for (name, end), k in _sides(search).items():
+        if name == empty[0]:
+            slope = search.hypotheses[k].polynomial.partial(Variable(name)).number or 1
+            weights.append((k, Polynomial.of(fmpq(-1) ** end / slope)))
+    leaf = BoxLeaf(tuple(weights), search.most_bits)
+    return leaf if closes(leaf, search.hypotheses, search.root.box) else None
 
 
 def _line(steps: Sequence[Cut | BoxLeaf], lines: Sequence[Derivation], search: Bisection) -> Derivation:
