@@ -66,9 +66,9 @@ def test_one_leaf_closes_round_a_minimum(level, holds):
 
 
 def test_an_end_is_rounded_outward():
-    assert accepted(line("x < pi/2 + 1e-30", "0 <= x <= pi/2", leaf(2, 3, x=1)))
-    assert not accepted(line("x < pi/2", "0 <= x <= pi/2", leaf(2, 3, x=1)))
-    assert not accepted(line("x < pi/2 - 1e-60", "0 <= x <= pi/2", leaf(2, 3, x=1)))
+    assert accepted(line("x^2 < pi^2/4 + 1e-30", "0 <= x <= pi/2", leaf(2, 3, x=1)))
+    assert not accepted(line("x^2 < pi^2/4", "0 <= x <= pi/2", leaf(2, 3, x=1)))
+    assert not accepted(line("x^2 < pi^2/4 - 1e-60", "0 <= x <= pi/2", leaf(2, 3, x=1)))
 
 
 @pytest.mark.parametrize("bound", ["x != 1", "x^2 - x >= 0", "x + sin(x) >= 0", "x + y >= 0", "x*pi <= 1"])
