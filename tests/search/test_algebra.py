@@ -1,8 +1,15 @@
 """Claims with quotients, roots, absolute values, logic and integers."""
 
+import json
+import warnings
+
 import pytest
 from lemmas import settled, verdict
+from reference import ROOT
 
+from exactbounds import InputWarning, check, override_limits, prove
+
+LEMMAS = json.loads((ROOT / "tests/data/lemmas.json").read_text(encoding="utf-8"))
 POSITIVE = "a > 0 and b > 0 and c > 0"
 
 
@@ -60,52 +67,131 @@ def each(condition, names):
     return " and ".join(condition.format(name) for name in names)
 
 
-def cyclic(term, names="abc"):
+def cyclic(term, names="abc", joint=" + "):
     """The sum of a term in {0}, {1}, ... over the rotations of the names."""
-    return " + ".join(term.format(*names[k:], *names[:k]) for k in range(len(names)))
+    return joint.join(term.format(*names[k:], *names[:k]) for k in range(len(names)))
 
 
 NONNEGATIVE = each("{} >= 0", "abc")
 TWELVE = [f"x{k}" for k in range(12)]
-# Each is decided within its effort by the method that names it, and is not decided without that method.
+PRODUCT = "*".join(TWELVE)
+# Each is decided in a third of its effort or less, and without the method that names it, not in all of it.
 METHODS = {
     "squaring": (
         "abs(a*b*(a^2 - b^2) + b*c*(b^2 - c^2) + c*a*(c^2 - a^2)) <= sqrt(81/512*(a^2 + b^2 + c^2)^4)",
         "True",
+        300,
     ),
-    "squaring in cases": ("sqrt(x^4 + 3*y^4 + 1) >= x^2*y/sqrt(1 + y^2) + y^2", "True"),
-    "homogenising": (cyclic("{0}^4/({1} + {2}^2*{0})") + " >= 3/2", POSITIVE + " and a*b*c = 1"),
-    "homogenising by squaring": ("a^2/b + b^2/c + c^2/a >= 3", POSITIVE + " and a^4 + b^4 + c^4 = 3"),
+    "squaring where a sign is in doubt": (
+        "sqrt((x^4 + y^4 + 1)*(x^2*y^2 + 2)) >= x^3*y + y^2 + 1",
+        "True",
+        40,
+    ),
+    "homogenising in cube roots": (
+        cyclic("{0}*{1}/({0}^7 + {0}*{1} + {1}^7)") + " <= 1",
+        POSITIVE + " and a*b*c = 1",
+        400,
+    ),
+    "homogenising by squaring": ("a^2/b + b^2/c + c^2/a >= 3", POSITIVE + " and a^4 + b^4 + c^4 = 3", 400),
     "differences": (
-        cyclic("{0}^5/({1}^4 + {2}^4 + {3}^4)", "abcd") + " >= (a + b + c + d)/3",
+        cyclic("{0}^3/({1}^2 + {2}^2 + {3}^2)", "abcd") + " >= (a + b + c + d)/3",
         each("{} > 0", "abcd"),
+        600,
     ),
-    "cutting a cone": (
-        "a^12*b + b^12*c + c^12*a + 2*a^13 + 2*b^13 + 2*c^13 >= 29*(a^7*b^6 + b^7*c^6 + c^7*a^6)/10",
-        NONNEGATIVE,
-    ),
+    "cutting a cone": (cyclic("{0}^20 + 20*{0}*{1}^19 - 2*{0}^17*{1}^3") + " >= 0", NONNEGATIVE, 500),
     "eliminating": (
         "p*q*r*s*t*u*v*w >= 0",
         "p = a*b*c and q = b*c*d and r = c*d*e and s = d*e*f and t = e*f*g and u = f*g*a and v = g*a*b"
         " and w = a*b*c*d*e*f*g",
+        300,
     ),
-    "ranges": ("T_30(x) < 0.999*y + 0.5", "0.99 <= x <= u/3 and u <= 2.99 and y >= 1 + z and z >= 0"),
-    "means": (cyclic("{0}", TWELVE) + " >= 12", each("{} > 0", TWELVE) + " and " + "*".join(TWELVE) + " = 1"),
-    "means of squares": (cyclic("{0}^2", TWELVE) + " > 12", "*".join(TWELVE) + " > 1"),
-    "Hölder": (cyclic("{0}/cbrt({0}^3 + 26*{0}*{1}*{2})") + " >= 1", POSITIVE),
-    "Hölder with fitted weights": (cyclic("sqrt(1 + 48*{0}/({1} + {2}))") + " >= 15", NONNEGATIVE),
-    "Cauchy where all vanish": (
-        cyclic("cbrt(({0}^2 + {1}^2)^2)") + " <= cbrt(12*(a^2 + b^2 + c^2)^2)",
+    "ranges": ("T_30(x) < 0.999*y + 0.5", "0.99 <= x <= u/3 and u <= 2.99 and y >= 1 + z and z >= 0", 30),
+    "means": (cyclic("{0}", TWELVE) + " >= 12", each("{} > 0", TWELVE) + f" and {PRODUCT} = 1", 400),
+    "means of squares": (cyclic("{0}^2", TWELVE) + " > 12", f"{PRODUCT} > 1", 400),
+    "Hölder": (cyclic("{0}/cbrt({0}^3 + 26*{0}*{1}*{2})") + " >= 1", POSITIVE, 300),
+    "Hölder with fitted weights": (cyclic("sqrt(1 + 48*{0}/({1} + {2}))") + " >= 15", NONNEGATIVE, 700),
+    "Hölder from above, where all may vanish": (
+        cyclic("cbrt({0}^4 + 7*{1}^2*{2}^2)") + " <= cbrt(24*(a^2 + b^2 + c^2)^2)",
         "True",
+        500,
     ),
-    "tangents": (
-        cyclic("{0}/(4 + {0}^2)", "abcde") + " <= 1",
-        each("{} >= 0", "abcde") + " and " + cyclic("1/(4 + {0})", "abcde") + " = 1",
+    "tangents": (cyclic("sqrt({0}^4 + 3)", "abcdef") + " >= 12", "a + b + c + d + e + f = 6", 1_000),
+    "tangents with roots on both sides": (
+        cyclic("sqrt({0} + {1}*{2}) - sqrt({1}*{2})") + " >= 1",
+        POSITIVE + " and a + b + c = 1",
+        1_500,
     ),
     "orders of roots": (
         "sqrt(a) + sqrt(b) + sqrt(c) <= 2*sqrt((a + b + c - sqrt(a^2 + b^2 + c^2 - a*b - b*c - c*a))/3)"
         " + sqrt((a + b + c + 2*sqrt(a^2 + b^2 + c^2 - a*b - b*c - c*a))/3)",
         NONNEGATIVE,
+        3_000,
     ),
-    "rounding": ("m*n + 1 >= m + n and 2*k != 4*m + 1", "m > 0 and n > 0 and " + each("{} integer", "kmn")),
+    "rounding": (
+        "m*n + 1 >= m + n and 2*k != 4*m + 1",
+        "m > 0 and n > 0 and " + each("{} integer", "kmn"),
+        50,
+    ),
 }
+WAYS_TO_A_POINT = {
+    "coordinates": (
+        "x^7*y < z^3",
+        "s^2 = 3 and 0 < x < y/1000 and 1.6 < y < s - 0.1 and z = x^3*y^5 - x^4",
+        30,
+    ),
+    "simple points": (
+        "False",
+        cyclic("({0}*{1} > {5} + 1 or {0} + 2*{7}^3 < -1) and {0}^2 != {1}^2", TWELVE, " and "),
+        50,
+    ),
+}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_proves_what_the_others_do_not(method):
+    assert verdict(*METHODS[method]) is True
+
+
+@pytest.mark.parametrize("method", WAYS_TO_A_POINT)
+def test_each_way_to_a_point_is_the_quickest_for_some_claim(method):
+    assert verdict(*WAYS_TO_A_POINT[method]) is False
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        (cyclic("{0}/sqrt({0}^2 + 8*{1}*{2})") + " > 1", POSITIVE),
+        (cyclic("sqrt({0}/({1} + {2}))") + " >= 2.001", POSITIVE),
+        (cyclic("{0}^2", TWELVE) + " > 12", f"{PRODUCT} >= 1"),
+    ],
+)
+def test_a_near_miss_of_a_classical_inequality_gets_a_point(claim, where):
+    assert verdict(claim, where) is False
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in LEMMAS if c["kind"] == "algebraic"], ids=lambda case: case["name"]
+)
+def test_the_algebraic_lemmas_of_the_literature_are_decided(case):
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        assert prove(case["claim"], where=case["where"]).holds is case["holds"]
+
+
+def test_a_polynomial_claim_that_the_engine_misses_gets_the_other_strategies():
+    result = prove(cyclic("{0}^2", TWELVE) + " >= 1", where=f"{PRODUCT} > 1")
+    assert result.holds
+    assert check(result)
+
+
+def test_an_undecided_claim_says_where_it_stuck_and_what_may_help():
+    answer = settled("sqrt(X^3 + 7) != n", "X integer and n integer and (X <= -5 or X >= 3)", effort=300)
+    assert "It stuck in the case X" in str(answer)
+    assert "a polynomial bound for sqrt(X^3 + 7)" in str(answer)
+    assert "a bounded range for " in str(answer)
+
+
+def test_the_number_of_cases_has_a_limit():
+    pigeons = each("({0} = 0 or {0} = 1)", "abc"), "a = b or b = c or a = c"
+    assert verdict(*pigeons[::-1]) is True
+    with override_limits(cases=1):
+        assert "past the limit cases = 1" in str(settled(*pigeons[::-1]))

@@ -5,8 +5,7 @@ needed too, or where to split into cases.
 """
 
 from collections.abc import Sequence
-from math import prod
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
@@ -29,10 +28,7 @@ from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
 
 _BRIEFLY = 30
 _FEW_ROOTS = 2
-_FEW_SOLUTIONS, _LONGEST_WAIT = 64, 500
-
-
-_Found = TypeVar("_Found")
+_EFFORT_BEFORE_ALL_FACTS = 500
 
 
 class _NearMiss(NamedTuple):
@@ -47,8 +43,10 @@ def by_algebra(context: Context) -> Steps[Outcome]:
 
 def _with_or_without_roots(context: Context) -> Steps[Outcome]:
     """A few roots are best squared away. Many are better off as variables, since squaring doubles degrees."""
+    if (goal := context.goal) in context.comparisons and relation(goal) != "!=":
+        context = context.replacing(goal, lowered(goal, context))
     lines = [line for line in context.comparisons if roots_in(side(line)) and relation(line) != "!="]
-    if not any(can_be_squared(lowered(line, context), context) for line in lines):
+    if not any(can_be_squared(line, context) for line in lines):
         return with_laws(context)
     counted = [line for line in lines if line is context.goal] or lines
     first, second = without_roots(context, with_laws), with_laws(context)
@@ -72,25 +70,16 @@ def polynomially(context: Context) -> Steps[Outcome]:
     main, spare = _by_importance(context)
     lean = context.retiring([line for line in context.comparisons if relation(line) != "!="]).knowing(*main)
     lean = lean.knowing(context.goal, as_goal=True) if context.goal in main else lean
-    # The engine begins with a Gröbner basis. It cannot take turns, and its cost grows with Bézout's number.
-    bezout = prod(side(line).degree for line in main if relation(line) == "=")
     if PROOF_ONLY not in context.done:
         context.inquiry.last_system = main
-    wait = min(bezout, _LONGEST_WAIT) * (bezout > _FEW_SOLUTIONS)
     entrants: list[Entrant[Any]] = [Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY)]
     if frozenset(context.assumed) not in context.done:  # Else the caller has given them to the engine.
-        entrants.append(Entrant(_after(wait, _from_facts(main, spare, context))))
-        entrants += [Entrant(_from_facts([*main, *spare], [], context), 0.2, start=_LONGEST_WAIT)] * bool(
-            spare
-        )
+        entrants.append(Entrant(_from_facts(main, spare, context)))
+        entrants += [
+            Entrant(_from_facts([*main, *spare], [], context), 0.2, start=_EFFORT_BEFORE_ALL_FACTS)
+        ] * bool(spare)
     found = yield from race(*entrants)
     return (yield from _away_from(found.point, context)) if isinstance(found, _NearMiss) else found
-
-
-def _after(effort: float, steps: Steps[_Found]) -> Steps[_Found]:
-    """Unlike a late start, this also leaves the time to the rivals in every outer race."""
-    yield effort
-    return (yield from steps)
 
 
 def _by_engine_or_differences(context: Context) -> Steps[Derivation]:

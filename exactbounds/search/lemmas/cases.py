@@ -10,13 +10,13 @@ from exactbounds.expressions.facts import Comparison, Either, Fact, polynomials_
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
 from exactbounds.limits import require_within
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, clash, refute
-from exactbounds.search.lemmas.moves import degree_in, relation, side, substituting
+from exactbounds.search.lemmas.moves import degree_in, divided, relation, side, substituting
 from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
 from exactbounds.search.schedule import Steps
 
 Plan = Callable[[Context], Steps[Outcome]]
 _PIECEWISE = "abs", "max"
-_DELAY_OF_NONZERO = 1_000
+_DELAY_OF_NONZERO = 2_000
 """A hypothesis p != 0 is seldom worth two cases, unless a point shows that it is."""
 
 
@@ -150,7 +150,9 @@ def by_splitting(context: Context) -> Steps[Outcome]:
         return (yield from in_cases(min(splits, key=lambda line: open_cases(line, context) or 0), context))
     if values:
         return (yield from on_pieces(values[0], context))
-    if nonzero:
+    # Clearing the denominators splits on a divisor's sign where that is needed.
+    divisors = [value.arguments[0] for value in context.values if value.function == "reciprocal"]
+    if nonzero := [line for line in nonzero if not any(divided(side(line), q) for q in divisors)]:
         yield _DELAY_OF_NONZERO
         return (yield from in_cases(on_nonzero(nonzero[-1]), context.retiring(nonzero[-1:])))
     return None

@@ -1,6 +1,7 @@
 """The search for polynomial claims, called on chosen facts. Named values are plain variables to it."""
 
 from collections.abc import Mapping, Sequence
+from math import prod
 from typing import NamedTuple
 
 from exactbounds.checker.counterexample import Counterexample
@@ -14,6 +15,8 @@ from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.prove import steps_to_settle
 from exactbounds.search.schedule import Steps
 from exactbounds.search.strategies import STRATEGIES, Prover, by_multistart
+
+_FEW_SOLUTIONS, _LONGEST_WAIT = 64, 2_000
 
 
 class Valuation(NamedTuple):
@@ -30,6 +33,9 @@ def by_engine(
 
     If the context's goal is not among them, the last inequality is taken for the denial of the claim.
     """
+    # It begins with a Gröbner basis, in one step whose cost grows with Bézout's number.
+    if (bezout := prod(side(line).degree for line in lines if relation(line) == "=")) > _FEW_SOLUTIONS:
+        yield min(bezout, _LONGEST_WAIT)
     inequalities = [line for line in lines if relation(line) != "="]
     goal = context.goal if context.goal in inequalities else next(reversed(inequalities), None)
     premises = [*(line for line in lines if line is not goal), *filter(None, [goal])]

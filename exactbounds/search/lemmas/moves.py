@@ -153,17 +153,19 @@ def multiplied_out(
     """Times a power of each positive factor, so that the unknown beside it is gone.
 
     Each entry is an unknown u, an equation q*u = r with no u in q or r, and that q > 0, q < 0 or q != 0.
+    In the last case the power is even.
     """
     p, times, multiples = side(line), [], Multiples()
     for u, equation, positive in quotients:
         if not (degree := degree_in(p, u)):
             continue
         low, q = coefficients(side(equation), u)
-        factor = _as_factor(positive)
+        factor, per_fact = side(positive), 1 + (relation(positive) == "!=")
+        degree += -degree % per_fact
         image = -low * (divided(factor, q) or ZERO)
         parts = enumerate(coefficients(p, u))
         new = sum((c * image**k * factor ** (degree - k) for k, c in parts), ZERO)
         multiples = [(earlier, multiple * factor**degree) for earlier, multiple in multiples]
         multiples.append((equation, divided(new - p * factor**degree, side(equation)) or ZERO))
-        p, times = new, [*times, *[positive] * degree]
+        p, times = new, [*times, *[positive] * (degree // per_fact)]
     return rewritten(line, p, times, multiples) if multiples else line

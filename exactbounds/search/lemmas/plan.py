@@ -51,7 +51,7 @@ STRATEGIES = (
     Strategy(by_instances, share=8),
     Strategy(by_hoelder, share=3, start=5),
     Strategy(term_by_term, share=1.5, start=60),
-    Strategy(by_ordering_roots, share=2, start=200),
+    Strategy(by_ordering_roots, share=4, start=200),
     Strategy(by_splitting, share=3, start=10),
 )
 

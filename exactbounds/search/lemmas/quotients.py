@@ -5,7 +5,7 @@ from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
 from exactbounds.search.lemmas.cases import Plan, in_cases, on_nonzero
 from exactbounds.search.lemmas.context import Context, Outcome, sign_of
-from exactbounds.search.lemmas.moves import multiplied_out, relation, side
+from exactbounds.search.lemmas.moves import degree_in, multiplied_out, relation, side
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 100
@@ -30,12 +30,15 @@ def denominator_sign(value: NamedValue, context: Context) -> Steps[Derivation]:
 
 
 def cleared(line: Derivation, context: Context) -> Derivation:
-    """The comparison times those of its denominators whose sign is evident."""
+    """The comparison times those of its denominators whose sign is evident, as that of a square is."""
     while True:
         quotients = []
         for value in reversed(reciprocals(side(line))):
             divisor = value.arguments[0]
-            if positive := context.signs.positive(divisor) or context.signs.positive(-divisor):
+            positive = context.signs.positive(divisor) or context.signs.positive(-divisor)
+            if not positive and degree_in(side(line), value) % 2 == 0:
+                positive = context.signs.shows(Comparison(divisor, "!="))
+            if positive:
                 (equation,) = context.signs.by_law("reciprocal", "product", divisor)
                 quotients.append((value, equation, positive))
         if not quotients:
@@ -49,6 +52,9 @@ def without_denominators(context: Context, plan: Plan) -> Steps[Outcome]:
         context.inquiry.note("clearing the denominators")
         values = {value for line in lines for value in _divisors(line, context)}
         for value in sorted(values, key=lambda value: value.order):
+            is_square = not any(degree_in(side(line), value) % 2 for line in lines)
+            if is_square and context.signs.shows(Comparison(value.arguments[0], "!=")):
+                continue
             if positive := (yield from denominator_sign(value, context)):
                 context = context.noting(positive)
             elif nonzero := context.signs.shows(Comparison(value.arguments[0], "!=")):

@@ -7,13 +7,12 @@ lemma with one root or one denominator.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from math import ceil
 
 import numpy as np
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.meaning import applied
+from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.context import Context
@@ -67,10 +66,14 @@ def term_by_term(context: Context) -> Steps[Derivation]:
 
 class _Fit:
     def __init__(self, problem: SumToBound, terms: list[Polynomial], units: list[Polynomial]) -> None:
-        """A bound is a polynomial times one of the units, or a sum of such."""
-        self.problem, self.terms, self.units = problem, terms, units or [ONE]
+        """A bound is a sum of units times polynomials. Its units are as symmetric as its term."""
+        self.problem, self.terms = problem, terms
         self.rest = side(problem.goal) - sum(terms, ZERO)
         self.group = symmetries(terms, problem.hypotheses, problem.samples.names)
+        fixing = ([images for images, places in self.group if places[k] == k] for k in range(len(terms)))
+        self.units = [
+            [u for u in units if all(substituted(u, g) == u for g in own)] or [ONE] for own in fixing
+        ]
         self.stencils = problem.samples.stencils()
 
     def attempts(self) -> Iterator[Steps[Callable[[], Steps[Derivation]]]]:
@@ -91,7 +94,8 @@ class _Fit:
                     [*monomials(own, range(degree + 1)), *(v for v in values if v.variables <= own)]
                     for own in names
                 )
-                yield [[unit * m for unit in self.units for m in each] for each in free], []
+                pairs = zip(self.units, free, strict=True)
+                yield [[unit * m for unit in units for m in each] for units, each in pairs], []
 
     def _forms(self) -> Iterator[tuple[_Bases, list[Polynomial]]]:
         """Of the claim's degree: forms over a power of the sum of the variables, or of their squares."""
@@ -99,18 +103,15 @@ class _Fit:
         xs = monomials(names, [1])
         is_signed = not all(map(self.problem.context.signs.nonnegative, xs))
         divisor = sum((x ** (1 + is_signed) for x in xs), ZERO)
+
+        def forms(unit: Polynomial, power: int) -> list[Polynomial]:
+            k = degree + power * divisor.degree - (self.problem.degree(unit) or 0)
+            factor = unit * applied("reciprocal", divisor) ** power
+            return [factor * m for m in monomials(names, [int(k)])] if k >= 0 and k == int(k) else []
+
         for power in range(_MOST_DEGREE + 1):
-            degrees = {
-                unit: degree + power * divisor.degree - (self.problem.degree(unit) or 0)
-                for unit in self.units
-            }
-            basis = [
-                unit * m * applied("reciprocal", divisor) ** power
-                for unit, k in degrees.items()
-                if k >= 0 and k == ceil(k)
-                for m in monomials(names, [int(k)])
-            ]
-            yield [basis] * len(self.terms), [divisor] * bool(power)
+            bases = [[p for unit in units for p in forms(unit, power)] for units in self.units]
+            yield bases, [divisor] * bool(power)
 
     def _gaps(self, ansatz: Ansatz, points: Points) -> np.ndarray:
         """Each bound less its term, and last what the claim has to spare. The last coefficient is 1."""

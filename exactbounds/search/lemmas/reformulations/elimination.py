@@ -19,6 +19,8 @@ from exactbounds.search.lemmas.reformulations.simplifying import without_known_f
 from exactbounds.search.schedule import Steps
 
 _MOST_TERMS = 1_500
+_MOST_DEGREE = 12
+"""Of an equation that is left."""
 
 
 class _Pivot(NamedTuple):
@@ -48,7 +50,8 @@ def eliminated(context: Context) -> Steps[Context]:
                     if sign
                     else substituting(line, [(equation, x)])
                 )
-                if len(side(new)) > _MOST_TERMS:
+                is_heavy = relation(new) == "=" and side(new).degree > max(side(line).degree, _MOST_DEGREE)
+                if len(side(new)) > _MOST_TERMS or is_heavy:
                     return None
                 context = context.replacing(line, without_known_factors(new, known))
     if is_new:

@@ -14,7 +14,7 @@ from exactbounds.search.lemmas.reformulations.simplifying import power_law, with
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 60
-_MOST_DEGREE, _MOST_EQUATIONS = 60, 2
+_MOST_DEGREE, _MOST_EQUATIONS, _FEW_VARIABLES = 60, 2, 5
 _SEEKING_A_SIGN = "a sign for homogenising"
 
 
@@ -45,6 +45,8 @@ def homogenised(context: Context) -> Steps[Context]:
     if not (unit := (yield from sign_of(low, rest, _EFFORT_FOR_A_SIGN, strict=True))):
         return None
     if len(classes := _classes(side(context.goal), step)) > 1:
+        if len(side(equation).unknowns) > _FEW_VARIABLES:  # Either way multiplies the degree.
+            return None
         if len(side(equation)) == 2 and (in_roots := _in_roots(equation, step, context)):
             return (yield from homogenised(in_roots))
         if len(classes) > 2 or (goal := (yield from _in_one_class(context.goal, step, context))) is None:
