@@ -137,7 +137,10 @@ def _about_polynomials(implication: Implication, polynomial: PolynomialImplicati
     if is_large_and_sparse(parts(polynomial)[0], polynomial.hypotheses):
         return _by_engine(implication, polynomial, [])
     others, look = _beside_the_engine(implication), _contradiction(implication, polynomial.hypotheses)
-    rivals = [Entrant(others, start=_EFFORT_BEFORE_LEMMAS), Entrant(look, start=_EFFORT_FOR_AN_IDENTITY)]
+    rivals: list[Entrant[None]] = [
+        Entrant(others, start=_EFFORT_BEFORE_LEMMAS),
+        Entrant(look, start=_EFFORT_FOR_AN_IDENTITY),
+    ]
     is_crowded = sum(g.polynomial.degree > 1 for g in polynomial.hypotheses) > _FEW_HYPOTHESES
     try:
         try:

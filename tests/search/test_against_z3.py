@@ -154,7 +154,8 @@ def judged(seed):
     solver = z3.Solver()
     solver.set("rlimit", Z3_EFFORT)
     solver.add(z3.Not(claim.z3), *(each.z3 for each in where), *maker.conditions)
-    assert (verdict := solver.check()) != z3.sat, (seed, solver.model())
+    verdict = solver.check()
+    assert verdict != z3.sat, (seed, solver.model())
     return "proved" if verdict == z3.unsat else "unconfirmed"
 
 

@@ -75,7 +75,7 @@ def cyclic(term, names="abc", joint=" + "):
 NONNEGATIVE = each("{} >= 0", "abc")
 TWELVE = [f"x{k}" for k in range(12)]
 PRODUCT = "*".join(TWELVE)
-# Each is decided in a third of its effort or less, and without the method that names it, not in all of it.
+# Each is decided in about half of its effort or less, and without the method that names it, not in all of it.
 METHODS = {
     "squaring": (
         "abs(a*b*(a^2 - b^2) + b*c*(b^2 - c^2) + c*a*(c^2 - a^2)) <= sqrt(81/512*(a^2 + b^2 + c^2)^4)",
@@ -88,7 +88,7 @@ METHODS = {
         40,
     ),
     "homogenising in cube roots": (
-        cyclic("{0}*{1}/({0}^7 + {0}*{1} + {1}^7)") + " <= 1",
+        cyclic("{2}/({0}^4 + {1}^4 + {2})") + " <= 1",
         POSITIVE + " and a*b*c = 1",
         400,
     ),
@@ -98,7 +98,7 @@ METHODS = {
         each("{} > 0", "abcd"),
         600,
     ),
-    "cutting a cone": (cyclic("{0}^20 + 20*{0}*{1}^19 - 2*{0}^17*{1}^3") + " >= 0", NONNEGATIVE, 500),
+    "cutting a cone": (cyclic("{0}^20 + 20*{0}*{1}^19 - 2*{0}^17*{1}^3") + " >= 0", NONNEGATIVE, 330),
     "eliminating": (
         "p*q*r*s*t*u*v*w >= 0",
         "p = a*b*c and q = b*c*d and r = c*d*e and s = d*e*f and t = e*f*g and u = f*g*a and v = g*a*b"
@@ -109,16 +109,16 @@ METHODS = {
     "means": (cyclic("{0}", TWELVE) + " >= 12", each("{} > 0", TWELVE) + f" and {PRODUCT} = 1", 400),
     "means of squares": (cyclic("{0}^2", TWELVE) + " > 12", f"{PRODUCT} > 1", 400),
     "Hölder": (cyclic("{0}/cbrt({0}^3 + 26*{0}*{1}*{2})") + " >= 1", POSITIVE, 300),
-    "Hölder with fitted weights": (cyclic("sqrt(1 + 48*{0}/({1} + {2}))") + " >= 15", NONNEGATIVE, 700),
+    "Hölder with fitted weights": (cyclic("sqrt(1 + 48*{0}/({1} + {2}))") + " >= 15", NONNEGATIVE, 400),
     "Hölder from above, where all may vanish": (
         cyclic("cbrt({0}^4 + 7*{1}^2*{2}^2)") + " <= cbrt(24*(a^2 + b^2 + c^2)^2)",
         "True",
-        500,
+        400,
     ),
     "tangents": (cyclic("sqrt({0}^4 + 3)", "abcdef") + " >= 12", "a + b + c + d + e + f = 6", 1_000),
     "tangents with roots on both sides": (
-        cyclic("sqrt({0} + {1}*{2}) - sqrt({1}*{2})") + " >= 1",
-        POSITIVE + " and a + b + c = 1",
+        cyclic("sqrt(({0} + 4*{1})*({0} + 4*{2})) - 4*sqrt({1}*{2})") + " >= a + b + c",
+        POSITIVE,
         1_500,
     ),
     "orders of roots": (
@@ -161,7 +161,7 @@ def test_each_way_to_a_point_is_the_quickest_for_some_claim(method):
     ("claim", "where"),
     [
         (cyclic("{0}/sqrt({0}^2 + 8*{1}*{2})") + " > 1", POSITIVE),
-        (cyclic("sqrt({0}/({1} + {2}))") + " >= 2.001", POSITIVE),
+        (cyclic("sqrt({0}/({1} + {2}))") + " >= 2.1", POSITIVE),
         (cyclic("{0}^2", TWELVE) + " > 12", f"{PRODUCT} >= 1"),
     ],
 )

@@ -91,14 +91,13 @@ def _by_engine_or_differences(context: Context) -> Steps[Derivation]:
 
 def by_homogenising(context: Context) -> Steps[Derivation]:
     other = yield from homogenised(context)
-    return other and (yield from _by_engine_or_differences(other))
+    return (yield from _by_engine_or_differences(other)) if other else None
 
 
 def by_eliminating(context: Context) -> Steps[Derivation]:
-    other = yield from eliminated(context)
-    return other and (
-        yield from race(Entrant(_by_engine_or_differences(other)), Entrant(by_homogenising(other)))
-    )
+    if (other := (yield from eliminated(context))) is None:
+        return None
+    return (yield from race(Entrant(_by_engine_or_differences(other)), Entrant(by_homogenising(other))))
 
 
 REFORMULATIONS = (
@@ -110,7 +109,7 @@ REFORMULATIONS = (
 
 def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]]:
     """The facts for the engine, and those that only keep it from the boundary of the others."""
-    signs, main, spare = context.signs, [], []
+    signs, main, spare = context.signs, list[Derivation](), list[Derivation]()
     ranges = SignTable(
         line for line in context.comparisons if len(side(line).unknowns) == side(line).degree == 1
     )

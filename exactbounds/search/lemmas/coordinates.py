@@ -43,10 +43,9 @@ class _Point(NamedTuple):
 
 
 def by_coordinates(context: Context) -> Steps[Example]:
-    builder = _Builder.of(context)
-    for _ in (
-        range(_ATTEMPTS_FOR_A_SIDE_CONDITION if PROOF_ONLY in context.done else _ATTEMPTS) if builder else ()
-    ):
+    if (builder := _Builder.of(context)) is None:
+        return None
+    for _ in range(_ATTEMPTS_FOR_A_SIDE_CONDITION if PROOF_ONLY in context.done else _ATTEMPTS):
         yield builder.cost
         if (found := builder.attempt()) is None or not builder.is_forced(found.irrational):
             continue
@@ -88,7 +87,7 @@ class _Builder:
         equations = (
             names for f, names in self.facts.items() if isinstance(f, Comparison) and f.relation == "="
         )
-        return not (names := set(irrational)) or (len(names) == 1 and names in equations)
+        return not (names := frozenset(irrational)) or (len(names) == 1 and names in equations)
 
     def attempt(self) -> _Point | None:
         point, self.attempts = _Point({}, {}), self.attempts + 1

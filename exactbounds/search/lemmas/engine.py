@@ -48,7 +48,7 @@ def by_engine(
     answer = yield from steps_to_settle(claim, constraints, prover=prover or context.inquiry.prover)
     if isinstance(answer, Counterexample):
         return Valuation(unknowns, answer)
-    return answer and _line(answer, premises, unknowns)
+    return None if answer is None else _line(answer, premises, unknowns)
 
 
 def proof_by_engine(lines: Sequence[Derivation], context: Context) -> Steps[Derivation]:

@@ -46,7 +46,7 @@ def _what_would_help(start: Context, goals: Iterable[Fact], out_of_time: bool) -
 
 def _limit(inquiry: Inquiry) -> str | None:
     refusal = inquiry.prover.log.refusal
-    return refusal and f"A limit was reached: {str(refusal).rstrip('.')}"
+    return f"A limit was reached: {str(refusal).rstrip('.')}" if refusal else None
 
 
 def _listed(texts: Iterable[str]) -> str:

@@ -155,7 +155,7 @@ def multiplied_out(
     Each entry is an unknown u, an equation q*u = r with no u in q or r, and that q > 0, q < 0 or q != 0.
     In the last case the power is even.
     """
-    p, times, multiples = side(line), [], Multiples()
+    p, times, multiples = side(line), list[Derivation](), Multiples()
     for u, equation, positive in quotients:
         if not (degree := degree_in(p, u)):
             continue

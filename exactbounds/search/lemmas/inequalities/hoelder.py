@@ -133,14 +133,11 @@ class _Fit:
             stems = [_Product(fmpq(1), {f: k for f, k in each.items() if k}) for each in powers]
             for degree in range(_MOST_WEIGHT_DEGREE + 1):
                 shapes[tuple(stem.polynomial for stem in stems), degree] = self._degree_left(stems, degree)
-        for stems, degree in sorted(
-            (shape for shape in shapes if shapes[shape] <= _MOST_DEGREE), key=shapes.get
-        ):
-            yield self._attempt(stems, [degree])
-            if (degree and not self.problem.is_homogeneous) or self.problem.degree(
-                side(self.problem.goal)
-            ) is None:
-                yield self._attempt(stems, range(degree + 1))
+        for (written, degree), left in sorted(shapes.items(), key=lambda pair: pair[1]):
+            if left <= _MOST_DEGREE:
+                yield self._attempt(written, [degree])
+            if left <= _MOST_DEGREE and degree and self.problem.degree_of_claim is None:
+                yield self._attempt(written, range(degree + 1))
 
     def _degree_left(self, stems: list[_Product], degree: int) -> int:
         """About that of the claim without roots, for weights with a free factor of this degree."""

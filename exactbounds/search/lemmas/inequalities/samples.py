@@ -67,7 +67,7 @@ class Points:
         return self._values[u]
 
 
-class Samples:
+class SampledSet:
     """For a context with at most one equation, which is met by scaling each point."""
 
     def __init__(self, context: Context, denial: Polynomial) -> None:

@@ -15,7 +15,7 @@ from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, Outcome, concluded, proof_of, refute
-from exactbounds.search.lemmas.inequalities.samples import MOST_VARIABLES, Points, Samples, is_algebraic
+from exactbounds.search.lemmas.inequalities.samples import MOST_VARIABLES, Points, SampledSet, is_algebraic
 from exactbounds.search.lemmas.moves import ONE, ZERO, relation, side
 from exactbounds.search.lemmas.reformulations.homogenising import parts_of
 from exactbounds.search.lemmas.steps import by_cases
@@ -54,15 +54,16 @@ def sampled(context: Context) -> Steps["SumToBound"]:
 
 class SumToBound:
     def __init__(self, context: Context, goal: Derivation) -> None:
-        self.goal, self.samples = goal, Samples(context, side(goal))
+        self.goal, self.samples = goal, SampledSet(context, side(goal))
         self.context = context.retiring([goal]).marked(_BOUNDED).probing()
         self.hypotheses = [side(k) for k in self.context.comparisons if relation(k) != "!="]
 
     @cached_property
-    def is_homogeneous(self) -> bool:
-        """Whether the hypotheses bound a cone, but for an equation that fixes the scale."""
+    def degree_of_claim(self) -> float | None:
+        """If it is homogeneous, and the hypotheses bound a cone but for an equation that fixes the scale."""
         lines = (line for line in self.context.comparisons if not side(line).named_values())
-        return all(len(parts_of(side(line))) <= 1 + (relation(line) == "=") for line in lines)
+        is_cone = all(len(parts_of(side(line))) <= 1 + (relation(line) == "=") for line in lines)
+        return self.degree(side(self.goal)) if is_cone else None
 
     def degree(self, p: Polynomial) -> float | None:
         """If p is homogeneous."""

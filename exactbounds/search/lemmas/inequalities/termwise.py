@@ -77,8 +77,8 @@ class _Fit:
         self.stencils = problem.samples.stencils()
 
     def attempts(self) -> Iterator[Steps[Callable[[], Steps[Derivation]]]]:
-        is_form = self.problem.is_homogeneous and self.problem.degree(side(self.problem.goal)) is not None
-        for bases, positive in self._forms() if is_form else self._polynomials():
+        degree = self.problem.degree_of_claim
+        for bases, positive in self._polynomials() if degree is None else self._forms(degree):
             if 0 < max(map(len, bases)) <= _MOST_COEFFICIENTS:
                 yield self._attempt(bases, positive)
 
@@ -97,9 +97,9 @@ class _Fit:
                 pairs = zip(self.units, free, strict=True)
                 yield [[unit * m for unit in units for m in each] for units, each in pairs], []
 
-    def _forms(self) -> Iterator[tuple[_Bases, list[Polynomial]]]:
+    def _forms(self, degree: float) -> Iterator[tuple[_Bases, list[Polynomial]]]:
         """Of the claim's degree: forms over a power of the sum of the variables, or of their squares."""
-        names, degree = self.problem.samples.names, self.problem.degree(side(self.problem.goal)) or 0
+        names = self.problem.samples.names
         xs = monomials(names, [1])
         is_signed = not all(map(self.problem.context.signs.nonnegative, xs))
         divisor = sum((x ** (1 + is_signed) for x in xs), ZERO)

@@ -125,10 +125,11 @@ class _Orders:
         gaps = [high - low for high, low in zip(falling, [*falling[1:], ZERO], strict=True)]
         moved = form.compose(*(sum(gens[chain.index(k) :]) for k in range(len(gens))))
         yield 0.5 + len(moved) / 100
-        is_positive = self.relation == ">" and signs.positive(gaps[-1])
-        kinds: tuple[Kind, ...] = (*[">="] * (len(gaps) - 1), ">" if is_positive else ">=")  # type: ignore[assignment]
-        if (key := (str(moved), kinds)) not in self.lemmas:
-            self.lemmas[key] = yield from self._lemma(_Cone(moved, kinds))
+        kinds = list[Kind]([">="] * len(gaps))
+        if self.relation == ">" and signs.positive(gaps[-1]):
+            kinds[-1] = ">"
+        if (key := (str(moved), tuple(kinds))) not in self.lemmas:
+            self.lemmas[key] = yield from self._lemma(_Cone(moved, tuple(kinds)))
         return (lemma := self.lemmas[key]) and _at(lemma, gaps, signs)
 
     def _lemma(self, cone: _Cone) -> Steps[Derivation]:

@@ -14,7 +14,7 @@ from exactbounds.search.lemmas.reformulations.simplifying import power_law, with
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 60
-_MOST_DEGREE, _MOST_EQUATIONS, _FEW_VARIABLES = 60, 2, 5
+_MOST_DEGREE, _MOST_EQUATIONS, _FEW_VARIABLES = 90, 2, 5
 _SEEKING_A_SIGN = "a sign for homogenising"
 
 

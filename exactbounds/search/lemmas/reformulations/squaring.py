@@ -37,7 +37,7 @@ class _Sides(NamedTuple):
 
 def groups_of(p: Polynomial) -> dict[tuple[int, ...], Polynomial]:
     """The terms by their powers of the outermost roots. Roots of constants wait until no other is left."""
-    groups = {(): p}
+    groups: dict[tuple[int, ...], Polynomial] = {(): p}
     for root in _outermost(p):
         parts = ((key, k, c) for key, q in groups.items() for k, c in enumerate(coefficients(q, root)))
         groups = {(*key, k): c * Polynomial.of(root) ** k for key, k, c in parts if c}
