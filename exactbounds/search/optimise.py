@@ -5,7 +5,6 @@ A proof attempt that fails gives a lower point, from which descent starts again.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -23,7 +22,6 @@ from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.landscape import height_of
 from exactbounds.points.stationary import CriticalPoint
 from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical, on_grid
-from exactbounds.search.lemmas.constants import is_elementary
 from exactbounds.search.lemmas.context import Context, concluded, derive, refute
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
 from exactbounds.search.lemmas.for_all.families import LinearProblem
@@ -45,7 +43,6 @@ _SIMPLE_DENOMINATOR = 1_000
 _HEAD_START = 50
 _SHORT_BITS = 12
 _LARGE = 10**4
-_EFFORT_OF_ALGEBRA = 30
 
 
 class ProvedLevel(NamedTuple):
@@ -61,8 +58,6 @@ class Optimiser:
     ) -> None:
         self.f, self.context = f, context_of(given).marked(ENCLOSURES_FIRST)
         self.minima, self._tolerance = LocalMinima(f, self.context, variables), tolerance
-        self._is_for_algebra = not is_elementary(*f.named_values(), *self.context.values) and _is_short([f])
-        """Then algebra has the first turn, since its proofs are easier to read and can be exported."""
         self.scale = fmpq(1)
         self.incumbent: Attained | None = None
         self.floor: ProvedLevel | None = None
@@ -186,9 +181,6 @@ class Optimiser:
         """True if the level is proved, or if a point below it is found."""
         fact = Comparison(self.f - level)
         first = [Entrant(_enclosed(fact, self.context), 4)] if has_margin else []
-        if first and self._is_for_algebra:
-            briefly = within(_EFFORT_OF_ALGEBRA, derive(fact, replace(self.context, done=frozenset())))
-            first = [replace(first[0], start=_EFFORT_OF_ALGEBRA), Entrant(briefly)]
         outcome = yield from race(*first, Entrant(derive(fact, self.context), start=_HEAD_START))
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))
