@@ -86,6 +86,11 @@ class Hypotheses:
         for each in quantified:
             may_bind = () if each.body == tree.TRUE else (*each.variables, *free_names(*each.further))
             free |= {*each.variables, *free_names(each.body, *each.conditions)}.difference(may_bind)
+        built = (each for each in self.stated if isinstance(each, ForAll))
+        if twice := [name for each in built for name in each.variables if name in free]:
+            raise InputError(
+                f"{listed(twice)} is bound by `for all` and is an unknown too: rename one of the two"
+            )
         claims = (_bound(each, free) if isinstance(each, Quantified) else [each] for each in self.stated)
         return [link for group in claims for claim in group for link in _links(claim)]
 
@@ -119,7 +124,11 @@ class Hypotheses:
 
 
 def _keys(box: object) -> list[str]:
-    return [read_name(str(getattr(key, "name", key))) for key in box] if isinstance(box, Mapping) else []
+    return names_in(box) if isinstance(box, Mapping) else []
+
+
+def names_in(symbols: Iterable[object]) -> list[str]:
+    return [read_name(str(getattr(each, "name", each))) for each in symbols]
 
 
 def _bound(quantified: Quantified, free: Collection[str]) -> list[Claim]:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import sympy
 
     from exactbounds.algebra.sparse import SparsePolynomial
+    from exactbounds.expressions.tree import ForAll
     from exactbounds.problems.problem import Problem
 
 NumberLike: TypeAlias = Union[
@@ -38,6 +39,6 @@ BoxLike: TypeAlias = (
 )
 """One pair (lo, hi) for all variables, a pair for each in order, or a mapping from names to pairs."""
 
-RelationLike: TypeAlias = Union[str, "sympy.Basic"]
+RelationLike: TypeAlias = Union[str, "sympy.Basic", "ForAll"]
 ConstraintsLike: TypeAlias = RelationLike | Iterable[RelationLike]
 """A relation such as "x*y >= 1", as text or from SymPy, or a list of them."""

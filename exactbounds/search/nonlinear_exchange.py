@@ -10,11 +10,12 @@ from itertools import chain, islice
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Universal
+from exactbounds.expressions.facts import Universal, polynomials_in
+from exactbounds.expressions.polynomials import Variable
 from exactbounds.points.landscape import Point
 from exactbounds.points.stationary import refined
 from exactbounds.search.incumbents import LocalMinima, bits_for
-from exactbounds.search.lemmas.for_all.families import ConstraintFamily, families_of, instances_at
+from exactbounds.search.lemmas.for_all.families import ConstraintFamily, families_of, instances_at, zeros_in
 from exactbounds.search.schedule import Steps
 
 _MOST_ROUNDS = 40
@@ -34,7 +35,17 @@ def instances_near_optimum(minima: LocalMinima, tolerance: Callable[[fmpq], fmpq
     families = [family for line in general for family in families_of(line, context) or ()]
     point: Point = {name: minima.landscape.admissible(name, fmpq(1)) for name in minima.landscape.names}
     chosen: list[tuple[ConstraintFamily, Point, list[Derivation]]] = []
-    width = tolerance(fmpq(1))
+    width, at_ends = tolerance(fmpq(1)), list[Derivation]()
+    for family in (family for family in families if len(family.variables) == 1):
+        (name,) = family.variables
+        for end in (end for p in polynomials_in(*family.conditions) for end in zeros_in(p, Variable(name))):
+            at_ends += (
+                (yield from instances_at(family.line, {name: end}, context)) or () if end.variables else ()
+            )
+
+    def found_so_far() -> list[Derivation]:
+        return [*at_ends, *(line for *_, lines in chosen for line in lines)]
+
     for round_ in range(_MOST_ROUNDS):
         depth, is_moving = width / 10**6, False
         for family in families:
@@ -48,7 +59,7 @@ def instances_near_optimum(minima: LocalMinima, tolerance: Callable[[fmpq], fmpq
                     chosen.append(
                         (family, place, (yield from instances_at(family.line, terms, context.blank())) or [])
                     )
-        search = under(minima, (line for *_, lines in chosen for line in lines))
+        search = under(minima, found_so_far())
         found = is_moving and (
             (yield from search.descend(point)) or next(iter((yield from search.next_turn()) or ()), None)
         )
@@ -56,7 +67,7 @@ def instances_near_optimum(minima: LocalMinima, tolerance: Callable[[fmpq], fmpq
             break
         width = tolerance(search.estimate(found) or fmpq())
         point = refined(search.landscape, found, bits_for(fmpq(1), width)).point
-    return [line for *_, lines in chosen for line in lines]
+    return found_so_far()
 
 
 def _distance(a: Point, b: Point) -> fmpq:

@@ -10,6 +10,7 @@ from flint import fmpq
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import (
     Comparison,
+    Either,
     Fact,
     Universal,
     either,
@@ -17,14 +18,22 @@ from exactbounds.expressions.facts import (
     negation,
     with_terms,
 )
-from exactbounds.expressions.meaning import substituted
+from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.points.contacts import Contacts
 from exactbounds.points.landscape import Point
 from exactbounds.points.proposals import Constants
 from exactbounds.search.lemmas.context import Context, clash, proof_of
 from exactbounds.search.lemmas.moves import ZERO, coefficients, relation, side
-from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, instances, quoted
+from exactbounds.search.lemmas.steps import (
+    assume,
+    by_cases,
+    by_contradiction,
+    by_identity,
+    for_all,
+    instances,
+    quoted,
+)
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_CONDITION = 100
@@ -101,21 +110,43 @@ def instances_at(line: Derivation, terms: Constants, context: Context) -> Steps[
     ]
 
 
+def zeros_in(p: Polynomial, x: Variable) -> list[Polynomial]:
+    """The one zero of p, if it is linear in x."""
+    parts = coefficients(p, x)
+    is_linear = len(parts) == 2 and all(x.name not in part.variables for part in parts)
+    return [-parts[0] * applied("reciprocal", parts[1])] if is_linear else []
+
+
 def families_of(line: Derivation, context: Context) -> list[ConstraintFamily] | None:
     """Together they say what the line says, apart from strictness. None if it has other logic."""
     general = line.fact if isinstance(line.fact, Universal) else Universal((), (), (line.fact,))
     variables, conditions = general.variables, general.conditions
     generic = instances(line, list(map(Variable, variables)), *map(assume, conditions)) or [line]
-    if any(relation(each) in (None, "!=") for each in generic):
-        return None
-    inner, found = context.blank().assuming(*conditions), []
-    for each in generic:
-        is_equation = relation(each) == "="
-        for branch in _sides(each) if is_equation else _branches(each, inner, _MOST_BRANCHES):
-            is_same = not variables or (branch.fact,) == general.conclusions
-            own = (line if variables else branch) if is_same else for_all(variables, conditions, branch)
-            found.append(ConstraintFamily(own, side(branch), variables, conditions, is_equation))
+    found = []
+    for whole in generic:
+        each, guards = _guarded(whole, variables)
+        if relation(each) in (None, "!="):
+            return None
+        own, is_equation = (*conditions, *guards), relation(each) == "="
+        for branch in (
+            _sides(each) if is_equation else _branches(each, context.blank().assuming(*own), _MOST_BRANCHES)
+        ):
+            is_same = (branch.fact,) == general.conclusions
+            source = branch if not variables else line if is_same else for_all(variables, own, branch)
+            found.append(ConstraintFamily(source, side(branch), variables, own, is_equation))
     return found
+
+
+def _guarded(line: Derivation, variables: Sequence[str]) -> tuple[Derivation, tuple[Fact, ...]]:
+    """Of "A implies B", where A is about the bound variables alone: B, and the conditions that it assumes."""
+    cases = line.fact.alternatives if isinstance(line.fact, Either) else ()
+    facts = [fact for case in cases for fact in case if isinstance(fact, Comparison)]
+    main = [fact for fact in facts if not free_variables(fact) <= set(variables)]
+    if len(main) != 1 or [(fact,) for fact in facts] != list(cases):
+        return line, ()
+    absurd = (clash(assume(fact), assume(fact.negation)) for fact in facts)
+    guards = tuple(fact.negation for fact in facts if fact not in main)
+    return by_contradiction(main[0], by_cases(line, list(absurd))), guards
 
 
 def _sides(equation: Derivation) -> Iterator[Derivation]:

@@ -26,6 +26,7 @@ from exactbounds.search.lemmas.for_all.families import (
     LinearProblem,
     families_of,
     instances_at,
+    zeros_in,
 )
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, relation, side, stated
@@ -162,25 +163,19 @@ def _terms(
     conclusions: Sequence[Polynomial],
     gaps: Sequence[Polynomial],
 ) -> Iterator[Polynomial]:
-    """The ends of the range, a double zero, points as near to an end as the claim is to true, far ones."""
-    ends = [zero for p in conditions for zero in _zero(p, x)]
+    """Ends of the range, turning points, points past a zero, far ones, and those a step from an end."""
+    ends = [zero for p in conditions for zero in zeros_in(p, x)]
     yield from (end for end in (*ends, sum(ends, ZERO) / 2) if end.variables)
     for p in conclusions:
         slope, degree = p.partial(x), len(coefficients(p, x)) - 1
-        yield from (zero for q in (slope, p * degree - slope * x) for zero in _zero(q, x) if zero.variables)
+        linear = slope, p * degree - slope * x, 2 * p + 1
+        yield from (zero for q in linear for zero in zeros_in(q, x) if zero.variables)
     names = sorted({name for p in conclusions for name in p.variables} - {x.name})
     unknowns = [Polynomial.of(Variable(name)) for name in names]
-    for anchor, step, sign in product([*ends, ZERO], [*gaps, *unknowns], (1, -1)):
-        yield anchor + step * sign / 2
     large = sum((u * u for u in unknowns), ONE)
     factors = [c for p in conclusions for c in reversed(coefficients(p, x)[1:])]
     for small, sign in product((*factors, *gaps), (1, -1)):
         if small.variables and x.name not in small.variables:
             yield large * applied("reciprocal", small) * sign
-
-
-def _zero(p: Polynomial, x: Variable) -> list[Polynomial]:
-    """That of p, if it is linear in x."""
-    parts = coefficients(p, x)
-    is_linear = len(parts) == 2 and all(x.name not in part.variables for part in parts)
-    return [-parts[0] * applied("reciprocal", parts[1])] if is_linear else []
+    for anchor, step, sign in product([*ends, ZERO], [*gaps, *unknowns], (1, -1)):
+        yield anchor + step * sign / 2

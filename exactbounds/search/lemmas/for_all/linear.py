@@ -59,7 +59,7 @@ class LinearSearch:
     def steps(self) -> Steps[None]:
         if not (exchange := (yield from self.proposal())):
             return
-        if not self.is_closed:
+        if not self.floor or self.floor[0] != self.upper:
             yield from self._at_simple_points(exchange)
         has_several = any(family.variables[1:] for family in self.problem.families)
         for power in range(1, _MOST_POWERS + 1) if has_several else ():
@@ -142,12 +142,16 @@ class LinearSearch:
 
     def _at_simple_points(self, exchange: Exchange) -> Steps[None]:
         """They read best, and where the set has no interior they are the only hope."""
-        names, vertex = self.problem.unknowns, exchange.point
+        names, vertex = self.problem.unknowns, self.point if self.is_closed else exchange.point
         for numbers in simple_points(tuple(vertex.values()), bits=-exponent_of(exchange.width)):
             point = dict(zip(names, numbers, strict=True))
             is_low = exchange.value(point) - exchange.bound < exchange.width / 2
             is_likely = is_low and exchange.allows(point, [*exchange.plain, *exchange.pool], fmpq())
-            if is_likely and (yield from within(_EFFORT_AT_A_SIMPLE_POINT, self._offer(point))):
+            if (
+                is_likely
+                and point != self.point
+                and (yield from within(_EFFORT_AT_A_SIMPLE_POINT, self._offer(point)))
+            ):
                 return
 
     def _offer(self, point: Point, known: Sequence[Derivation] = ()) -> Steps[bool]:
@@ -167,7 +171,7 @@ class LinearSearch:
                 proofs.append(proof)
         if example := (yield from completed(Example(values, proofs=tuple(proofs)), self.context)):
             upper = near(there, 16 * FIRST_BITS)
-            if self.upper is None or upper < self.upper:
+            if self.upper is None or upper <= self.upper:
                 self.example, self.point, self.upper = example, point, upper
         return example and True
 
