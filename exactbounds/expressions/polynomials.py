@@ -149,6 +149,11 @@ class Polynomial:
         """With polynomials in the place of some unknowns. The arguments of named values stay as they are."""
         if not any(unknown in images for unknown in self.unknowns):
             return self
+        numbers = {k: images[u].number for k, u in enumerate(self.unknowns) if u in images}
+        if None not in numbers.values():
+            degrees = self.expanded.degrees()
+            require_digits(sum(int(degrees[k]) * x.height_bits() for k, x in numbers.items() if x) // 10)
+            return Polynomial(self.unknowns, self.expanded.subs(numbers))
         values = [images[u] if u in images else Polynomial.of(u) for u in self.unknowns]
         unknowns, powers = unknowns_of(values), list(zip(values, self.expanded.degrees(), strict=True))
         stretch = max(1, *(value.degree for value in values))

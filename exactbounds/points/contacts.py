@@ -23,6 +23,7 @@ _NEWTON_STEPS = 60
 _SAMPLES, _STARTS = 60, 6
 _MOST_CORNERS = 243
 _MOST_HELD = 2
+_SHORT = 10**4
 
 
 class Contacts:
@@ -118,12 +119,7 @@ class Contacts:
         """Exact points of the set: the simplest one nearby, and others on each side of it."""
         steps = {name: distance * self.landscape.unit(name, x) for name, x in point.items()}
         steps = {name: min(step, abs(point[name]) / 8) or step for name, step in steps.items()}
-        centre = {
-            name: simplest_between(x - steps[name] / 16, x + steps[name] / 16) for name, x in point.items()
-        }
-        centre |= {
-            name: x for name, x in point.items() if x in self.landscape.range(name) and x.height_bits() < 64
-        }
+        centre = {name: self._simplest(name, x, steps[name] / 16) for name, x in point.items()}
         moved = (
             {**centre, name: rounded(point[name] + side * step, step / 4)}
             for name, step in steps.items()
@@ -131,6 +127,11 @@ class Contacts:
         )
         for near in (centre, *moved):
             yield from islice(filter(self._holds, self._on_the_equations(near)), 1)
+
+    def _simplest(self, name: str, x: fmpq, step: fmpq) -> fmpq:
+        """An end or a short fraction, or else a decimal: many long denominators would make a sum slow."""
+        simple = x if x in self.landscape.range(name) else simplest_between(x - step, x + step)
+        return simple if simple.q < _SHORT or simple.q**3 * step < 1 else rounded(x, step)
 
     def _on_the_equations(self, point: Point) -> Iterator[Constants]:
         """They are solved for variables in which they are linear. A quadric is met by a secant."""

@@ -88,6 +88,9 @@ def _conditions(part: Expr | Claim) -> tuple[list[Claim], list[Claim]]:
 
 
 def _holds_of_numbers(link: Chain) -> bool:
+    match link:
+        case Chain((tree.Number(divisor), tree.Number(zero)), ("!=",)) if divisor != zero:
+            return True  # Each fraction in a long formula comes here.
     if any(rational_value(side) is None for side in link.operands):
         return False
     (fact,) = facts_of(link)

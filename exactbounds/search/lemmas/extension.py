@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import prod
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
 
 from exactbounds.algebra.number_fields import MOST_DEGREE, WIDTH, NumberField
 from exactbounds.algebra.real_roots import real_zeros
@@ -16,20 +16,32 @@ from exactbounds.search.lemmas.steps import Product, by_identity
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 200
+_PRIME = 2**61 - 1
 
 
 def combination(columns: Sequence[Polynomial], target: Polynomial) -> list[fmpq] | None:
     """Rational weights with which the columns add up to the target."""
     unknowns = unknowns_of([*columns, target])
     terms = [p.over(unknowns).to_dict() for p in (*columns, target)]
-    monomials = dict.fromkeys(key for each in terms for key in each) or [()]
-    reduced, rank = fmpq_mat([[each.get(key, 0) for each in terms] for key in monomials]).rref()
-    weights = [fmpq()] * len(columns)
-    for row in reduced.tolist()[:rank]:
-        if (pivot := next(k for k, c in enumerate(row) if c)) == len(columns):
-            return None
-        weights[pivot] = row[-1]
-    return weights
+    monomials = dict.fromkeys(key for each in terms for key in each)
+    table = [[each.get(key, 0) for each in terms] for key in monomials]
+    if not table:
+        return [fmpq()] * len(columns)
+    # A square part that is regular is found modulo a prime, and solving it is far faster than reducing all.
+    whole, _ = fmpq_mat(table).numer_denom()
+    chosen, rows = _pivots(nmod_mat(whole, _PRIME)), _pivots(nmod_mat(whole.transpose(), _PRIME))
+    if len(columns) in chosen:
+        return None
+    square = fmpq_mat([[table[i][j] for j in chosen] for i in rows])
+    solution = dict(
+        zip(chosen, square.solve(fmpq_mat([table[i][-1:] for i in rows]), "dixon").entries(), strict=True)
+    )
+    return [solution.get(k, fmpq()) for k in range(len(columns))]
+
+
+def _pivots(matrix: nmod_mat) -> list[int]:
+    echelon, rank = matrix.rref()
+    return [next(k for k, c in enumerate(row) if c != 0) for row in echelon.tolist()[:rank]]
 
 
 class Extension:

@@ -66,7 +66,10 @@ class Exchange:
     def __init__(self, problem: LinearProblem, width: fmpq) -> None:
         self.problem, self.width, n = problem, width, len(problem.unknowns)
         fineness = max(-exponent_of(width), 0) + _SPARE_BITS
-        self.depth, self.distance = power_of_two(-fineness), power_of_two(-fineness // 2)
+        self.depth, self.distance = (
+            power_of_two(-fineness),
+            power_of_two(_SPARE_BITS // 4 - fineness // 2) / n,
+        )
         self.bits = bits = 64 + 2 * fineness + 3 * n
         self.rows = {family: _Rows(family, problem.unknowns, bits) for family in problem.families}
         self.contacts = {f: f.contacts(f.conditions, self.depth, bits) for f in self.rows if f.variables}
