@@ -5,10 +5,8 @@ import pickle
 
 import pytest
 import sympy
-from click.testing import CliRunner
 
 from exactbounds import check, load, minimum
-from exactbounds.cli.main import main
 
 KERNEL = "1 + 2*a*x + 2*b*T_2(x) + 2*c*T_3(x) >= 0 for all x in [-1, 1]"
 
@@ -50,10 +48,10 @@ def test_a_value_that_is_not_proved_keeps_its_enclosure(f):
     assert "no exact value is proved" in str(result)
 
 
-def test_the_command():
+def test_the_command(cli):
     arguments = ["minimum", "x + y", "--where", "x^2 + y^2 = 1", "--exact"]
-    assert "min f = -sqrt(2)" in CliRunner().invoke(main, arguments).stdout
-    exact = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)["exact"]
+    assert "min f = -sqrt(2)" in cli(*arguments).out
+    exact = json.loads(cli(*arguments, "--json").out)["exact"]
     assert (exact["minimal_polynomial"], exact["closed_form"]) == (["-2", "0", "1"], "-sqrt(2)")
 
 

@@ -4,7 +4,6 @@ import json
 from fractions import Fraction
 
 import extremal_problems
-import mpmath
 import pytest
 import sympy
 from lemmas import verdict
@@ -69,8 +68,7 @@ def test_the_optimal_polynomial_comes_back_by_substitution():
     assert p.subs(result.point) == 3 * x / 4 and result.enclosure == (Fraction(1, 4),) * 2
     result = minimum(d, where=f"{abs(sympy.exp(x) - p) <= d} for all x in [0, 1]", digits=20)
     error = sympy.exp(x) - p.subs(result.point)
-    with mpmath.workdps(40):
-        assert all(abs(error.subs(x, sympy.Rational(j, 8)).n(40)) <= result.point["d"] for j in range(9))
+    assert all(abs(error.subs(x, sympy.Rational(j, 8)).n(40)) <= result.point["d"] for j in range(9))
     assert prove(k >= 1, where=for_all([x, y], x * y <= k, where=[x + y <= 2, x >= 0, y >= 0])).holds
 
 

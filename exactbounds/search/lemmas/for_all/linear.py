@@ -78,6 +78,7 @@ class LinearSearch:
                 yield 20 + len(program.posed.program.values) / 20
                 for point, proofs in program.solutions(lambda value: self.width(value) / 4):
                     yield from self._offer(point, proofs)
+                    yield 0  # The caller takes the point before a long search for a better one.
 
     def _by_exchange(self) -> Steps[Exchange]:
         """Proves the lower end. Returns the exchange if it has come to rest."""
