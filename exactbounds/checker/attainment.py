@@ -39,7 +39,8 @@ class ExactCertificate(NamedTuple):
     def __str__(self) -> str:
         coefficients, lo, hi = self.attainment.value
         root = f"the only root in [{exact_text(lo)}, {exact_text(hi)}] of {univariate('t', coefficients)}"
-        return f"{self.enclosed}\n{self.enclosed.problem.sense} f is exactly {exact_text(lo) if lo == hi else root}"
+        value = exact_text(lo) if lo == hi else root
+        return f"{self.enclosed}\n{self.enclosed.problem.sense} f is exactly {value}"
 
 
 def check_exact(certificate: ExactCertificate) -> None:

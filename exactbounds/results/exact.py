@@ -37,10 +37,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class ExactValue:
-    """The only root of an irreducible integer polynomial in a rational interval. See `Bound` and `Minimum`."""
+    """The only root of an irreducible integer polynomial in a rational interval. Made by `exact()`."""
 
     minimal_polynomial: tuple[int, ...]
-    """Coefficients in rising powers, coprime, and the last one positive. For a bound, all its roots are real."""
+    """Coefficients in rising powers, coprime, and the last one positive. That of a bound has real roots."""
     interval: tuple[Fraction, Fraction]
     subsets: tuple[tuple[str, ...], ...]
     """Every subset I that attains the value exactly."""

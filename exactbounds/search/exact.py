@@ -32,7 +32,7 @@ from exactbounds.search.incumbents import LocalMinima
 from exactbounds.search.lemmas.context import Context, proof_of
 from exactbounds.search.lemmas.examples import completed, root_name
 from exactbounds.search.lemmas.extension import Extension
-from exactbounds.search.lemmas.for_all.families import LinearProblem, instances_at
+from exactbounds.search.lemmas.for_all.families import ConstraintFamily, LinearProblem, instances_at
 from exactbounds.search.lemmas.for_all.farkas import added_up, near, rational_weights
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
 from exactbounds.search.lemmas.moves import ONE, relation, side
@@ -40,6 +40,8 @@ from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.steps import assume, by_contradiction
 from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
 from exactbounds.search.schedule import Steps, run, within
+
+Contact = tuple[ConstraintFamily, Point]
 
 _EFFORT_FOR_DIGITS, _EFFORT_OF_A_PROOF = 5_000, 10_000
 _MOST_VARIABLES = 30
@@ -97,7 +99,7 @@ def _attainment(claim: AnyMinimumCertificate, start: Point) -> Steps[Attainment]
         yield from proof_of(bound, context.assuming(*about * bool(level.variables)), _EFFORT_OF_A_PROOF)
     )
     named = _isolated(polynomial, value, _PLACES_OF_THE_VALUE)
-    return proof and Attainment(named, level, replace(witness, proofs=shown.proofs), proof)
+    return Attainment(named, level, replace(witness, proofs=shown.proofs), proof) if proof else None
 
 
 def _by_contacts(bound: Comparison, instances: Sequence[Derivation], context: Context) -> Steps[Derivation]:
@@ -113,7 +115,7 @@ def _by_contacts(bound: Comparison, instances: Sequence[Derivation], context: Co
     return absurdity and by_contradiction(bound, absurdity)
 
 
-def _precisely(f: Polynomial, context: Context, start: Point) -> Steps[tuple[Point, list]]:
+def _precisely(f: Polynomial, context: Context, start: Point) -> Steps[tuple[Point, list[Contact]]]:
     """A minimiser, and under linear constraints for all x their points of contact."""
     minima = LocalMinima(f, context, tuple(start))
     if any(isinstance(fact, Universal) for fact in context.assumed):
@@ -124,7 +126,9 @@ def _precisely(f: Polynomial, context: Context, start: Point) -> Steps[tuple[Poi
     return None if point is None else (point, [])
 
 
-def _with_contacts(problem: LinearProblem, context: Context, start: Point) -> Steps[tuple[Point, list]]:
+def _with_contacts(
+    problem: LinearProblem, context: Context, start: Point
+) -> Steps[tuple[Point, list[Contact]]]:
     search = LinearSearch(problem, context, lambda _: WIDTH)
     yield from within(_EFFORT_FOR_DIGITS, search.proposal())
     if (exchange := search.exchange) is None:
@@ -133,7 +137,7 @@ def _with_contacts(problem: LinearProblem, context: Context, start: Point) -> St
     point, contacts = search.point if is_optimal else exchange.point, {}
     values = {name: Polynomial.of(x) for name, x in point.items()}
     for family, terms in filter(None, exchange.support):
-        place = {name: near(x, 4 * BITS) for name, x in terms.items()}
+        place: Point = {name: near(x, 4 * BITS) for name, x in terms.items()}
         if family.variables[1:]:
             p = relative(substituted(family.polynomial, values), family.size)
             place = (yield from _algebraic_minimiser(p, family.conditions, place)) or place
@@ -158,13 +162,12 @@ def _algebraic_minimiser(f: Polynomial, facts: Sequence[Fact], start: Point) -> 
 
 
 def _in_field(point: Point, field: NumberField, name: str) -> dict[str, Polynomial] | None:
-    found = {key: field.element(x) for key, x in point.items()}
-    if any(each is None for each in found.values()):
-        return None
-    return {
-        key: Polynomial.from_terms([Variable(name)], univariate(name, each.coeffs()).terms)
-        for key, each in found.items()
-    }
+    found = {}
+    for key, x in point.items():
+        if (element := field.element(x)) is None:
+            return None
+        found[key] = Polynomial.from_terms([Variable(name)], univariate(name, element.coeffs()).terms)
+    return found
 
 
 def _isolated(polynomial: fmpq_poly, x: fmpq, places: int) -> Root:

@@ -94,7 +94,7 @@ class Extension:
         multiples: Sequence[tuple[Derivation, Polynomial]],
         context: Context,
     ) -> Steps[Derivation]:
-        """From a sum that is 0 in the field. A term is some facts, times a weight, times the square of a root."""
+        """From a sum that is 0 in the field. A term is some facts, times a weight, times a root squared."""
         about = context.blank().knowing(
             *(line for line in context.comparisons if side(line).unknowns == (self.t,))
         )

@@ -62,8 +62,8 @@ def _refute(context: Context, extension: Extension) -> Steps[Outcome]:
         (b * b for b in basis_of(names, Span(tuple(range(len(names))), range(lowest, lowest + 1)).indices())),
         p * 0,
     )
-    degree = max(g.degree for g in (p, *sides))
-    for degree in (degree + degree % 2, degree + degree % 2 + 2):  # noqa: B020
+    half = (max(g.degree for g in (p, *sides)) + 1) // 2
+    for degree in (2 * half, 2 * half + 2):
         posed = pose(p, truncated_cone(names, hypotheses, degree, most_factors=2), unit)
         if len(posed.program.rhs) > _MOST_EQUATIONS:
             return None
@@ -130,7 +130,7 @@ def _face(squares: Sequence["Square"], size: int) -> tuple[fmpq_mat, list[list[f
     for weight, vector in squares:
         row = fmpq_mat([[vector.get(i, 0) for i in range(size)]])
         gram += row.transpose() * row * weight
-    rest, pivots = np.array(gram.tolist(), dtype=float).reshape(size, size), []
+    rest, pivots = np.array(gram.tolist(), dtype=float).reshape(size, size), list[int]()
     floor = _NEGLIGIBLE * max(1, rest.max(initial=0))
     while size and rest[k := int(rest.diagonal().argmax()), k] > floor:
         rest, pivots = rest - np.outer(rest[k], rest[k]) / rest[k, k], [*pivots, k]

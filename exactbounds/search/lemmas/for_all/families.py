@@ -104,7 +104,7 @@ def instances_at(line: Derivation, terms: Constants, context: Context) -> Steps[
         return None
     failures = [negation(fact) for fact in doubtful]
     return [
-        by_contradiction(*either([*failures, [each.fact]]), clash(each, assume(*negation(each.fact))))
+        by_contradiction(either([*failures, [each.fact]])[0], clash(each, assume(*negation(each.fact))))
         for each in found
         if relation(each)
     ]

@@ -12,7 +12,7 @@ from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import resolved, rounded
 from exactbounds.search.lemmas.constants import constant_fact
 from exactbounds.search.lemmas.extension import combination
-from exactbounds.search.lemmas.moves import ZERO, side
+from exactbounds.search.lemmas.moves import ONE, ZERO, constant_term, side
 from exactbounds.search.lemmas.steps import Product, assume, by_cases, by_identity, instances, quoted
 
 Weighted = Sequence[tuple[Derivation, fmpq]]
@@ -64,57 +64,52 @@ def absurdity(lines: Sequence[Derivation], error: fmpq) -> Derivation | None:
     Then no rational weights cancel the unknowns, but what they leave is a tiny multiple of the size
     |u_1| + ... + |u_n|. Other weights show in the same way that each |u_i| is at most C + size / 2n.
     """
-    names = sorted({name for line in lines for name in side(line).variables})
-    unknowns, bits = list(map(Variable, names)), 64 - 2 * exponent_of(error)
-    size = sum((applied("abs", u) for u in unknowns), ZERO)
-    slopes, rational = [], []
-    for p in map(side, lines):
-        *row, level = (
-            near(c, bits) for c in (*map(p.partial, unknowns), p.composed(dict.fromkeys(unknowns, ZERO)))
-        )
-        step = round_down(max(map(abs, (*row, level))) * error, 1)
-        slopes.append([rounded(c, step) for c in row])
-        linear = sum((Polynomial.of(u) * c for u, c in zip(unknowns, slopes[-1], strict=True)), ZERO)
-        fact = Comparison(linear + rounded(level, step) + (size + 1) * step)
-        rational.append(added_up(fact, [(lines[len(rational)], fmpq(1))]))
-    if len(lines) != len(names) + 1 or None in rational or not (basis := fmpq_mat(slopes[1:])).det():
+    unknowns = list(map(Variable, sorted({name for line in lines for name in side(line).variables})))
+    n, size = len(unknowns), sum((applied("abs", u) for u in unknowns), ZERO)
+    rational = [each for line in lines if (each := _rationalised(line, unknowns, size, error))]
+    slopes = [[side(line).partial(u).number for u in unknowns] for line in rational]
+    if not n or len(rational) != n + 1 or not (basis := fmpq_mat(slopes[1:])).det():
         return None
-    inverse, digits = basis.inv(), bits // 6
+    inverse, digits = basis.inv(), 10 - exponent_of(error) // 3
     balance = [fmpq(1), *(-fmpq_mat(slopes[:1]) * inverse).entries()]
     if min(balance) <= 0:
         return None
 
     def weighted(shift: Sequence[fmpq]) -> Weighted:
-        """The balance cancels all unknowns. Enough of it makes any weights positive."""
+        """The balance cancels all unknowns, and enough of it makes any weights positive."""
         pairs = list(zip(balance, (fmpq(), *shift), strict=True))
         share = max(2 * abs(s) / b for b, s in pairs) or 1
-        return [
-            (line, round_up(b * share + s, digits))
-            for line, (b, s) in zip(rational, pairs, strict=True)
-            if line
-        ]
-
-    def constant(terms: Weighted) -> fmpq:
-        return -remainder(ZERO, terms).composed(dict.fromkeys([*unknowns, *size.unknowns], ZERO)).number
+        return list(zip(rational, (round_up(b * share + s, digits) for b, s in pairs), strict=True))
 
     bounds = []
     for u, row in zip(unknowns, inverse.tolist(), strict=True):
-        sums = {sign: weighted([-sign * c for c in row]) for sign in (1, -1)}
-        room = size / (2 * len(names)) + round_up(max(fmpq(1), *map(constant, sums.values())), 1)
-        bounds.append(
-            _in_both_cases(
-                u, room, [added_up(Comparison(room - Polynomial.of(u) * s), sums[s]) for s in sums]
-            )
-        )
-    total = weighted([fmpq()] * len(names))
-    if None in bounds or (gap := -constant(total)) <= 0:
+        above, below = weighted([-c for c in row]), weighted(row)
+        room = size / (2 * n) + round_up(max(fmpq(1), _constant(above), _constant(below)), 1)
+        sides = added_up(Comparison(room - u), above), added_up(Comparison(room + u), below)
+        if (bound := _in_both_cases(u, room, sides)) is None:
+            return None
+        bounds.append(bound)
+    if (gap := round_down(-_constant(total := weighted([fmpq()] * n)) / 4, 1)) <= 0:
         return None
-    share = round_down(gap / (2 * constant([(line, fmpq(1)) for line in bounds if line])), 1)
-    impossible = added_up(
-        Comparison(Polynomial.of(-(gap := round_down(gap / 4, 1)))),
-        [*total, *((line, share) for line in bounds if line)],
-    )
+    share = round_down(gap / _constant([(line, fmpq(1)) for line in bounds]), 1)
+    impossible = added_up(Comparison(Polynomial.of(-gap)), [*total, *((line, share) for line in bounds)])
     return impossible and by_identity(ABSURD, [([impossible], 1, 1), ([], gap, 1)])
+
+
+def _constant(weighted: Weighted) -> fmpq:
+    return sum((constant_term(side(line)) * weight for line, weight in weighted), fmpq())
+
+
+def _rationalised(
+    line: Derivation, unknowns: Sequence[Variable], size: Polynomial, error: fmpq
+) -> Derivation | None:
+    """With its coefficients rounded, at the cost of a tiny multiple of the size."""
+    p, bits = side(line), 64 - 2 * exponent_of(error)
+    exact = [*map(p.partial, unknowns), p.composed(dict.fromkeys(unknowns, ZERO))]
+    numbers = [near(c, bits) for c in exact]
+    step = round_down(max(map(abs, numbers)) * error, 1)
+    terms = (u * rounded(c, step) for u, c in zip([*map(Polynomial.of, unknowns), ONE], numbers, strict=True))
+    return added_up(Comparison(sum(terms, (size + 1) * step)), [(line, fmpq(1))])
 
 
 def _in_both_cases(u: Variable, room: Polynomial, sides: Sequence[Derivation | None]) -> Derivation | None:

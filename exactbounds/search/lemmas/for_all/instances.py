@@ -97,7 +97,7 @@ def _by_exchange(context: Context, choose: Chooser, rounds: int) -> Steps[Outcom
 
 def _at_numbers(line: Derivation, point: Example, context: Context, round_: int) -> Steps[list[Derivation]]:
     """A simple instance reads best, but only the most violated ones converge quickly."""
-    found = []
+    found: list[Derivation] = []
     for family in (families_of(line, context) or ()) if round_ else ():
         yield 10 * len(family.variables) ** 3
         if worst := next(
@@ -148,8 +148,11 @@ def _at_terms(line: Derivation, point: Example, context: Context, _: int) -> Ste
     gaps = [side(context.goal)] if context.goal and relation(context.goal) else []
     for name in witness:
         others = {other: x for other, x in witness.items() if other != name}
-        sides = (with_terms(facts, others) for facts in (line.fact.conditions, line.fact.conclusions))
-        for term in _terms(Variable(name), *(list(polynomials_in(*facts)) for facts in sides), gaps):
+        conditions, conclusions = (
+            list(polynomials_in(*with_terms(facts, others)))
+            for facts in (line.fact.conditions, line.fact.conclusions)
+        )
+        for term in _terms(Variable(name), conditions, conclusions, gaps):
             yield 0.5
             if _fails(line, terms := others | {name: term}, point):
                 signs = (on_sign(value.arguments[0], "trichotomy") for value in reciprocals(term))

@@ -58,7 +58,7 @@ class LinearSearch:
 
     def steps(self) -> Steps[None]:
         if not (exchange := (yield from self.proposal())):
-            return
+            return None
         if not self.floor or self.floor[0] != self.upper:
             yield from self._at_simple_points(exchange)
         has_several = any(family.variables[1:] for family in self.problem.families)
@@ -68,6 +68,7 @@ class LinearSearch:
         if not self.is_closed:
             step = (exchange.margin or exchange.width) / (100 * len(exchange.point))
             yield from self._offer({name: rounded(x, step) for name, x in exchange.point.items()})
+        return None
 
     def _by_squares(self, power: int) -> Steps[None]:
         from exactbounds.search.lemmas.for_all.squares import SquaresProgram, is_polynomial
@@ -79,6 +80,7 @@ class LinearSearch:
                 for point, proofs in program.solutions(lambda value: self.width(value) / 4):
                     yield from self._offer(point, proofs)
                     yield 0  # The caller takes the point before a long search for a better one.
+        return None
 
     def _by_exchange(self) -> Steps[Exchange]:
         """Proves the lower end. Returns the exchange if it has come to rest."""
@@ -109,7 +111,7 @@ class LinearSearch:
         return None
 
     def _instances(self, exchange: Exchange) -> Steps[list[Derivation]]:
-        lines, blank = [], self.context.blank()
+        lines, blank = list[Derivation](), self.context.blank()
         for family, point in exchange.support:
             yield 0.2 + len(family.polynomial) / 200
             lines += (yield from instances_at(family.line, point, blank)) or ()
@@ -117,7 +119,7 @@ class LinearSearch:
 
     def _bound(self, exchange: Exchange) -> Steps[None]:
         if (lines := (yield from self._instances(exchange))) is None:
-            return
+            return None
         f, step = self.problem.objective, exchange.width / 100
         level = rounded(exchange.bound - step, step)
         if (weighted := rational_weights(f, lines)) is None:
@@ -130,16 +132,18 @@ class LinearSearch:
             line = added_up(Comparison(f - (level := exact if is_short else level)), weighted)
         if line and (not self.floor or self.floor[0] < level):
             self.floor = level, line
+        return None
 
     def _refute(self, exchange: Exchange) -> Steps[None]:
         if not (lines := (yield from self._instances(exchange))):
-            return
+            return None
         first, *others = lines
         if (weighted := rational_weights(-side(first), others)) is None:
             self.absurdity = absurdity(lines, exchange.depth * exchange.distance)
         elif (gap := round_down(near(remainder(-side(first), weighted), exchange.bits) / 2, 1)) > 0:
             line = added_up(Comparison(-side(first) - gap), weighted)
             self.absurdity = line and by_identity(ABSURD, [([first], 1, 1), ([line], 1, 1), ([], gap, 1)])
+        return None
 
     def _at_simple_points(self, exchange: Exchange) -> Steps[None]:
         """They read best, and where the set has no interior they are the only hope."""
@@ -153,7 +157,8 @@ class LinearSearch:
                 and point != self.point
                 and (yield from within(_EFFORT_AT_A_SIMPLE_POINT, self._offer(point)))
             ):
-                return
+                return None
+        return None
 
     def _offer(self, point: Point, known: Sequence[Derivation] = ()) -> Steps[bool]:
         """Keeps the point if it is shown to be feasible. The known lines are about the families there."""
@@ -165,16 +170,16 @@ class LinearSearch:
         plain = (fact for fact in self.context.assumed if not isinstance(fact, Universal))
         if any(fails_at(fact, Example(values)) for fact in plain):
             return None
-        for fact in self.context.assumed:
+        for fact in with_terms(self.context.assumed, values):
             if isinstance(fact, Universal):
-                if (proof := (yield from self._proof(*with_terms([fact], values), known))) is None:
+                if (proof := (yield from self._proof(fact, known))) is None:
                     return None
                 proofs.append(proof)
         if example := (yield from completed(Example(values, proofs=tuple(proofs)), self.context)):
             upper = near(there, 16 * FIRST_BITS)
             if self.upper is None or upper <= self.upper:
                 self.example, self.point, self.upper = example, point, upper
-        return example and True
+        return True if example else None
 
     def _proof(self, fact: Universal, known: Sequence[Derivation]) -> Steps[Derivation]:
         inner = self.context.blank().assuming(*fact.conditions)
