@@ -81,8 +81,8 @@ def _moves(locus: Locus, p: Polynomial) -> list[Move]:
         return [inverses.by_squaring, *monotony, Locus.by_algebra]  # Algebra would take pi for a variable.
     if not functions:
         return [inverses.by_squaring, Locus.by_algebra, *monotony]
-    inverting: list[Move] = [inverses.by_exponentials, inverses.by_tangents, inverses.by_logarithms]
-    calculus: list[Move] = [laws.by_terms, *inverting, by_naming_an_angle, *monotony]
+    calculus: list[Move] = [laws.by_terms, inverses.by_tangents, inverses.by_logarithms, by_naming_an_angle]
+    calculus += monotony
     if any(u.variables and not argument(u, "sin", "cos") for u in p.unknowns):
         is_algebraic = functions == {"exp"} and not any(is_mixed(p, name) for name in p.variables)
         return [*calculus, Locus.by_algebra if is_algebraic else laws.by_angle_sums]

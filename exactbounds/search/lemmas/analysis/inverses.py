@@ -1,8 +1,6 @@
-"""Moves that apply an increasing function to both sides: a logarithm, an exponential, a tangent, a square."""
+"""Moves that apply an increasing function to both sides: a logarithm, a tangent, a square."""
 
 from collections.abc import Iterator
-from functools import reduce
-from math import prod
 
 from flint import fmpq
 
@@ -16,11 +14,10 @@ from exactbounds.search.lemmas.analysis.locus import Locus
 from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.analysis.samples import Sampler
 from exactbounds.search.lemmas.context import clash
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, factors, side
+from exactbounds.search.lemmas.moves import ONE, coefficients, factors, side
 from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity
 from exactbounds.search.schedule import Steps
 
-_LARGEST_DEGREE = 16
 _MARGIN, _DIGITS = 1e-8, 7  # Of a decimal that stands for a tangent.
 _RISING = {">": "increasing", ">=": "nondecreasing"}
 
@@ -49,24 +46,6 @@ def by_logarithms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
 def _is_curved(a: Polynomial) -> bool:
     moving = [(u, k) for _, powers in a.terms() for u, k in powers if u.variables]
     return len(moving) > 1 or any(k > 1 or isinstance(u, NamedValue) for u, k in moving)
-
-
-def by_exponentials(locus: Locus, fact: Comparison) -> Steps[Derivation]:
-    """A sum of multiples of logarithms compares two products."""
-    p = fact.polynomial
-    weights = {u: k for u in p.unknowns if argument(u, "log") and (k := p.partial(u).number)}
-    rest = p.composed(dict.fromkeys(weights, ZERO))
-    unit = reduce(fmpq.gcd, weights.values(), fmpq())
-    if rest.variables or not weights or sum(map(abs, weights.values())) > _LARGEST_DEGREE * unit:
-        return None
-    powers = [(argument(u, "log") or ONE, int((k / unit).p)) for u, k in weights.items()]
-    greater, smaller = (prod((a ** max(sign * k, 0) for a, k in powers), start=ONE) for sign in (1, -1))
-    greater *= applied("exp", rest / unit)
-    goals = Comparison(smaller, ">"), Comparison(greater - smaller, fact.relation)
-    if not (lines := (yield from locus.prove_each(goals))):
-        return None
-    line = by_law("log", _RISING[fact.relation], [smaller, greater], *lines)
-    return (yield from locus.restated(product_of([line], unit), fact))
 
 
 def by_tangents(locus: Locus, fact: Comparison) -> Steps[Derivation]:
