@@ -10,7 +10,9 @@ from exactbounds.algebra.chebyshev import Interval
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index, total_degree
 from exactbounds.algebra.substitution import occurring
-from exactbounds.domains.domain import Constraint, Degenerate, Domain, Limits, affine
+from exactbounds.domains.domain import Constraint, Degenerate, Domain, Limits, affine, clipped
+
+_FAR = 10**4
 
 
 def simplified(domain: Domain) -> Domain:
@@ -141,6 +143,17 @@ def _common_range(ends: Limits, lines: Sequence[_Line]) -> Limits | None:
     is_empty = lo is not None and hi is not None and lo > hi
     is_split = any((lo is None or lo <= left) and (hi is None or right <= hi) for left, right in holes)
     return None if is_empty or is_split else (lo, hi)
+
+
+def without_far_ends(ranges: Sequence[Limits]) -> tuple[Limits, ...]:
+    """Modellers write 1e8 for "no bound". An end is far if it dwarfs 1 and the range's least number."""
+
+    def nearer(ends: Limits) -> Limits:
+        reach = _FAR * max(abs(clipped(fmpq(), ends)), 1)
+        lo, hi = (None if end is None or abs(end) >= reach else end for end in ends)
+        return lo, hi
+
+    return tuple(map(nearer, ranges))
 
 
 def finite_values(constraint: Constraint) -> tuple[int, list[fmpq]] | None:

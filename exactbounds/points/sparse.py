@@ -6,6 +6,7 @@ tight there. Newton's method on Lagrange's conditions, with exact residuals, the
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of, power_of_two
 from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Domain, clipped
-from exactbounds.domains.ranges import finite_values
+from exactbounds.domains.ranges import finite_values, without_far_ends
 from exactbounds.limits import check_time
 from exactbounds.points.elimination import Elimination
 from exactbounds.points.incumbent import Incumbent
@@ -78,7 +79,8 @@ class SparseDescent(ScaledProblem):
         tolerance: fmpq,
         cliques: Sequence[Positions],
     ) -> None:
-        super().__init__(f, domain.constraints, frame_of(f, domain))
+        near = replace(domain, ranges=without_far_ends(domain.ranges))
+        super().__init__(f, domain.constraints, frame_of(f, near))
         self.incumbent, self._tolerance, self._n = incumbent, tolerance, len(f.variables)
         self._polynomials = [self.target, *(g.polynomial for g in self.hypotheses)]
         self._is_equality = np.array([g.relation == "=" for g in self.hypotheses], dtype=bool)

@@ -1,15 +1,15 @@
 """The plan for the minimum of one polynomial on one set.
 
 Local search gives the upper end. For the lower end, Lagrange's multipliers and Taylor's expansion at the
-incumbent come first, and settle a convex problem. Where the variables fall into small cliques, the relaxation
-on those comes even before that. Then the strategies in the tables at the end of this page
-take turns, until one of them closes the gap.
+incumbent come first, and settle a convex problem. Where many variables fall into small cliques, the
+relaxations on those come even before that. Then the strategies in the tables at the end of this page take
+turns, until one of them closes the gap.
 """
 
 import math
 from collections.abc import Generator, Iterator
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, product
 from typing import cast
 
 from flint import fmpq
@@ -20,6 +20,7 @@ from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.checker.witness import Curve, Witness, value_bound
 from exactbounds.domains.domain import Domain, clipped
+from exactbounds.domains.ranges import without_far_ends
 from exactbounds.points.curves import falling_curve
 from exactbounds.points.incumbent import Descent, Incumbent, SetDescent
 from exactbounds.points.local import LocalProblem
@@ -42,6 +43,7 @@ _EXACTNESS_IN_A_BOX, _EXACTNESS_ON_A_SET = 120, 1000  # The least effort in `sha
 _MOST_FIRST_DESCENTS, _COST_OF_A_DESCENT = 16, 5
 _CURVES_IN_A_TURN = 4
 _AFFORDABLE_AT_FIRST = 500  # A dense relaxation that costs more gives way to one on cliques.
+_HASTE_IN_DOUBT = 4  # A stalled relaxation is solved precisely once the tree has cost this part of that.
 _RISES_ON_CLIQUES, _SHARE_OF_GRIDS = (0, 2, 4), 0.15
 # By how much sums of squares are favoured if their gap is far narrower than that of cheap tests, or wider.
 _FAR_AHEAD, _BEHIND = 16, 0.3
@@ -59,7 +61,6 @@ class SummandSearch:
         self._is_constrained = any(g.polynomial.degree for g in whole.goal.constraints)
         self._is_box = whole.is_bounded and not self._is_constrained
         self._on_set: SetDescent | None = None
-        self._sparse: SparseDescent | None = None
         self._subdivision: CubeSearch | None = None
         self._relaxations: RelaxedSearch | None = None
         self._prover, self._work, self._haste = self._by_identity(), 0.0, 1.0
@@ -73,8 +74,8 @@ class SummandSearch:
 
     def steps(self, tolerance: fmpq) -> Iterator[float]:
         self._tolerance = tolerance
-        if self._clique_plan:
-            for cost in chain(self._on_cliques(self._clique_plan), [0]):
+        if self._is_large:
+            for cost in chain(self._in_many_variables(), [0]):
                 if self._is_closed(tolerance):
                     return
                 yield cost
@@ -102,36 +103,45 @@ class SummandSearch:
                 break
             yield cost
 
-    def _on_cliques(self, plan: Plan) -> Work:
-        """With many variables the other strategies are slow, so then this one goes on to higher degrees."""
-        whole = self._whole
-        self._sparse = descent = SparseDescent(self.incumbent, *self._problem, self._tolerance, plan.cliques)
-        for rise in _RISES_ON_CLIQUES if self._is_large else (0,):
-            raised = clique_plan(whole.goal, plan.degree + rise)
-            yield from within(descent.cost + min(raised.cost, DEAREST) * _SHARE_OF_GRIDS, self.on_grids())
-            if raised.cost > DEAREST:
+    def on_few_cliques(self) -> Work:
+        """One relaxation of the whole set, if the cliques make it much cheaper."""
+        if (plan := self._clique_plan) and plan.cost <= DEAREST and not self._is_large:
+            yield from by_cliques(self._whole, plan, self._sparse, self._tolerance, self._budget)
+
+    def _in_many_variables(self) -> Work:
+        """The other strategies are slow there, so those that use the cliques go first."""
+        for rise in _RISES_ON_CLIQUES:
+            plan = clique_plan(self._whole.goal, least_degree(self._whole.goal) + rise)
+            yield from within(self._sparse.cost + min(plan.cost, DEAREST) * _SHARE_OF_GRIDS, self.on_grids())
+            if plan.cost > DEAREST:
                 break
-            yield from by_cliques(whole, raised, descent, self._tolerance, self._budget)
-        if self._is_large and self._is_constrained:
+            yield from by_cliques(self._whole, plan, self._sparse, self._tolerance, self._budget)
+        if self._is_constrained:
             yield 0
             self._cell = self._cell.hull()
             if self._cell.is_bounded:
                 yield from self.by_relaxations()
 
     def on_grids(self) -> Work:
-        """The local search that uses the cliques, if there are such."""
-        while self._sparse:
+        """The local search that uses the cliques, for many variables."""
+        while self._is_large:
             yield self._sparse.cost
             self._sparse.descend()
 
     def _begin_on_set(self) -> Work:
         local = self._local
         if not self._is_closed(self._tolerance):
-            self._on_set = SetDescent(self.incumbent, local, self._tolerance)
             self._budget.spend_node()
-            for _ in range(min(4 + len(self._cell.box), _MOST_FIRST_DESCENTS)):
+            self._on_set = SetDescent(self.incumbent, local, self._tolerance)
+            descents = [self._on_set]
+            if self._whole.is_wide:  # The minimisers may be of the size of the box, or of the coefficients.
+                near = LocalProblem(*self._problem, without_far_ends(self._whole.box))
+                descents.insert(0, SetDescent(self.incumbent, near, self._tolerance))
+            for _, descent in product(range(min(4 + len(self._cell.box), _MOST_FIRST_DESCENTS)), descents):
                 yield _COST_OF_A_DESCENT
-                self._on_set.descend()
+                before = self.incumbent.upper
+                descent.descend()
+                self._on_set = self._on_set if self.incumbent.upper == before else descent
             self._whole.node.improve(self._by_lagrange(self._whole))
 
     def _by_lagrange(self, cell: Cell) -> Floor | None:
@@ -176,7 +186,7 @@ class SummandSearch:
         """Cuts the set down to a bounded cell, and examines its parts. Its end is that of the race."""
         if self._on_set:
             self._cell = tightened(self._cell, self.incumbent.upper, self._anchor)
-            if not self._cell.is_bounded:
+            if not self._cell.is_bounded or self._cell.is_wide:
                 yield from self._without_bounds(self._on_set)
         if self._cell.is_bounded and self._is_constrained:
             yield from self.by_relaxations()
@@ -194,7 +204,7 @@ class SummandSearch:
         goal, incumbent, seeds = self._whole.goal, self.incumbent, count()
         for turn, (rise, effort) in enumerate(_TURNS_ON_UNBOUNDED_SETS):
             self._budget.spend_node()
-            for _ in range(_CURVES_IN_A_TURN):
+            for _ in range(0 if self._cell.is_bounded else _CURVES_IN_A_TURN):
                 self.curve = self.curve or falling_curve(
                     self._problem[0], descent.local, incumbent.witness, next(seeds)
                 )
@@ -216,7 +226,7 @@ class SummandSearch:
         if rival and self._cell.goal.p.degree <= 2:
             return  # The subdivision has a relaxation of its own for quadratics, which is far quicker.
         search = RelaxedSearch(self._cell, self._descent, self._tolerance, self._budget, self._by_lagrange)
-        self._relaxations, is_rescaled = search, False
+        self._relaxations, is_rescaled, is_precise = search, False, False
         for turn in count(1):
             if search.is_finished or (rival and search.is_truncated):
                 return
@@ -229,6 +239,13 @@ class SummandSearch:
                 )
             elif not search.is_finished and math.isqrt(turn) ** 2 == turn:
                 self._descent.descend()
+            precise = search.last._replace(is_cover=False, is_precise=True)
+            if search.is_doubtful and not is_precise and precise.cost <= _HASTE_IN_DOUBT * search.work:
+                is_precise, frame = True, frames(self._whole, self._anchor)[-1]
+                yield precise.cost
+                self._whole.node.improve(
+                    exact_floor(self._whole.goal, precise, self._tolerance / 8, frame, True)
+                )
             if search.is_tight and not is_rescaled:
                 # In a box that is far wider than the minimiser's own size, float64 sees too few digits.
                 is_rescaled, goal = True, self._whole.goal
@@ -288,7 +305,7 @@ class SummandSearch:
 
     @property
     def _descent(self) -> Descent:
-        return self._subdivision.descent if self._subdivision else cast(Descent, self._on_set or self._sparse)
+        return self._subdivision.descent if self._subdivision else self._on_set or self._sparse
 
     @property
     def _anchor(self) -> Point:
@@ -303,6 +320,11 @@ class SummandSearch:
         plan = cheaper_plan(self._whole.goal, least_degree(self._whole.goal), _AFFORDABLE_AT_FIRST)
         return plan if plan.cliques else None
 
+    @cached_property
+    def _sparse(self) -> SparseDescent:
+        cliques = cast(Plan, self._clique_plan).cliques
+        return SparseDescent(self.incumbent, *self._problem, self._tolerance, cliques)
+
     @property
     def _is_large(self) -> bool:
         """Sparse, and with too many variables for dense linear algebra at every step."""
@@ -314,8 +336,9 @@ class SummandSearch:
 
     @cached_property
     def _local(self) -> LocalProblem:
-        """In the cell that the constraints alone leave."""
-        self._cell = tightened(self._cell, None, self._anchor)
+        """In the cell that the constraints alone leave. A wide one is cut far better once a point is known."""
+        if not self._whole.is_wide:
+            self._cell = tightened(self._cell, None, self._anchor)
         return LocalProblem(*self._problem, self._cell.box)
 
     @cached_property
@@ -323,13 +346,9 @@ class SummandSearch:
         return from_monomials(self._cell.goal.p)
 
 
-_ON_GRIDS = Strategy(SummandSearch.on_grids, share=_SHARE_OF_GRIDS)
-ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), _ON_GRIDS
-ON_A_SET = (
-    Strategy(SummandSearch.by_parts),
-    Strategy(SummandSearch.by_prover, share=0.25, start=30),
-    _ON_GRIDS,
-)
+_SPARSE = Strategy(SummandSearch.on_few_cliques, start=60), Strategy(SummandSearch.on_grids, _SHARE_OF_GRIDS)
+ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), *_SPARSE
+ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30), *_SPARSE
 IN_A_CELL = (
     Strategy(lambda _, cube: cube.steps()),
     Strategy(lambda _, cube: without_squares(cube), share=4, start=20),

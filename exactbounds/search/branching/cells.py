@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactbounds.algebra.frames import Frame, Point
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import power_of_two
+from exactbounds.algebra.rationals import exponent_of, power_of_two
 from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.coefficients import taylor_bound
 from exactbounds.checker.flaw import Flaw
@@ -18,7 +18,7 @@ from exactbounds.checker.identity import Multiple, Sum, Term
 from exactbounds.checker.minimum import user_coordinate
 from exactbounds.checker.subdivision import Goal, Leaf, Roots, Split, subgoals
 from exactbounds.domains.domain import Constraint, Domain, Limits, clipped
-from exactbounds.domains.ranges import finite_values
+from exactbounds.domains.ranges import finite_values, without_far_ends
 from exactbounds.limits import check_time
 from exactbounds.search.branching.tree import Floor, Node
 
@@ -36,6 +36,11 @@ class Cell(NamedTuple):
     @property
     def is_bounded(self) -> bool:
         return all(None not in ends for ends in self.box)
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a range has an end so far out that it may say nothing about the scale of the problem."""
+        return without_far_ends(self.box) != self.box
 
     @property
     def frame(self) -> Frame:
@@ -108,10 +113,13 @@ class Excluder(NamedTuple):
         )
         return (Leaf(taken, centre, self.level is None),)
 
-    def floor(self, goal: Goal, ranges: Sequence[Limits] | None = None) -> Floor | None:
-        """None unless the test succeeds. Other ranges than the goal's give only a forecast."""
+    def floor(self, goal: Goal, ranges: Sequence[Limits] | None = None, origin: Point = ()) -> Floor | None:
+        """None unless the test succeeds. Other ranges than the goal's give only a forecast.
+
+        With an origin, the expansion is about the nearest point to it first.
+        """
         rest, ranges = self.rest(goal), ranges or goal.ranges
-        for centre in _centres(rest, ranges):
+        for centre in [tuple(map(clipped, origin, ranges))] * bool(origin) + _centres(rest, ranges):
             check_time()
             with suppress(Flaw):
                 bound = taylor_bound(rest, ranges, centre)
@@ -131,7 +139,9 @@ def tightened(cell: Cell, level: fmpq | None, anchor: Point) -> Cell:
     cell = cell.hull()
     settled = {number for number, _ in cell.choices().values()}
     tests = [test for test in excluders(cell.goal) if test.constraint not in settled]
-    tests += [] if level is None else [Excluder(None, level=level)]
+    if level is not None:
+        tests.insert(0 if cell.is_wide else len(tests), Excluder(None, level=level))
+    rounds = _ROUNDS_FOR_FINITE_ENDS * (1 + cell.is_wide)
     for turn in count():
         before = cell
         for test in tests:
@@ -139,7 +149,7 @@ def tightened(cell: Cell, level: fmpq | None, anchor: Point) -> Cell:
                 cell.node.improve(empty)
                 return cell
             for i, side in product(sorted(occurring(test.rest(cell.goal))), (0, 1)):
-                if turn < _ROUNDS_FOR_FINITE_ENDS or cell.box[i][side] is None:
+                if turn < rounds or without_far_ends(cell.box[i : i + 1])[0][side] is None:
                     cell = cut_off(cell, i, side, anchor, test)
         if cell is before:
             break
@@ -148,7 +158,7 @@ def tightened(cell: Cell, level: fmpq | None, anchor: Point) -> Cell:
 
 def cut_off(cell: Cell, i: int, side: int, anchor: Point, test: Excluder) -> Cell:
     """The cell without what the test rules out at the lower (0) or upper (1) end of one range."""
-    goal, direction = cell.goal, 2 * side - 1
+    goal, direction, origin = cell.goal, 2 * side - 1, _origin(cell) if cell.is_wide else ()
     start = clipped(
         Frame.of_box(["x"], cell.box[i : i + 1]).point_inward(anchor[i : i + 1])[0], goal.ranges[i]
     )
@@ -163,12 +173,14 @@ def cut_off(cell: Cell, i: int, side: int, anchor: Point, test: Excluder) -> Cel
         if end is not None and direction * (end - at) < fmpq(1, 2):
             return False  # So thin a slice is not worth a step.
         ranges = (*goal.ranges[:i], (at, end) if side else (end, at), *goal.ranges[i + 1 :])
-        return test.floor(goal, ranges) is not None
+        return test.floor(goal, ranges, origin) is not None
 
     if end is None:
         low, high = _NEAREST_EXPONENT, _FARTHEST_EXPONENT
     else:
         low, high = -8, next((k for k in (-1, -2, -3) if direction * (end - place(k)) >= fmpq(1, 2)), -3)
+    if is_finite and without_far_ends(cell.box[i : i + 1])[0][side] is None:
+        low = min(low, -exponent_of(cell.frame.scale[i]))  # Down to a width of 1 for the user.
     if not (is_finite or end is None) or not is_ruled_out(place(high)):
         return cell
     # A range that would shrink to nothing keeps a width of 1, which is more likely to suit the problem.
@@ -183,11 +195,16 @@ def cut_off(cell: Cell, i: int, side: int, anchor: Point, test: Excluder) -> Cel
         halfway = (inner + outer) / 2
         inner, outer = (inner, halfway) if is_ruled_out(halfway) else (halfway, outer)
     parts = cell.split(i, outer)
-    if floor := test.floor(parts[side].goal):
+    if floor := test.floor(parts[side].goal, origin=origin and _origin(parts[side])):
         parts[side].node.improve(floor)
         return parts[1 - side]
     cell.node.branch((), ())
     return cell
+
+
+def _origin(cell: Cell) -> Point:
+    """The user's. The centre and the corners of a wide cell are far from all that matters."""
+    return cell.frame.point_inward([fmpq()] * len(cell.box))
 
 
 def _centres(p: Monomials, ranges: Sequence[Limits]) -> list[Point]:

@@ -23,10 +23,10 @@ def by_cliques(
     cell: Cell, plan: Plan, descent: Descent, tolerance: fmpq, budget: Budget
 ) -> Generator[float, None, None]:
     """The caller stops it once the gap is closed. Frames are tried until one gives a floor."""
+    yield plan.cost
     witness, random = descent.incumbent.witness, np.random.default_rng(0)
     anchor = witness.point if witness else tuple(clipped(fmpq(), ends) for ends in cell.box)
     for frame in frames(cell, anchor):
-        yield plan.cost
         budget.spend_node()
         with suppress(LimitError):
             relaxation = ExactRelaxation(cell.goal, plan, tolerance / 8, frame)
@@ -42,3 +42,4 @@ def by_cliques(
             cell.node.improve(floor := floor or relaxation.floor(persist=True))
             if floor:
                 return
+        yield plan.cost

@@ -135,8 +135,9 @@ class ExactRelaxation:
         self._ends = Ends(self._posed.program, lambda _: width / scaled.size, fmpq(0), with_dual=False)
 
     def floor(self, persist: bool = False) -> Floor | None:
-        """`persist` allows the slow methods for a program that has no interior."""
-        if persist and self._ends.primal is None and self._ends.enclosure.has_value:
+        """`persist` allows the slow methods for a program that has no interior, or on which float64 stalls."""
+        enclosure = self._ends.enclosure
+        if persist and enclosure.has_value and (self._ends.primal is None or enclosure.solution.error > 1e-5):
             self._ends.work_harder(dual=False)
         check_time()
         if (point := self._ends.primal) is None:

@@ -51,6 +51,8 @@ class Relaxed(NamedTuple):
     """They show where the relaxation puts the minimisers."""
     is_tight: bool
     """Whether only the precision seems to keep the bound from the level."""
+    is_doubtful: bool = False
+    """Whether float64 stalled too early to tell."""
 
 
 class RelaxedSearch:
@@ -68,7 +70,7 @@ class RelaxedSearch:
         self._shortcut, self._n = shortcut, len(cell.box)
         self._is_discrete = bool(cell.choices())
         plan = self._plan_of(least_degree(cell.goal))
-        sparse = None if plan.cliques else cover_plan(cell.goal)
+        sparse = cover_plan(cell.goal)
         self._raised = plan
         self._pending = [sparse] if sparse and sparse.cost <= DEAREST else []
         """Relaxations that are to be tried on the whole cell before any more of its parts."""
@@ -95,6 +97,8 @@ class RelaxedSearch:
         """That of the last relaxation."""
         self.is_tight = False
         """Whether the last relaxation fell short only for lack of precision."""
+        self.is_doubtful = False
+        """Whether float64 stalled on the whole cell, too early to tell if the relaxation is tight."""
         self._enqueue(chebyshev_bound(cell.goal.p, cell.goal.ranges), cell)
 
     @property
@@ -155,6 +159,7 @@ class RelaxedSearch:
             self.is_tight = found.is_tight and cell is self.whole and not plan.is_precise
             if self.is_tight and (precise := plan._replace(is_precise=True)).cost <= _DEAREST_RAISED:
                 self._pending.insert(0, precise)
+            self.is_doubtful |= found.is_doubtful and cell is self.whole
             return found
         return None
 
@@ -232,7 +237,9 @@ def relaxed(goal: Goal, plan: Plan, level: fmpq, tolerance: fmpq) -> Relaxed:
             and offset - size * enclosure.primal.value > floor.bound
         ):
             floor = floor_of(enclosure.primal, False)
-    return Relaxed(floor, moments, is_tight and solution.error < 1e-5)
+    return Relaxed(
+        floor, moments, is_tight and solution.error < 1e-5, is_tight and 1e-5 <= solution.error < 1e-2
+    )
 
 
 def _truncated(p: Monomials, degree: int) -> tuple[Monomials, fmpq]:
