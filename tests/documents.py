@@ -11,3 +11,12 @@ def bound_to_document(bound):
 def bound_from_document(document):
     """Unlike `load`, this does not check the proof."""
     return bound_of(from_json(document))
+
+
+def changed(document, path, value):
+    *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
+    place = document
+    for key in parents:
+        place = place[key]
+    place[last] = value(place[last]) if callable(value) else value
+    return document

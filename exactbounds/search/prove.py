@@ -16,6 +16,7 @@ from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.checker.inequality import negation
 from exactbounds.domains.domain import Constraint
+from exactbounds.domains.ranges import finite_values
 from exactbounds.errors import LimitError, OutOfTimeError, ProofError
 from exactbounds.limits import require_within, time_budget
 from exactbounds.search.schedule import Entrant, Steps, race, run, within
@@ -23,6 +24,7 @@ from exactbounds.search.strategies import BRIEFLY, Answer, Prover
 from exactbounds.sos.factors import sum_of_pieces
 from exactbounds.sos.system import System
 
+_FEW_CHOICES = 8  # Variables with finitely many values.
 _EFFORT_WHEN_TOO_LARGE = 1_000
 # An identity reads better than a subdivision, so it has a head start.
 _SHARE_OF_SUBDIVISION, _START_OF_SUBDIVISION = 0.3, 5 * BRIEFLY
@@ -89,8 +91,8 @@ def steps_to_settle(
 ) -> Steps[Answer]:
     """The search of `settle` as a strategy, to be raced against others. Its answer is not yet checked."""
     constraints, prover = [*hypotheses, negation(claim)] if claim else list(hypotheses), prover or Prover()
-    is_sparse = claim is not None and is_large_and_sparse(claim, hypotheses)
-    if is_sparse and (answer := (yield from _by_subdivision(prover, constraints, True))):
+    is_first = claim is not None and suits_minimum(claim, hypotheses)
+    if is_first and (answer := (yield from _by_subdivision(prover, constraints, True))):
         return answer
     # FLINT keeps an exponent of every variable in each term, and its steps cannot be interrupted.
     exponents = sum(len(c.polynomial.terms) * len(c.polynomial.variables) for c in constraints)
@@ -113,8 +115,10 @@ def steps_to_settle(
     )
 
 
-def is_large_and_sparse(claim: Constraint, hypotheses: Sequence[Constraint]) -> bool:
-    """Then the search of `minimum`, which uses the cliques, is the only quick one."""
+def suits_minimum(claim: Constraint, hypotheses: Sequence[Constraint]) -> bool:
+    """Whether its search is the only quick one: on many two-point sets, or many variables in small cliques."""
+    if sum(finite_values(h) is not None for h in hypotheses) > _FEW_CHOICES:
+        return True
     if len(occurring(claim.polynomial)) <= MANY_VARIABLES:
         return False
     cliques = cliques_of(claim.polynomial, [h.polynomial for h in hypotheses])

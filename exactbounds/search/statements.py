@@ -27,7 +27,7 @@ from exactbounds.limits import deadline
 from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
 from exactbounds.problems.doubts import warn
 from exactbounds.search.lemmas.steps import with_lemmas
-from exactbounds.search.prove import NotFound, is_large_and_sparse, settle, steps_to_settle
+from exactbounds.search.prove import NotFound, settle, steps_to_settle, suits_minimum
 from exactbounds.search.schedule import Entrant, Steps, run, within
 
 _EFFORT_OF_A_FIRST_LOOK = 300
@@ -134,7 +134,7 @@ def _certified(
 
 def _about_polynomials(implication: Implication, polynomial: PolynomialImplication) -> Decision:
     """The engine takes turns with the other strategies, and with a look at the hypotheses alone."""
-    if is_large_and_sparse(parts(polynomial)[0], polynomial.hypotheses):
+    if suits_minimum(parts(polynomial)[0], polynomial.hypotheses):
         return _by_engine(implication, polynomial, [])
     others, look = _beside_the_engine(implication), _contradiction(implication, polynomial.hypotheses)
     rivals: list[Entrant[None]] = [

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from documents import changed
 from flint import fmpq_mat
 
 from exactbounds import InputError, LimitError, ProofError, check, load, relax
@@ -10,15 +11,6 @@ from exactbounds.checker.relaxation import _is_semidefinite
 from exactbounds.sos.scaling import ScaledProblem
 
 NAMES = ["relaxation", "relaxation-maximum", "relaxation-point"]
-
-
-def changed(document, path, value):
-    *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
-    place = document
-    for key in parents:
-        place = place[key]
-    place[last] = value(place[last]) if callable(value) else value
-    return document
 
 
 @pytest.mark.parametrize("name", NAMES)
