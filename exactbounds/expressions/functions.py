@@ -16,6 +16,9 @@ from typing import Any
 
 from flint import arb, arb_series
 
+LARGEST_ROOT = 1_000
+"""a^(k/n) is a power of the n-th root up to this size of k and n, and exp(k/n * log(a)) past it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Function:
@@ -105,9 +108,9 @@ def root(n: int) -> Function:
 
 
 def root_index(name: str) -> int | None:
-    """The n of an n-th root."""
+    """The n of an n-th root. Past the largest, a^(1/n) is not 0 at a = 0, and the laws would be false."""
     match = re.fullmatch(r"root([4-9]|[1-9][0-9]{1,3})", name)
-    return int(match[1]) if match else {"sqrt": 2, "cbrt": 3}.get(name)
+    return int(match[1]) if match and int(match[1]) <= LARGEST_ROOT else {"sqrt": 2, "cbrt": 3}.get(name)
 
 
 _PRIMITIVES = [

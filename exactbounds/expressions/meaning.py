@@ -11,15 +11,20 @@ from exactbounds.algebra.rationals import shortened
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
-from exactbounds.expressions.functions import PARAMETERS, chebyshev_index, function, root, root_index
+from exactbounds.expressions.functions import (
+    LARGEST_ROOT,
+    PARAMETERS,
+    chebyshev_index,
+    function,
+    root,
+    root_index,
+)
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, Variable
 from exactbounds.expressions.printing import text, variable_text
 from exactbounds.expressions.strict import read_claim, read_formula
 from exactbounds.expressions.tree import Add, Apply, Claim, Expr, Inv, Mul, Name, Neg, Number, Pow
 from exactbounds.limits import require_within
 
-_LARGEST_ROOT = 1_000
-"""a^(k/n) is a power of the n-th root up to this size of k and n, and exp(k/n * log(a)) past it."""
 PI = Polynomial.of(NamedValue("pi", ()))
 
 
@@ -35,9 +40,13 @@ def monomials_of(formula: Expr, variables: tuple[str, ...], places: Mapping[str,
 
 def rational_value(formula: Expr) -> fmpq | None:
     """Of a formula in numbers, signs and whole powers alone."""
-    if any(isinstance(node, Name | Apply) for node in tree.nodes(formula)):
+    if not _is_arithmetic(formula):
         return None
     return formula.value if isinstance(formula, Number) else polynomial_of(formula).number
+
+
+def _is_arithmetic(formula: Expr) -> bool:
+    return not any(isinstance(node, Name | Apply) for node in tree.nodes(formula))
 
 
 def conditions_of(formula: Expr | Claim) -> Iterator[Claim]:
@@ -77,7 +86,7 @@ def _nonzero(divisor: Expr) -> Iterator[Claim]:
 
 
 def is_root(exponent: fmpq) -> bool:
-    return bool(max(abs(exponent.p), exponent.q) <= _LARGEST_ROOT)
+    return bool(max(abs(exponent.p), exponent.q) <= LARGEST_ROOT)
 
 
 def applied(name: str, *operands: Operand) -> Polynomial:
@@ -93,6 +102,7 @@ def applied(name: str, *operands: Operand) -> Polynomial:
         return value
     named = NamedValue(name, arguments)
     require_within("formula_depth", named.depth // 2, "half the depth of functions within functions")
+    require_within("terms", 10 * named.size, "ten times the functions within one, written out,")
     return Polynomial.of(named)
 
 
@@ -249,12 +259,16 @@ class _Translation:
                 return self.terms(operand)
             case Pow(base, Number(k)) if k.q == 1:
                 return self.expansion.power(self.reciprocal(base), int(k.p))
+        return self.whole_reciprocal(divisor)
+
+    def whole_reciprocal(self, divisor: Expr) -> Terms:
         if constant_value(terms := self.terms(divisor)):
             return self.expansion.reciprocal(terms)
         return self.call(tree.multiplied([Inv(divisor)]), "reciprocal", terms)
 
     def power(self, whole: Expr, base: Expr, exponent: Expr) -> Terms:
-        k = rational_value(exponent)
+        raised = self.terms(exponent) if _is_arithmetic(exponent) else None
+        k = None if raised is None else constant_value(raised)
         if k is not None and k.q == 1:
             return self.expansion.power(self.terms(base) if k >= 0 else self.reciprocal(base), abs(int(k.p)))
         if k is not None and is_root(k):
@@ -263,7 +277,7 @@ class _Translation:
                 radical if k > 0 else self.call(whole, "reciprocal", radical), abs(int(k.p))
             )
         logarithm = self.call(whole, "log", self.terms(base))
-        return self.call(whole, "exp", self.expansion.multiply([self.terms(exponent), logarithm]))
+        return self.call(whole, "exp", self.expansion.multiply([raised or self.terms(exponent), logarithm]))
 
     def call(self, whole: Expr, name: str, *arguments: Terms) -> Terms:
         value = applied(name, *map(self.polynomial, arguments))
@@ -289,6 +303,10 @@ class _PolynomialTranslation(_Translation):
         if name not in self.places:
             raise InputError(f"{shortened(variable_text(name), 40)} is not among the variables")
         return self.places[name]
+
+    def reciprocal(self, divisor: Expr) -> Terms:
+        """Not factor by factor: 1/(1/x) is no polynomial, since it has no value at 0."""
+        return self.whole_reciprocal(divisor)
 
     def call(self, whole: Expr, name: str, *arguments: Terms) -> Terms:
         if name == "reciprocal" and not any(arguments[0].values()):

@@ -25,7 +25,7 @@ _FEW_TERMS = 2_000
 @dataclass(frozen=True)
 class Variable:
     name: str
-    depth = 0
+    depth = size = 0
 
     @cached_property
     def order(self) -> tuple[Any, ...]:
@@ -46,6 +46,11 @@ class NamedValue:
     @cached_property
     def depth(self) -> int:
         return 1 + max((u.depth for p in self.arguments for u in p.unknowns), default=0)
+
+    @cached_property
+    def size(self) -> int:
+        """The named values in it when it is written out. Each tan around it doubles them."""
+        return 1 + sum(u.size for p in self.arguments for u in p.unknowns)
 
     @cached_property
     def order(self) -> tuple[Any, ...]:

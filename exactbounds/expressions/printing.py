@@ -69,6 +69,8 @@ class TextPrinter:
     def level(self, node: Expr | Claim) -> int:
         if isinstance(node, Connective):
             return _LEVELS[node.word] if node.operands else _ATOM
+        if isinstance(node, Number) and node.value.q != 1 and "/" in exact_text(node.value):
+            return _PRODUCT  # A very long decimal is written as a fraction.
         return _LEVELS_BY_TYPE.get(type(node), _ATOM)
 
     def written(self, node: Expr | Claim) -> str:
@@ -117,9 +119,9 @@ class TextPrinter:
         return "".join(sign + self.within(_POWER, factor) for sign, factor in signed)[1:]
 
     def power(self, base: Expr, exponent: Expr) -> str:
-        is_plain = isinstance(exponent, Name) or self.written(exponent).isdigit()
-        raised = self.written(exponent) if is_plain else self.brackets.format(self.written(exponent))
-        return f"{self.base(base, exponent)}^{raised}"
+        raised = self.written(exponent)
+        is_plain = isinstance(exponent, Name) or raised.isdigit()
+        return f"{self.base(base, exponent)}^{raised if is_plain else self.brackets.format(raised)}"
 
     def base(self, base: Expr, exponent: Expr) -> str:
         if base == Name("e") and any(isinstance(node, Name | Apply) for node in nodes(exponent)):
