@@ -29,7 +29,7 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 
 notebooks: .venv/has-notebooks
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks
 
 benchmarks: .venv/has-benchmarks
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

@@ -19,7 +19,7 @@ def run(path):
     cells = nbformat.read(path, as_version=4).cells
     names = {"display": _typeset}
     with redirect_stdout(io.StringIO()) as printed:
-        for cell in (cell for cell in cells if cell.cell_type == "code"):
+        for cell in (cell for cell in cells if cell.cell_type == "code" and cell.source):
             tree = ast.parse(cell.source)
             last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
             exec(compile(tree, path.name, "exec"), names)

@@ -35,7 +35,7 @@ def has_picture(cell):
 def assert_is_one_clean_run(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert all(has_picture(cell) for cell in cells if "@interact" in cell.source)
     for output in (output for cell in cells for output in cell.outputs):
@@ -73,7 +73,13 @@ def test_a_notebook_is_clean_and_uses_only_the_public_interface(path):
     code = "\n".join(sources(path, "code"))
     assert "assert" not in code and private_uses(code) == []
     links = re.findall(r"\]\(([\w./-]+)\)", "\n".join(sources(path, "markdown")))
-    assert links and all((path.parent / link).is_file() for link in links)
+    assert links and all(is_served(path.parent / link) for link in links)
+
+
+def is_served(path):
+    """JupyterLab shows nothing outside the root that `make notebooks` gives it."""
+    (root,) = re.findall(r"jupyter lab .*--ServerApp.root_dir=(\S+)", (ROOT / "Makefile").read_text())
+    return path.is_file() and path.resolve().is_relative_to((ROOT / root).resolve())
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -87,7 +93,10 @@ def test_a_lesson_opens_with_a_question_and_a_picture_and_is_listed(path):
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_every_exercise_is_solved_as_it_was_set(path):
-    exercises = re.findall(r"^\*\*(\d)\.\*\* (.*)", sources(path, "markdown")[-1], re.MULTILINE)
+    cells = nbformat.read(path, as_version=4).cells
+    last = cells[[cell.source for cell in cells].index("## Exercises") + 1 : -1]
+    exercises = [re.fullmatch(r"\*\*(\d)\.\*\* (.*)", cell.source).groups() for cell in last[::2]]
+    assert [(cell.cell_type, cell.source) for cell in last[1::2]] == [("code", "")] * len(exercises)
     solutions = "\n".join(sources(FOLDER / "solutions" / path.name, "markdown"))
     assert exercises and exercises == re.findall(r"## Exercise (\d)\n\n> (.*)", solutions)
 

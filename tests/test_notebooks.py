@@ -97,6 +97,8 @@ def test_02_chebyshev(run):
 
 def test_03_eigenvalues(run):
     lesson, solved = run
+    assert min(lesson.below) > 0 > min(lesson.above)
+    assert sympy.prod(lesson.below) == (lesson.A + lesson.B / 5).det()
     least, most = (3 - sqrt(17)) / 8, (3 + sqrt(17)) / 8
     assert sympy.Matrix([[2, -2], [-2, 1]]) / 16 == lesson.A and sympy.diag(4, 1) / 8 == lesson.B
     assert list(lesson.values) == near([least, most]) and f"{least:.4f}" in lesson.prose
@@ -201,7 +203,6 @@ def test_07_sums_of_squares(run):
     for result, f, value in [
         (lesson.on_the_line, x**4 - 4 * x + 5, 2),
         (lesson.putinar, pillow, -1 / 8),
-        (lesson.schmudgen, pillow, 0),
         (solved.double_well, x**4 - 2 * x**2, -1),
         (solved.on_the_disc, x + y, -2),
     ]:
@@ -214,9 +215,7 @@ def test_07_sums_of_squares(run):
     assert "no bound" in lesson.printed
     assert list(map(float, lesson.wells.enclosure)) == approx([LEAST_OF_WELLS] * 2, abs=1e-11)
 
-    assert solved.passed == [True] * 3 and solved.pseudo_mean == 1 - Fraction(3, 2) + Fraction(3, 8)
-    assert not solved.is_nonnegative(pillow, [1])
-    assert solved.coefficient == b**2 and solved.near_the_corner == sympy.expand(u * v * (2 - u) * (2 - v))
+    assert solved.coefficient == b**2
 
 
 def test_08_other_sets(run):
@@ -283,12 +282,15 @@ def test_10_your_own_inequality(run):
         lesson.repaired,
         lesson.motzkin,
         solved.restricted,
-        solved.cleared,
         solved.sharp,
         solved.step,
     ):
         assert result.holds and not result.vacuous
         assert all(sympy.expand(equation.lhs - equation.rhs) == 0 for equation in result.to_sympy())
+    assert lesson.with_margin and lesson.sharp_lemma and solved.cleared and solved.logarithm
+    assert "Ball arithmetic" in str(lesson.with_margin) and "derivative" not in str(lesson.with_margin)
+    assert "agree at t = 0" in str(lesson.sharp_lemma) and "agree at x = 0" in str(solved.logarithm)
+    assert solved.printed.count("[proved for all parameters]") == 1 and "it is false at" in solved.printed
     assert lesson.empty.vacuous and "not installed" in lesson.opinion
     assert "forall a b : R,\n  a >= 0 ->\n  b >= 0 ->\n  a^3 + b^3 >=" in lesson.printed
     assert lesson.printed.count("[proved for all parameters]") == 4 and "it is false at" in lesson.printed
@@ -305,3 +307,28 @@ def test_10_coq_accepts_the_proofs_and_not_a_forgery(run, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda name: name)
     assert lesson.ask_coq(lesson.coq_text) == lesson.ask_coq(solved.coq_text) == "Coq accepts the proof."
     assert lesson.ask_coq(lesson.coq_text.replace("a^3 + b^3 >=", "a^3 >=")) == "Coq rejects the proof."
+
+
+def test_11_pseudo_moments(run):
+    lesson, solved = run
+    pillow = sympy.expand((1 - x**2) * (1 - y**2))
+    assert lesson.degree_two.bound == -3 / 2 and lesson.moments.eigenvals() == {
+        0: 1,
+        1: 1,
+        sympy.Rational(3, 2): 2,
+    }
+    assert lesson.schmudgen.bound == 0 and sympy.expand(lesson.schmudgen.to_sympy()) == pillow
+    assert solved.passed == [True] * 3 and solved.pseudo_mean == 1 - Fraction(3, 2) + Fraction(3, 8)
+    assert not solved.is_nonnegative(pillow, [1])
+    assert solved.near_the_corner == sympy.expand(u * v * (2 - u) * (2 - v))
+
+
+def test_12_best_kernel(run):
+    lesson, solved = run
+    assert float(lesson.best) == near(4 / 3**0.75)
+    assert lesson.fractions_of_pi == near({r: r + 2 for r in (1, 2, 3, 4, 6)})
+    assert list(lesson.found) == approx([jackson(k, 6) for k in range(1, 7)], abs=2e-6)
+    assert float(solved.constant) == near(2) and float(solved.second) == near(cos(pi / 4))
+    assert {name: float(value) for name, value in solved.line.point.items()} == near(
+        {"a": -1 / 8, "b": 1, "d": 1 / 8}
+    )
