@@ -1,6 +1,6 @@
 """CPU time of `prove` on classical inequalities, beside `sum_of_squares` of `triples` and the solver z3.
 
-    python benchmarks/bench_prove.py [FILE | FOLDER]
+    python benchmarks/bench_prove.py [FILE | FOLDER] [--quick]
 
 FILE is a JSON list like the default, tests/data/inequalities.json. A folder has it as claims.json.
 The peers come with the `benchmarks` extra. Each solver runs each claim once, in a process that has already
@@ -9,6 +9,7 @@ checking the proof. The peers get the claim ready as their own objects.
 
 z3 gets a variable for each root, and the conditions under which the formulas are defined. `triples` only
 proves, so it gets the true claims that are one inequality under others, with every > weakened to >=.
+With --quick, a peer skips the claims for which the file records, under `seconds`, that it gave no answer.
 """
 
 import functools
@@ -177,7 +178,7 @@ def start_up() -> float:
     return ours / libraries
 
 
-def main(path: Path) -> None:
+def main(path: Path, is_quick: bool) -> None:
     path = path / "claims.json" if path.is_dir() else path
     cases = json.loads(path.read_text(encoding="utf-8"))
     times = {}
@@ -185,7 +186,9 @@ def main(path: Path) -> None:
         if importlib.util.find_spec(solver) is None:
             print(f"{solver} is not installed: add the benchmarks extra to compare with it", file=sys.stderr)
         else:
-            times[solver] = dict(timings(solver, [c for c in cases if c["holds"] or solver != "triples"]))
+            own = [case for case in cases if case["holds"] or solver != "triples"]
+            own = [case for case in own if not is_quick or case.get("seconds", {}).get(solver, True)]
+            times[solver] = dict(timings(solver, own))
 
     def cell(seconds: dict[str, float | None], name: str) -> str:
         return "" if name not in seconds else "undecided" if seconds[name] is None else f"{seconds[name]:.3f}"
@@ -223,4 +226,8 @@ def main(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent.parent / "tests/data/inequalities.json")
+    paths = [Path(word) for word in sys.argv[1:] if word != "--quick"]
+    main(
+        paths[0] if paths else Path(__file__).parent.parent / "tests/data/inequalities.json",
+        "--quick" in sys.argv,
+    )
