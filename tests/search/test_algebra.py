@@ -29,6 +29,7 @@ POSITIVE = "a > 0 and b > 0 and c > 0"
         ("(2*n - 1)^2 >= 1", "n integer"),
         ("sqrt(a*b) <= (a + b)/2", POSITIVE),
         ("sqrt(2)*sqrt(3) = sqrt(6)", "True"),
+        ("x*sqrt(y^2 + 1) + y*sqrt(x^2 + 1) > 0", "x + y > 0"),
         ("sin(x)*cos(x) <= 1/2", "True"),
         ("x^2 + k >= 0 for all x", "k >= 0"),
     ],

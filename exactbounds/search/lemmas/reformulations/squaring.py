@@ -5,7 +5,6 @@ is taken whose square has fewer groups. Where the sign of neither side is known,
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import combinations, product
 from math import lcm, prod
 from typing import NamedTuple
@@ -35,7 +34,7 @@ class _Sides(NamedTuple):
     power: int
 
 
-def groups_of(p: Polynomial) -> dict[tuple[int, ...], Polynomial]:
+def _groups(p: Polynomial) -> dict[tuple[int, ...], Polynomial]:
     """The terms by their powers of the outermost roots. Roots of constants wait until no other is left."""
     groups: dict[tuple[int, ...], Polynomial] = {(): p}
     for root in _outermost(p):
@@ -52,7 +51,7 @@ def _outermost(p: Polynomial) -> list[NamedValue]:
 
 def _ways(p: Polynomial) -> list[_Sides]:
     """Those that leave the fewest groups."""
-    groups, indices = groups_of(p), [index(r) for r in _outermost(p)]
+    groups, indices = _groups(p), [index(r) for r in _outermost(p)]
     if not 2 <= len(groups) <= _MOST_GROUPS or len(p) > _MOST_TERMS:
         return []
     if (power := lcm(*indices)) > (_MOST_POWER if len(groups) == 2 else 2):
@@ -103,11 +102,11 @@ def _squared(line: Derivation, context: Context, plan: Plan) -> Steps[Outcome]:
         if right := signs.nonnegative(-minus_right):
             return (yield from _with_power(line, right, power, context, plan))
     (left, minus_right), power = max(
-        ways, key=lambda way: (bool(signs.nonnegative(way.parts[0])), -len(groups_of(way.parts[1])))
+        ways, key=lambda way: (bool(signs.nonnegative(way.parts[0])), -len(_groups(way.parts[1])))
     )
     # The sign of a single group is that of its coefficient.
     known = _known_factors(minus_right, context)
-    doubtful = -_without(minus_right, known)
+    doubtful = divided(-minus_right, prod(map(side, known), start=ONE)) or ZERO
 
     def with_sign(case: Context, weak: Derivation) -> Steps[Outcome]:
         right = (
@@ -122,25 +121,11 @@ def _squared(line: Derivation, context: Context, plan: Plan) -> Steps[Outcome]:
         if signs.nonnegative(left):  # The fact then says little more than the case does.
             return plan(case.replacing(line, last))
         opposite = by_identity(Comparison(minus_right), [([last, *known], 1, 1), ([None], 1, 1)])
-        return _with_positive_part(line, left, opposite, power, case, plan)
+        return _squared(line, case.noting(opposite), plan)
 
     if weak := (yield from proof_of(Comparison(doubtful), context.retiring([line]), _EFFORT_FOR_A_SIGN)):
         return (yield from with_sign(context, weak))
     return (yield from in_cases(on_sign(doubtful), context, in_case))
-
-
-def _with_positive_part(
-    line: Derivation, other: Polynomial, positive: Derivation, power: int, context: Context, plan: Plan
-) -> Steps[Outcome]:
-    """One part is not negative. Either the other is the right side, or the fact is of no more use."""
-
-    def in_case(case: Context) -> Steps[Outcome]:
-        last = next(each for each in case.lines if each.fact == case.assumed[-1])
-        if relation(last) == ">=":
-            return _with_power(line, last, power, case.noting(positive), plan)
-        return plan(case.replacing(line, last))
-
-    return in_cases(on_sign(-other), context, in_case)
 
 
 def _with_power(
@@ -157,6 +142,7 @@ def _with_power(
 
 
 def _apart(line: Derivation, context: Context) -> Context:
+    """Without a retired line, which would still give signs."""
     return context.blank().knowing(*context.lines).noting(*(k for k in context.retired if k is not line))
 
 
@@ -165,7 +151,3 @@ def _known_factors(p: Polynomial, context: Context) -> list[Derivation]:
     lowest = {r: next(k for k, c in enumerate(coefficients(p, r)) if c) for r in roots_in(p)}
     lines = ((context.signs.nonnegative(Polynomial.of(r)), k) for r, k in lowest.items())
     return [line for line, k in lines if line for _ in range(k)]
-
-
-def _without(p: Polynomial, factors: Sequence[Derivation]) -> Polynomial:
-    return divided(p, prod(map(side, factors), start=ONE)) or ZERO
