@@ -42,7 +42,8 @@ def certified(source: Path | tuple[str, dict]) -> tuple[float, float, float, boo
     text, the_set = wells(45)
     check(minimum(text, **the_set))  # It loads the libraries.
     start, memory = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    result = minimum(read_problem(source)) if isinstance(source, Path) else minimum(source[0], **source[1])
+    problem = read_problem(source) if isinstance(source, Path) else as_problem(source[0], **source[1])
+    result = minimum(problem, max_seconds=600)
     with tempfile.TemporaryDirectory() as folder:
         result.save(path := Path(folder) / "certificate.json")
         is_done, size = result.closed and bool(check(path)), path.stat().st_size

@@ -91,12 +91,13 @@ def _contracts(equations: Sequence[Terms], moving: Sequence[int]) -> bool:
     import numpy as np
 
     require_memory(200 * len(moving) ** 2, "the test of the equalities near the point")
-    column = {((i, 1),): j for j, i in enumerate(moving)}
+    column: dict[Index, int] = {((i, 1),): j for j, i in enumerate(moving)}
     entries, rests, rough = [], [], np.zeros((len(moving), len(moving)))
     for k, terms in enumerate(equations):
         scale = 2**_BITS / max(map(abs, terms.values()))
         whole = {index: (c * scale).floor() for index, c in terms.items() if index in column}
-        rests.append(int(sum((abs(c * scale - whole.get(i, 0)) for i, c in terms.items()), fmpq()).ceil()))
+        rest: fmpq = sum(abs(c * scale - whole.get(index, 0)) for index, c in terms.items())
+        rests.append(int(rest.ceil()))
         for index, a in whole.items():
             entries.append((k, column[index], int(a)))
             rough[k, column[index]] = int(a)

@@ -49,10 +49,10 @@ class SparseSchur:
             np.arange(count + extra),
         )
         self._square, self._border = square.data, np.tile(free.data, 2)
-        rows = [np.repeat(equations, equations.shape[1], axis=1) for equations in met]
-        columns = [np.tile(equations, equations.shape[1]) for equations in met]
-        rows = np.concatenate([*rows, square.row, free.row, free.col + count, diagonal], axis=None)
-        columns = np.concatenate([*columns, square.col, free.col + count, free.row, diagonal], axis=None)
+        tops = [np.repeat(equations, equations.shape[1], axis=1) for equations in met]
+        sides = [np.tile(equations, equations.shape[1]) for equations in met]
+        rows = np.concatenate([*tops, square.row, free.row, free.col + count, diagonal], axis=None)
+        columns = np.concatenate([*sides, square.col, free.col + count, free.row, diagonal], axis=None)
 
         self._place = _elimination_order(rows, columns, self._free)
         self._order = np.argsort(self._place)

@@ -116,7 +116,7 @@ def steps_to_settle(
 
 
 def suits_minimum(claim: Constraint, hypotheses: Sequence[Constraint]) -> bool:
-    """Whether its search is the only quick one: on many two-point sets, or many variables in small cliques."""
+    """Whether only its search is quick: on many two-point sets, or many variables in small cliques."""
     if sum(finite_values(h) is not None for h in hypotheses) > _FEW_CHOICES:
         return True
     if len(occurring(claim.polynomial)) <= MANY_VARIABLES:

@@ -336,7 +336,7 @@ class SummandSearch:
 
     @cached_property
     def _local(self) -> LocalProblem:
-        """In the cell that the constraints alone leave. A wide one is cut far better once a point is known."""
+        """In the cell that the constraints alone leave. A wide one is cut better once a point is known."""
         if not self._whole.is_wide:
             self._cell = tightened(self._cell, None, self._anchor)
         return LocalProblem(*self._problem, self._cell.box)

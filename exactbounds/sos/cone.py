@@ -170,7 +170,7 @@ def truncated_cone(
     for positions, numbers in cliques:
         degrees = {k: counted_as[k] for k in numbers if hypotheses[k].polynomial.terms}
         inequalities = {k: d for k, d in degrees.items() if hypotheses[k].relation != "="}
-        equalities = [k for k in degrees if k not in inequalities and degrees[k] <= degree]
+        equalities = tuple(k for k in degrees if k not in inequalities and degrees[k] <= degree)
         n, halves = len(positions), {}
         size += sum(comb(n + degree - degrees[k], n) for k in equalities)
         for factors in products(inequalities, degree, most_factors):
@@ -178,7 +178,7 @@ def truncated_cone(
             rows = comb(n + half, n)
             size += max(rows, rows**2 >> n + 1)  # Changes of sign split a block into at most 2^n.
             require_within("unknowns", size, "a lower estimate of the unknowns of the semidefinite program")
-        shapes.append((positions, halves, tuple(equalities)))
+        shapes.append((positions, halves, equalities))
 
     @cache
     def element(index: Index) -> Monomials:

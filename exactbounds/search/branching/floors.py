@@ -135,7 +135,7 @@ class ExactRelaxation:
         self._ends = Ends(self._posed.program, lambda _: width / scaled.size, fmpq(0), with_dual=False)
 
     def floor(self, persist: bool = False) -> Floor | None:
-        """`persist` allows the slow methods for a program that has no interior, or on which float64 stalls."""
+        """`persist` allows the slow methods for a program without interior, or where float64 stalls."""
         enclosure = self._ends.enclosure
         if persist and enclosure.has_value and (self._ends.primal is None or enclosure.solution.error > 1e-5):
             self._ends.work_harder(dual=False)
