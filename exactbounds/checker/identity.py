@@ -160,7 +160,7 @@ def check_refutation(refutation: Refutation, hypotheses: Sequence[Constraint]) -
 def is_strict(summands: Sum, hypotheses: Sequence[Constraint]) -> bool:
     """Whether some summand is a positive number times strict hypotheses alone."""
     return any(
-        root.degree == 0 and root != 0 and all(hypotheses[k].relation == ">" for k in factors)
+        root.terms.keys() == {()} and all(hypotheses[k].relation == ">" for k in factors)
         for factors, squares in summands.terms
         for _, root in squares
     )

@@ -54,7 +54,7 @@ def _check_tiny_box(centre: Mapping[str, fmpq], radii: Mapping[str, fmpq], facts
             return {((i, 1),): w for i, w in enumerate(whole)} | {((len(box) + k, 1),): rest.upper().fmpq()}
 
         for fact in dict.fromkeys(facts):
-            if isinstance(fact, Comparison) and fact.relation == "=":
+            if isinstance(fact, Comparison) and fact.relation == "=" and fact.polynomial:
                 equations.append(fact.polynomial)
             else:
                 require(holds(fact), "an inequality may fail near the point")

@@ -107,8 +107,12 @@ class Polynomial:
     def monomials(self, unknowns: Sequence[Unknown], names: Sequence[str]) -> Monomials:
         """As an ordinary polynomial, with a name for each of these unknowns."""
         places = [unknowns.index(unknown) for unknown in self.unknowns]
-        terms = flint_terms(self.expanded).items()
+        terms = self._terms.items()
         return Monomials.from_terms(names, {tuple(sorted((places[k], d) for k, d in i)): c for i, c in terms})
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return flint_terms(self.expanded)
 
     @property
     def number(self) -> fmpq | None:

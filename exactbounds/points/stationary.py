@@ -9,8 +9,8 @@ from flint import arb, arb_mat, fmpq
 
 from exactbounds.algebra.floats import independent
 from exactbounds.algebra.rationals import exactly
-from exactbounds.checker.taylor_forms import Matrix, linear_part, quadratic_part
-from exactbounds.expressions.balls import ball
+from exactbounds.checker.taylor_forms import Matrix, quadratic_part
+from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Unknown
@@ -100,6 +100,12 @@ def descended(landscape: Landscape, objective: Polynomial, start: Point) -> Crit
     return found
 
 
+def located(landscape: Landscape, point: Point) -> CriticalPoint | None:
+    """A point as it is, with the ends and constraints that are tight there. None if it misses the set."""
+    fixed = {name for name, (lo, hi) in landscape.ends.items() if lo and lo == hi} | landscape.integers
+    return _descended(landscape, _NONE, point, [name for name in landscape.names if name not in fixed])
+
+
 def _descended(
     landscape: Landscape, objective: Polynomial, start: Point, moving: list[str]
 ) -> CriticalPoint | None:
@@ -111,7 +117,9 @@ def _descended(
     point, chart = start, None
     for _ in range(3 if moving else 0):  # Each round is scaled at the point where the last one ended.
         chart = _Chart(landscape, objective, constraints, point, moving)
-        if not np.isfinite(step := chart.descent()).all():
+        if not np.isfinite(
+            step := chart.descent() if objective is not _NONE else np.zeros(len(moving))
+        ).all():
             return None
         point = chart.point(step)
         if abs(step).max() < 2:
@@ -185,7 +193,7 @@ class _Chart:
 
     def _gradients(self, z: np.ndarray) -> list[list[arb]]:
         point = balls_at(self.point(z))
-        rows = (linear_part(p, point, self.moving)[1] for p in self.formulas)
+        rows = (_gradient(p, point, self.moving) for p in self.formulas)
         return [[c * unit for c, unit in zip(row, self.units, strict=True)] for row in rows]
 
     def descent(self) -> np.ndarray:
@@ -254,15 +262,21 @@ def sharpened(landscape: Landscape, found: CriticalPoint) -> tuple[CriticalPoint
         bits *= 2
 
 
+def _gradient(p: Polynomial, point: Mapping[str, arb], names: Sequence[str]) -> list[arb]:
+    return [series(p, point, {name: 1}, 2)[1] if name in p.variables else arb(0) for name in names]
+
+
 def normals(constraints: Sequence[Comparison], point: Mapping[str, arb], free: Sequence[str]) -> np.ndarray:
-    rows = [[float(c) for c in linear_part(g.polynomial, point, free)[1]] for g in constraints]
+    rows = [[float(c) for c in _gradient(g.polynomial, point, free)] for g in constraints]
     return np.nan_to_num(np.array(rows).reshape(-1, len(free))).clip(-1e150, 1e150)
 
 
 def lagrangian_curvature(
     found: CriticalPoint, tight: Sequence[Comparison], weights: Sequence[arb], point: Mapping[str, arb]
 ) -> Matrix:
-    """The Hessian in the free variables."""
+    """The Hessian in the free variables. Without an objective it is left out, and a step is a projection."""
+    if not found.objective:
+        return arb_mat(len(found.free), len(found.free)).tolist()
     total = arb_mat(quadratic_part(found.objective, point, found.free)[2])
     for g, weight in zip(tight, weights, strict=True):
         total -= arb_mat(quadratic_part(g.polynomial, point, found.free)[2]) * weight
@@ -278,8 +292,8 @@ def _newton_step(
     bits: int,
 ) -> list[arb]:
     """The change of each free variable, and then the new multipliers."""
-    slope = linear_part(found.objective, point, found.free)[1]
-    parts = [linear_part(g.polynomial, point, found.free) for g in tight]
+    slope = _gradient(found.objective, point, found.free)
+    parts = [(ball(g.polynomial, point), _gradient(g.polynomial, point, found.free)) for g in tight]
     hessian = lagrangian_curvature(found, tight, weights, point)
     # A little damping keeps the system regular along a whole curve of minimisers.
     damping = sum(abs(c) for row in (*hessian, slope) for c in row) * arb(2) ** (-bits // 2)

@@ -5,8 +5,9 @@ A proof attempt that fails gives a lower point, from which descent starts again.
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cache, partial
 from itertools import chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
@@ -26,11 +27,17 @@ from exactbounds.search.lemmas.context import Context, concluded, derive, refute
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
 from exactbounds.search.lemmas.for_all.families import LinearProblem
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
+from exactbounds.search.lemmas.linear.strategy import BRANCHING, fits_floats
+from exactbounds.search.lemmas.moves import side
 from exactbounds.search.lemmas.plan import context_of
-from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity
 from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
+from exactbounds.search.projection import attained_near
 from exactbounds.search.rays import ray_through
 from exactbounds.search.schedule import Entrant, Steps, race, within
+
+if TYPE_CHECKING:
+    from exactbounds.search.lemmas.linear.tree import Tree
 
 Tolerance = Callable[[fmpq, fmpq], fmpq]
 """The width to reach, given the value and the scale of f. The scale is a power of 10, and at most 1."""
@@ -41,6 +48,11 @@ _EFFORT_FOR_EXACTNESS = 300
 _EFFORTS_FOR_A_WEAKER_LEVEL = [100 * 2**k for k in range(10)]
 _SIMPLE_DENOMINATOR = 1_000
 _HEAD_START = 50
+_SHARE_OF_BRANCHING = 10
+_START_OF_BRANCHING = 1_000
+_PAUSE_OF_WEAKER_TREES = 30
+_FEW_VARIABLES = 3
+_FINEST_IN_FLOATS = fmpq(1, 10**15)
 _SHORT_BITS = 12
 _LARGE = 10**4
 
@@ -56,7 +68,7 @@ class Optimiser:
     def __init__(
         self, f: Polynomial, given: tuple[Fact, ...], variables: tuple[str, ...], tolerance: Tolerance
     ) -> None:
-        self.f, self.context = f, context_of(given).marked(ENCLOSURES_FIRST)
+        self.f, self.context = f, context_of(given).marked(ENCLOSURES_FIRST, BRANCHING)
         self.minima, self._tolerance = LocalMinima(f, self.context, variables), tolerance
         self.scale = fmpq(1)
         self.incumbent: Attained | None = None
@@ -94,17 +106,86 @@ class Optimiser:
         is_quantified = any(isinstance(fact, Universal) for fact in self.context.assumed)
         if is_quantified and (yield from self._for_all()):
             return None
+        landscape = self.minima.landscape
+        is_model = landscape.integers or (landscape.constraints and len(landscape.names) > _FEW_VARIABLES)
+        share, start = (_SHARE_OF_BRANCHING, 0) if is_model else (0.5, _START_OF_BRANCHING)
+        yield from race(Entrant(self._in_rounds()), Entrant(self._branch(), share, start))
+        return None
+
+    def _branch(self) -> Steps[bool]:
+        """Branch and bound, which finds its own points. True if it settles the problem."""
+        size = abs(self.incumbent.upper) if self.incumbent else fmpq(1)
+        is_too_fine = self.tolerance(size) < size * _FINEST_IN_FLOATS and not self.minima.landscape.integers
+        if is_too_fine or not self.f.variables or not fits_floats(self.f, self.context):
+            return None
+        tree = self._tree(lambda: self.incumbent and self._level(self.incumbent))
+        main = Entrant(self._by_tree(tree), _SHARE_OF_BRANCHING)
+        yield from race(main, Entrant(self._follow(tree)))
+        if self._is_closed() and (best := self.incumbent):
+            yield from within(
+                _EFFORT_FOR_EXACTNESS / 10, self._prove_simple(best, self.tolerance(best.upper))
+            )
+        return bool(self.absurdity or self._is_closed()) or None
+
+    def _follow(self, tree: "Tree") -> Steps[bool]:
+        """Proves what the tree has reached, so that something is proved if the budget runs out."""
+        while True:
+            yield _PAUSE_OF_WEAKER_TREES
+            floor = tree.floor
+            if floor is not None and self.incumbent and (gap := self.incumbent.upper - floor) > 0:
+                level = on_grid(floor - gap / 10, gap, up=False)
+                if not (self.floor and self.floor.level >= level):
+                    yield from within(tree.work * 2, self._by_tree(self._tree(partial(fmpq, level))))
+
+    def _tree(self, level: Callable[[], fmpq | None]) -> "Tree":
+        from exactbounds.search.lemmas.linear.tree import Tree
+
+        @cache
+        def denial(level: fmpq | None) -> Derivation | None:
+            return None if level is None else assume(Comparison(level - self.f, ">"))
+
+        return Tree(self.context, self.f, lambda: denial(level()), self._project)
+
+    def _by_tree(self, tree: "Tree") -> Steps[bool]:
+        """It ends the race that it is in."""
+        if absurdity := (yield from tree.steps()):
+            level = tree.denial and (side(tree.denial) + self.f).number
+            if level is None:
+                self.absurdity = absurdity
+            elif not (self.floor and self.floor.level >= level):
+                self.floor = ProvedLevel(level, by_contradiction(Comparison(self.f - level), absurdity))
+        return True
+
+    def _project(self, point: dict[str, fmpq]) -> Steps[None]:
+        point = dict.fromkeys(self.minima.landscape.names, fmpq()) | point
+        if (value := self.minima.estimate(CriticalPoint(point))) is not None:
+            best = yield from attained_near(self.minima, point, width := self.tolerance(value))
+            if best and not (self.incumbent and best.upper > self.incumbent.upper - width / 4):
+                self.incumbent = best
+        return None
+
+    def _is_closed(self) -> bool:
+        best, floor = self.incumbent, self.floor
+        return bool(best and floor and best.upper - floor.level <= self.tolerance(best.upper))
+
+    def _level(self, best: Attained) -> fmpq:
+        """The level to prove."""
+        width = self.tolerance(best.upper)
+        return on_grid(best.upper - width * 9 / 10, width, up=False)
+
+    def _in_rounds(self) -> Steps[bool]:
+        """True if it settles the problem."""
         if not self.incumbent and not (yield from self._explore(1)):
             yield from race(Entrant(self._inhabit(), 2), Entrant(self._explore(_MOST_TURNS)))
         first = self.incumbent
         for _ in range(_MOST_ROUNDS):
             if (best := self.incumbent) is None or self.outcome != "enclosed":
-                return None
+                return self.outcome != "enclosed" or None
             width = self.tolerance(best.upper)
             is_plunging = best.upper < -_LARGE or (first and best.upper < first.upper - abs(first.upper) - 1)
             simple = self._prove_simple(best, width)
             is_going_on = yield from race(
-                Entrant(self._prove(on_grid(best.upper - width * 9 / 10, width, up=False)), 4),
+                Entrant(self._prove(self._level(best)), 4),
                 Entrant(simple, 4),
                 Entrant(self._run_off(best), 2, start=0 if is_plunging else 100),
                 Entrant(self._explore(_MOST_TURNS), 0.5, start=100),
@@ -112,8 +193,8 @@ class Optimiser:
             )
             if self.floor and self.incumbent and self.incumbent.upper - self.floor.level <= width:
                 yield from within(_EFFORT_FOR_EXACTNESS, simple)
-                return None
-            if not is_going_on:
+                return True
+            if not is_going_on and self.incumbent is best:
                 break
         return None
 

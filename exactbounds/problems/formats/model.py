@@ -9,7 +9,7 @@ A format names its own words by patterns, each under the kind of its token. Besi
 import math
 import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Literal
 
@@ -228,7 +228,7 @@ class Model(FunctionParser):
         for ends, sign, own in ((self.lower, ">=", 0), (self.upper, "<=", 1)):
             if isinstance(end := ends.pop(name, fmpq(own)), dict):
                 self.constrain(variable(self.scope.positions[name]), sign, end)
-            is_tighter = not isinstance(end, dict) and (end < 1 if own else end > 0)
+            is_tighter = not isinstance(end, Mapping) and (end < 1 if own else end > 0)
             ends[name] = end if is_tighter else fmpq(own)
 
     def statement(self, names: Sequence[str] | None = None) -> Statement:

@@ -30,6 +30,7 @@ from exactbounds.search.lemmas.inequalities.means import by_means
 from exactbounds.search.lemmas.inequalities.orders import by_ordering_roots
 from exactbounds.search.lemmas.inequalities.termwise import term_by_term
 from exactbounds.search.lemmas.integers import tightened
+from exactbounds.search.lemmas.linear.strategy import by_linear_relaxations
 from exactbounds.search.lemmas.moves import ZERO
 from exactbounds.search.lemmas.reformulations.ranges import by_ranges
 from exactbounds.search.lemmas.sampling import by_sampling
@@ -52,6 +53,7 @@ STRATEGIES = (
     Strategy(by_hoelder, share=3, start=5),
     Strategy(term_by_term, share=1.5, start=60),
     Strategy(by_ordering_roots, share=4, start=200),
+    Strategy(by_linear_relaxations, share=3, start=100),
     Strategy(by_splitting, share=3, start=10),
 )
 
