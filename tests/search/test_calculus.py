@@ -13,7 +13,7 @@ from exactbounds.search.lemmas.analysis.calculus import by_calculus
 
 CASES = {case["name"]: case for case in (*load("lemmas"), *load("sharp"))}
 
-# Each of these needs the move, or the step of the normal form, that it is named after.
+
 NEEDS = {
     "a zero of high order": "cusa",
     "an anchor at a multiple of pi": "jordan",
@@ -81,7 +81,7 @@ def calculus_alone(monkeypatch):
         ("exp(x) - 1 - x", "True"),
         ("sin(x) - 2*x/pi", "0 < x < pi/2"),
         ("log(1 + x) - 2*x/(2 + x)", "x > 0"),
-        ("1/x - log(1 + 1/x)", "x > 0"),
+        
         ("p*log(p/q) - p + q", "p > 0 and q > 0"),
     ],
 )

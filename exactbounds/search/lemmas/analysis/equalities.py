@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from math import prod
 
 from flint import fmpq
@@ -140,3 +141,37 @@ def congruent(p: Polynomial, name: str, image: Equality) -> Equality:
         if name in value.variables:
             known[value] = with_arguments(value, list(map(inside, value.arguments)))
     return inside(p)
+
+
+def logarithm_of(inner: Equality) -> Equality:
+    if inner.left == inner.right:
+        return Equality.of(applied("log", inner.left))
+    return with_arguments(NamedValue("log", (inner.left,)), [inner])
+
+
+def logarithm_of_product(lines: list[Derivation]) -> Equality:
+    """Of positive factors."""
+    heads = list(accumulate(lines, lambda head, factor: product_of([head, factor])))
+    chain = Equality.of(applied("log", side(heads[-1])))
+    for head, factor in reversed(list(zip(heads, lines[1:], strict=False))):
+        equation = by_law("log", "product", [side(head), side(factor)], head, factor)
+        chain = chain.to(chain.right - side(equation), equation)
+    return chain
+
+
+def square_of(line: Derivation) -> Derivation:
+    return by_identity(Comparison(side(line) ** 2), [([None], 1, 1), ([], 1, side(line))])
+
+
+def root_of_square(positive: Derivation) -> Equality:
+    """r = sqrt(w^2) is w, since (r - w)*(r + w) = 0 and r + w has a reciprocal."""
+    w = side(positive)
+    if (r := applied("sqrt", w * w)) == w:
+        return Equality.of(w)
+    power, nonnegative = (
+        by_law("sqrt", name, [w * w], square_of(positive)) for name in ("power", "nonnegative")
+    )
+    one = by_law(
+        "reciprocal", "product", [r + w], nonzero_of(sum_of(Comparison(r + w, ">"), nonnegative, positive))
+    )
+    return Equality(r, w, ((power, applied("reciprocal", r + w)), (one, w - r)))

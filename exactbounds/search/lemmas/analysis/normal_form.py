@@ -7,7 +7,6 @@ few, and multiple angles are polynomials in the sine and cosine of one. So what 
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Mapping
 from functools import reduce
-from itertools import accumulate
 from math import prod
 
 from flint import fmpq
@@ -20,15 +19,18 @@ from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
 from exactbounds.search.lemmas.analysis.equalities import (
     Equality,
     by_law,
+    logarithm_of,
+    logarithm_of_product,
     nonzero_of,
     product_of,
-    sum_of,
+    root_of_square,
+    square_of,
     with_arguments,
     with_images,
     with_remainder,
 )
 from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, divided, factors, side
-from exactbounds.search.lemmas.steps import by_identity, instances, quoted
+from exactbounds.search.lemmas.steps import instances, quoted
 from exactbounds.search.schedule import Steps
 
 Rewriting = Generator[float, None, Equality]
@@ -121,10 +123,10 @@ class NormalForms:
                     chain = _lowered(chain, u, n, power)
             elif (a := argument(u, "sin")) and applied("cos", a).unknown in chain.right.unknowns:
                 chain = _lowered(chain, u, 2, by_law("sin", "circle", [a]))
-        for u in [u for u in chain.right.unknowns if argument(u, "reciprocal")] * 2:
-            if (lowest := _in_lowest_terms(chain.right, u)) != chain.right and (
-                one := (yield from self._one(u))
-            ):
+        # Twice, since a common denominator for one divisor may let another cancel.
+        for reciprocal in [u for u in chain.right.unknowns if argument(u, "reciprocal")] * 2:
+            lowest = _in_lowest_terms(chain.right, reciprocal)
+            if lowest != chain.right and (one := (yield from self._one(reciprocal))):
                 chain = chain.to(lowest, one)
         return chain
 
@@ -166,18 +168,18 @@ class NormalForms:
         if isinstance(r := a.unknown, NamedValue) and (n := root_index(r.function)):
             if not (positive := (yield from self._positive(a))) or not (power := (yield from self._power(r))):
                 return None
-            whole = _logarithm_of_product([positive] * n).reversed()
-            equation = whole.then(_logarithm_of(Equality.of(a**n).to(r.arguments[0], power))).line
+            whole = logarithm_of_product([positive] * n).reversed()
+            equation = whole.then(logarithm_of(Equality.of(a**n).to(r.arguments[0], power))).line
             return Equality.of(u).solved(u, equation)
         if (lines := (yield from self._positive_factors(a))) is None:
             return None
         if len(lines) > 1:
-            return _logarithm_of_product(lines)
-        if argument(a, "reciprocal") or argument(-a, "reciprocal") or (a.number or ONE.number).q > 1:
+            return logarithm_of_product(lines)
+        if argument(a, "reciprocal") or argument(-a, "reciprocal") or fmpq(a.number or 1).q > 1:
             if not (inverse := (yield from self._positive(applied("reciprocal", a)))):
                 return None
             product = yield from self._reduced(a * side(inverse))
-            whole = _logarithm_of_product([*lines, inverse]).reversed().then(_logarithm_of(product))
+            whole = logarithm_of_product([*lines, inverse]).reversed().then(logarithm_of(product))
             return None if whole.right else Equality.of(u).solved(u, whole.line)
         return None
 
@@ -222,10 +224,10 @@ class NormalForms:
         product = yield from self._reduced(side(positive) ** 2 * inside)
         if product.right != a:
             return None
-        split = by_law("sqrt", "product", [side(positive) ** 2, inside], _square(positive), is_defined)
+        split = by_law("sqrt", "product", [side(positive) ** 2, inside], square_of(positive), is_defined)
         chain = with_arguments(u, [product.reversed()])
         chain = chain.to(chain.right - side(split), split)
-        return chain.then(with_images(chain.right, [_root_of_square(positive)]))
+        return chain.then(with_images(chain.right, [root_of_square(positive)]))
 
     def _arctangent(self, u: NamedValue, a: Polynomial) -> Steps[Equality]:
         """atan(1/t) = pi/2 - atan(t), which has a value at t = 0."""
@@ -237,7 +239,7 @@ class NormalForms:
         """A function at a value of its inverse."""
         if u.function == "exp" and (b := argument(u.arguments[0], "log")):
             line = yield from self._positive(b)
-            return line and Equality.of(u).to(b, by_law("exp", "inverse", [b], line))
+            return Equality.of(u).to(b, by_law("exp", "inverse", [b], line)) if line else None
         if u.function != "exp" and (b := argument(u.arguments[0], "asin")):
             above = yield from self.derived(Comparison(b + 1))
             if above and (below := (yield from self.derived(Comparison(1 - b)))):
@@ -334,37 +336,3 @@ def _units(values: Iterable[NamedValue], keeps_angles: bool) -> Units:
             is_power = family == "exp" and argument(direction, "log")
             units[family, direction] = units[family, direction].gcd(size).gcd(fmpq(1 if is_power else 0))
     return dict(units)
-
-
-def _logarithm_of(inner: Equality) -> Equality:
-    if inner.left == inner.right:
-        return Equality.of(applied("log", inner.left))
-    return with_arguments(NamedValue("log", (inner.left,)), [inner])
-
-
-def _logarithm_of_product(lines: list[Derivation]) -> Equality:
-    """Of positive factors."""
-    heads = list(accumulate(lines, lambda head, factor: product_of([head, factor])))
-    chain = Equality.of(applied("log", side(heads[-1])))
-    for head, factor in reversed(list(zip(heads, lines[1:], strict=False))):
-        equation = by_law("log", "product", [side(head), side(factor)], head, factor)
-        chain = chain.to(chain.right - side(equation), equation)
-    return chain
-
-
-def _square(line: Derivation) -> Derivation:
-    return by_identity(Comparison(side(line) ** 2), [([None], 1, 1), ([], 1, side(line))])
-
-
-def _root_of_square(positive: Derivation) -> Equality:
-    """r = sqrt(w^2) is w, since (r - w)*(r + w) = 0 and r + w has a reciprocal."""
-    w = side(positive)
-    if (r := applied("sqrt", w * w)) == w:
-        return Equality.of(w)
-    power, nonnegative = (
-        by_law("sqrt", name, [w * w], _square(positive)) for name in ("power", "nonnegative")
-    )
-    one = by_law(
-        "reciprocal", "product", [r + w], nonzero_of(sum_of(Comparison(r + w, ">"), nonnegative, positive))
-    )
-    return Equality(r, w, ((power, applied("reciprocal", r + w)), (one, w - r)))
