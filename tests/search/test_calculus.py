@@ -81,7 +81,6 @@ def calculus_alone(monkeypatch):
         ("exp(x) - 1 - x", "True"),
         ("sin(x) - 2*x/pi", "0 < x < pi/2"),
         ("log(1 + x) - 2*x/(2 + x)", "x > 0"),
-        
         ("p*log(p/q) - p + q", "p > 0 and q > 0"),
     ],
 )
