@@ -20,23 +20,23 @@ from exactbounds.points.stationary import CriticalPoint, descended, promising, r
 from exactbounds.precision import working_precision
 
 _NEWTON_STEPS = 60
-_SAMPLES, _STARTS = 60, 6
+_LEAST_NODES, _NODES_A_MINIMUM, _LEAST_STARTS = 48, 5, 3
 _MOST_CORNERS = 243
 _MOST_HELD = 2
 _SHORT = 10**4
 
 
 class Contacts:
-    """A search on one set, to be repeated as the formula changes. `depth` is how near to a limit it goes."""
+    """A search on one set, to be repeated as the formula changes."""
 
     def __init__(
-        self, variables: Sequence[str], conditions: Sequence[Fact], nodes: int, depth: fmpq, bits: int
+        self, variables: Sequence[str], conditions: Sequence[Fact], expected: int, depth: fmpq, bits: int
     ) -> None:
-        self.landscape, self.nodes, self.depth, self.bits = (
-            Landscape(conditions, variables),
-            nodes,
-            depth,
-            bits,
+        """About so many minima are expected. The depth is how near to a limit point the search goes."""
+        self.landscape, self.depth, self.bits = Landscape(conditions, variables), depth, bits
+        self.nodes, self.starts = (
+            _LEAST_NODES + _NODES_A_MINIMUM * expected,
+            _LEAST_STARTS + 3 * expected // 2,
         )
         relations = (fact for fact in conditions if isinstance(fact, Comparison))
         self.equations = [fact.polynomial for fact in relations if fact.relation == "="]
@@ -75,12 +75,12 @@ class Contacts:
         found = list(self._on_the_line(p)) if self.grid else []
         if not self.is_interval:
             objective = relative(p, size)
-            fresh = islice(promising(self.landscape, objective, self.turn, _SAMPLES), _STARTS)
+            fresh = islice(promising(self.landscape, objective, self.turn, self.nodes), self.starts)
             ends = filter(None, (descended(self.landscape, objective, x) for x in (*self.last, *fresh)))
             distinct = {tuple(round(float(x), 3) for x in end.point.values()): end for end in ends}
             found += map(self._refined, distinct.values())
             found.sort(key=lambda point: self.landscape.value(objective, point))
-        self.turn, self.last = self.turn + 1, found[: None if self.is_interval else _STARTS]
+        self.turn, self.last = self.turn + 1, found[: None if self.is_interval else self.starts]
         return found
 
     def _refined(self, found: CriticalPoint) -> Point:

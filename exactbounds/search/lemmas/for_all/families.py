@@ -37,7 +37,6 @@ from exactbounds.search.lemmas.steps import (
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_CONDITION = 100
-_LEAST_NODES, _NODES_A_DEGREE = 48, 5
 _MOST_BRANCHES = 64
 
 
@@ -77,8 +76,8 @@ class ConstraintFamily:
         return sum((p * p for p in groups.values()), ZERO)
 
     def contacts(self, conditions: Sequence[Fact], depth: fmpq, bits: int) -> Contacts:
-        nodes = _LEAST_NODES + _NODES_A_DEGREE * max(self.polynomial.degree, len(self.unknowns))
-        return Contacts(self.variables, conditions, nodes, depth, bits)
+        expected = max(self.polynomial.degree, len(self.unknowns))
+        return Contacts(self.variables, conditions, expected, depth, bits)
 
     def tightest(self, point: Point, depth: fmpq, bits: int) -> tuple[Contacts, list[Point]]:
         """At these values of the unknowns: the search on its set, and the local minima, the lowest first."""
