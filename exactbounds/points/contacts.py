@@ -117,6 +117,7 @@ class Contacts:
 
     def around(self, point: Point, distance: fmpq) -> Iterator[Constants]:
         """Exact points of the set: the simplest one nearby, and others on each side of it."""
+        point = {name: x if abs(x) > self.depth * distance else fmpq() for name, x in point.items()}
         steps = {name: distance * self.landscape.unit(name, x) for name, x in point.items()}
         steps = {name: min(step, abs(point[name]) / 8) or step for name, step in steps.items()}
         centre = {name: self._simplest(name, x, steps[name] / 16) for name, x in point.items()}

@@ -54,6 +54,12 @@ def test_a_form_that_needs_a_multiplier():
     assert encloses(minimum("k", where=where, maximize=True, digits=12), "sqrt(9 + 6*sqrt(3))", 12)
 
 
+def test_the_best_approximation_on_a_square():
+    p = " + ".join(f"c{i}{j}*x^{i}*y^{j}" for i in range(5) for j in range(5 - i))
+    result = minimum("d", where=f"abs(x^3*y^2 - ({p})) <= d for all x, y in [-1, 1]", digits=20)
+    assert encloses(result, "1/8")
+
+
 def test_dozens_of_unknowns():
     assert encloses(minimum(**extremal_problems.kernel(24), digits=30), "cos(pi/26)", 30)
     bound = minimum(**extremal_problems.delsarte(4, 12), digits=20)
