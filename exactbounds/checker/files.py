@@ -143,7 +143,9 @@ def from_json(value: Any) -> Certificate:
 def certificate_in(source: Certified) -> Certificate:
     if isinstance(source, str | os.PathLike):
         return read_certificate(source)
-    if (certificate := getattr(source, "_certificate", None)) is None:
+    if (certificate := getattr(source, "_certificate", ...)) is None:
+        raise InputError("this result has no certificate, since nothing was proved")
+    if certificate is ...:
         raise InputError(
             f"expected a file's path or a result with a certificate, not this {type(source).__name__}"
         )

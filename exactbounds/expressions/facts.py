@@ -6,6 +6,7 @@ A tuple of facts stands for their conjunction.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 from typing import Literal
 
 from exactbounds.errors import InputError
@@ -162,11 +163,14 @@ def _with_terms(fact: Fact, images: Mapping[str, Polynomial]) -> Fact:
         case Either(alternatives):
             return Either(tuple(with_terms(facts, images) for facts in alternatives))
     images = {name: images[name] for name in free_variables(fact) & images.keys()}
-    if any(not image.variables.isdisjoint(fact.variables) for image in images.values()):
-        raise InputError("a term mentions a variable that `for all` binds")
-    return Universal(
-        fact.variables, with_terms(fact.conditions, images), with_terms(fact.conclusions, images)
-    )
+    mentioned = frozenset().union(*(image.variables for image in images.values()))
+    taken, bound = {*mentioned, *free_variables(fact), *fact.variables}, list(fact.variables)
+    for k, name in enumerate(fact.variables):
+        if name in mentioned:  # The quantifier would capture it, so its own variable gets another name.
+            bound[k] = next(new for j in count(1) if (new := name + "_" * j) not in taken)
+            taken.add(bound[k])
+            images[name] = Polynomial.of(Variable(bound[k]))
+    return Universal(tuple(bound), with_terms(fact.conditions, images), with_terms(fact.conclusions, images))
 
 
 def free_variables(*facts: Fact) -> frozenset[str]:

@@ -19,7 +19,7 @@ from exactbounds.checker.derivation_document import derivations_json, read_deriv
 from exactbounds.checker.example import Example, check_example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw
-from exactbounds.expressions.facts import ABSURD, facts_of
+from exactbounds.expressions.facts import ABSURD, facts_of, with_terms
 from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.strict import read_claim, read_formula
 from exactbounds.search.lemmas.steps import (
@@ -139,6 +139,11 @@ def test_monotone_does_not_cross_a_pole_or_a_corner(function, lower, upper):
 def test_monotone_needs_the_function_at_both_ends():
     rule = Monotone(term("log(x)"), "x", term("0"), None, term("0"), term("1/2"))
     assert fact("0 > 0") in rule.at_the_ends
+
+
+def test_a_quantifier_does_not_capture_a_term():
+    (there,) = with_terms([fact("t^2 >= x*t_ for all t")], {"x": term("t")})
+    assert there == fact("t__^2 >= t*t_ for all t__")
 
 
 def test_a_line_cannot_use_itself_or_be_idle():

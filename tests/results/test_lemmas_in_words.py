@@ -53,6 +53,11 @@ def test_the_letter_e_warns_only_where_the_answer_may_rest_on_it(recwarn):
         assert not prove("e^2 > 7")
 
 
+def test_a_bound_variable_may_have_the_name_of_the_root():
+    result = prove("x > 0", where=["x^2 = 2", "t^2 + x*t + 1 >= 0 for all t"])
+    assert result.witness == {"x": -sympy.sqrt(2)} and exactbounds.check(result)
+
+
 def test_witnesses_and_identities_reach_sympy():
     assert prove("sin(x) < 1", where="0 <= x <= 2").witness == {"x": sympy.pi / 2}
     assert prove("1/x < 2", where="x >= 1/2").witness == {"x": Fraction(1, 2)}

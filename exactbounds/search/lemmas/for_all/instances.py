@@ -7,6 +7,7 @@ example.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import cast
 
 from flint import fmpq
 
@@ -126,7 +127,8 @@ def _witness(line: Derivation, point: Example, context: Context) -> Steps[Consta
     found = yield from within(_EFFORT_FOR_A_WITNESS, derive(there, about))
     if not isinstance(found, Example) or not isinstance(there, Universal):
         return None
-    values = {name: found.point.get(name, ZERO) for name in there.variables}
+    names = zip(cast(Universal, line.fact).variables, there.variables, strict=True)
+    values = {name: found.point.get(renamed, ZERO) for name, renamed in names}
     return {
         name: Polynomial.of(number(found.ball(x)) or 0) if x.variables else x for name, x in values.items()
     }
