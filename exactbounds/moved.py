@@ -18,6 +18,14 @@ MOVED = {
     "certificates.evidence:WeightedSquare": "checker.bounds.evidence:SquareDensity",
     "certificates.squares": "checker.decomposition",
     "convergence": "paper.convergence",
+    "prover.engine:Refuted": "steps.released:ReleasedRefutation",
+    "prover.formulas:Assertion": "steps.released:ReleasedStatement",
+    "prover.formulas:Call": "steps.released:ReleasedFormula",
+    "prover.formulas:Comparison": "steps.released:ReleasedComparison",
+    "prover.formulas:Variable": "steps.released:ReleasedFormula",
+    "prover.proof": "steps.proof",
+    "prover.search:Settled": "steps.released:ReleasedCase",
+    "prover.step": "steps.step",
     "search.minimum": "results.minimum",
     "verify.decomposition": "results.decomposition",
     "verify.jackson_densities": "paper.jackson_densities",
@@ -25,7 +33,7 @@ MOVED = {
     "verify.jackson_squares:Square": "paper.jackson_squares:CosineSquare",
     "verify.lemma_checks": "paper.lemma_checks",
     "verify.lemma_constants": "paper.lemma_constants",
-    "verify.proof": "prover.proof",
+    "verify.proof": "steps.proof",
 }
 """From an old module to the new one, or from "module:name" to "module:name" where a name went its own way."""
 
@@ -48,4 +56,4 @@ def keep_old_modules() -> None:
             sys.modules.setdefault(package := ".".join(parts[:2]), ModuleType(package))
 
 
-_GONE = ("bounds", "certificates")
+_GONE = ("bounds", "certificates", "prover")

@@ -18,8 +18,8 @@ from exactbounds.paper.lemma_checks import LemmaCheck as LemmaCheck
 from exactbounds.paper.lemma_checks import check_lemma_2_1 as check_lemma_2_1
 from exactbounds.paper.lemma_checks import check_lemma_2_2 as check_lemma_2_2
 from exactbounds.paper.lemma_constants import LemmaConstants as LemmaConstants
-from exactbounds.prover.proof import Proof as Proof
 from exactbounds.results.decomposition import check_decomposition as check_decomposition
+from exactbounds.steps.proof import Proof as Proof
 
 __all__ = [name for name in dir() if not name.startswith("_")]
 

@@ -87,20 +87,14 @@ proof.inequality(
     given=[k >= 0, k <= d, d >= 1, d <= r],
     using=[proof.step(), above.subs(at_theta_r), below.subs(at_theta_r), *indices, positive, enlarged],
 )
-proof.inequality(
-    "For every c >= 0, since 1 - cos theta <= theta^2 / 2,",
-    constant * (1 - cos(theta_r)),
-    "<=",
-    constant * pi**2 / (2 * (r + 2) ** 2),
-    given=[c >= 0, r >= 0],
-)
+proof.inequality("The rate rests on this bound.", "1 - cos(theta) <= theta^2/2")
 proof.inequality(
     "The second inequality of the lemma.",
     constant.subs(c, c_d) * (1 - cos(theta_r)),
     "<=",
     constant.subs(c, c_d) * pi**2 / (2 * (r + 2) ** 2),
     given=[d >= 1, d <= r],
-    using=[*indices, positive, proof.step().subs({c: c_d})],
+    using=[*indices, positive, proof.step().subs(at_theta_r)],
 )
 
 proof.check(

@@ -46,13 +46,14 @@ proof.induction(
     given=[n <= d, c >= 0, loss >= 0, loss <= gap],
 )
 summed = proof.step().subs({n: d, loss: 1 - cos(pi / (r + 1)), gap: pi**2 / (2 * (r + 1) ** 2)})
+proof.inequality("and by the bound on the cosine,", "1 - cos(t) <= t^2/2")
 proof.inequality(
     "that gives the theorem for odd r = d too.",
     (1 - cos(pi / (r + 1))) * Sum(Abs(f(k)) * k**2, (k, 1, d)),
     "<=",
     Sum(Abs(f(k)), (k, 1, d)) * d**2 * (1 + 2 * c) * pi**2 / (2 * (r + 1) ** 2),
     given=[d >= 0, r >= 0, c >= 0],
-    using=[summed],
+    using=[proof.step().subs({"t": pi / (r + 1)}), summed],
 )
 
 proof.check(

@@ -36,7 +36,7 @@ LAYERS = [
     "density",
     "results",
     "paper",
-    "prover",
+    "steps",
     "verify",
     "exports",
     "plots",
@@ -91,8 +91,7 @@ def test_no_subpackages_import_each_other_in_a_circle():
 
 
 def test_no_two_classes_share_a_name():
-    sources = [path for path in SOURCES if path.parent.name != "prover"]  # It has trees of its own.
-    names = Counter(node.name for path in sources for node in nodes(path) if isinstance(node, ast.ClassDef))
+    names = Counter(node.name for path in SOURCES for node in nodes(path) if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []
 
 

@@ -5,7 +5,7 @@ A tuple of facts stands for their conjunction.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count
 from typing import Literal
 
@@ -63,13 +63,18 @@ class Universal:
 
     def at(self, terms: Sequence[Polynomial]) -> tuple[tuple["Fact", ...], tuple["Fact", ...]]:
         """The conditions and the conclusions, with a term for each variable."""
-        images = dict(zip(self.variables, terms, strict=True))
-        return with_terms(self.conditions, images), with_terms(self.conclusions, images)
+        return _instance(self, tuple(terms))
 
 
 Fact = Comparison | Either | Whole | Universal
 Condition = Callable[[NamedValue], tuple[Fact, ...]]
 ABSURD = Either(())
+
+
+@lru_cache(maxsize=4096)
+def _instance(general: Universal, terms: tuple[Polynomial, ...]) -> tuple[tuple[Fact, ...], tuple[Fact, ...]]:
+    images = dict(zip(general.variables, terms, strict=True))
+    return with_terms(general.conditions, images), with_terms(general.conclusions, images)
 
 
 def either(alternatives: Iterable[Sequence[Fact]]) -> tuple[Fact, ...]:

@@ -195,6 +195,10 @@ _PRIMITIVES = [
             "increasing": "-pi/2 <= a < b <= pi/2 implies sin(a) < sin(b)",
             "nondecreasing": "-pi/2 <= a <= b <= pi/2 implies sin(a) <= sin(b)",
             "period": "n integer implies sin(a + 2*pi*n) = sin(a)",
+            "whole": "n integer implies sin(pi*n) = 0",
+            "slope": "a <= b implies a - b <= sin(b) - sin(a) <= b - a",
+            "strict slope": "a < b implies a - b < sin(b) - sin(a) < b - a",
+            "series": "b >= 0 implies b - b^3/6 <= sin(b) <= b - b^3/6 + b^5/120",
         },
     ),
     Function(
@@ -210,6 +214,10 @@ _PRIMITIVES = [
             "decreasing": "0 <= a < b <= pi implies cos(a) > cos(b)",
             "nonincreasing": "0 <= a <= b <= pi implies cos(a) >= cos(b)",
             "period": "n integer implies cos(a + 2*pi*n) = cos(a)",
+            "slope": "a <= b implies a - b <= cos(b) - cos(a) <= b - a",
+            "strict slope": "a < b implies a - b < cos(b) - cos(a) < b - a",
+            "series": "1 - b^2/2 <= cos(b) <= 1 - b^2/2 + b^4/24",
+            "below one": "0 < b < 2*pi implies cos(b) < 1",
         },
     ),
     Function(

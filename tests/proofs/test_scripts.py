@@ -7,7 +7,7 @@ import pytest
 from reference import ROOT
 
 from exactbounds import ProofError
-from exactbounds.prover.search import ProofSearch
+from exactbounds.steps.cases import ProofSearch
 
 SCRIPTS = sorted(path.stem for path in (ROOT / "proofs").glob("*.py"))
 
@@ -25,7 +25,7 @@ FALSE_VARIANTS = [
     ("lemma_2_2_coefficients", "bound_on_p = 1 + 2 * c", "bound_on_p = 1 + c"),
     ("lemma_2_2_coefficients", "constant = d**2 *", "constant = d *"),
     ("lemma_2_2", "(k**3 - k) *", "(k**2 - k) *"),
-    ("lemma_2_2", "constant * pi**2 / (2 *", "constant * pi**2 / (3 *"),
+    ("lemma_2_2", "c_d) * pi**2 / (2 *", "c_d) * pi**2 / (3 *"),
     ("lemma_2_3", "+ wronskian(defect)", "- wronskian(defect)"),
     ("theorem_3_1", "weight = 1 - x**2", "weight = (1 - x) ** 2"),
     ("lemma_3_2", "Abs(f(k)) * gap", "f(k) * gap"),

@@ -17,6 +17,7 @@ from exactbounds.expressions.facts import Fact, Universal, Whole, negation
 from exactbounds.limits import time_budget
 from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.analysis.calculus import by_calculus
+from exactbounds.search.lemmas.calculation.strategy import by_calculation
 from exactbounds.search.lemmas.cases import by_splitting, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_each, evident_absurdity
 from exactbounds.search.lemmas.coordinates import by_coordinates
@@ -54,6 +55,7 @@ STRATEGIES = (
     Strategy(term_by_term, share=1.5, start=60),
     Strategy(by_ordering_roots, share=4, start=200),
     Strategy(by_linear_relaxations, share=3, start=100),
+    Strategy(by_calculation, share=2, start=300),
     Strategy(by_splitting, share=3, start=10),
 )
 

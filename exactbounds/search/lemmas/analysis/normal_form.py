@@ -38,7 +38,6 @@ Units = dict[tuple[str, Polynomial], fmpq]
 """For a family of functions and a direction, the multiple of it that the other arguments are multiples of."""
 
 _ROUNDS = 10
-_LARGEST_MULTIPLE = 48
 _FACTORED_BITS = 40  # The logarithm of a number up to this size is a sum of logarithms of primes.
 _FAMILIES = {"exp": "exp", "sin": "sin", "cos": "sin"}
 
@@ -55,6 +54,10 @@ def summands(p: Polynomial) -> list[Polynomial]:
 
 class NormalForms:
     """`signed(p)` derives p > 0 or -p > 0, and `derived` a given fact. If they fail, less is rewritten."""
+
+    PROPER: tuple[str, ...] = ("exp",)
+    """The functions whose argument becomes a polynomial plus a proper fraction."""
+    LARGEST_MULTIPLE = 48
 
     def __init__(
         self,
@@ -99,7 +102,7 @@ class NormalForms:
         arguments = []
         for a in u.arguments:
             inner = yield from self._round(a, units)
-            arguments.append((yield from self._proper(inner)) if u.function == "exp" else inner)
+            arguments.append((yield from self._proper(inner)) if u.function in self.PROPER else inner)
         if (changed := with_arguments(u, arguments)).multiples:
             return changed
         rules = {
@@ -256,7 +259,7 @@ class NormalForms:
         size, direction = _direction(a)
         unit = (
             units[family, direction]
-            if abs(size) <= _LARGEST_MULTIPLE * units[family, direction]
+            if abs(size) <= self.LARGEST_MULTIPLE * units[family, direction]
             else abs(size)
         )
         if size < 0:  # Only an exponential keeps a negative argument.

@@ -1,12 +1,15 @@
+import lzma
 import pickle
 from fractions import Fraction
 
 import pytest
+from reference import ROOT
 from sympy import (
     Abs,
     Derivative,
     Eq,
     Function,
+    IndexedBase,
     Ne,
     Product,
     Rational,
@@ -16,6 +19,7 @@ from sympy import (
     cos,
     exp,
     factorial,
+    floor,
     pi,
     sin,
     sqrt,
@@ -23,8 +27,8 @@ from sympy import (
     sympify,
 )
 
-from exactbounds import InputError, ProofError
-from exactbounds.prover import engine, search
+from exactbounds import InputError, ProofError, check, export, load
+from exactbounds.steps import cases
 from exactbounds.verify import Proof
 
 j, k, n = symbols("j k n", integer=True)
@@ -119,7 +123,7 @@ def test_a_failure_names_its_cause(proof):
     with pytest.raises(ProofError, match="denominator x"):
         proof.identity("", 1 / x, 1 / x)
     with pytest.raises(ProofError, match="does not make it false"):
-        proof.inequality("", 2**n, ">", n, given=[n >= 0])
+        proof.inequality("", factorial(n), ">", 2**n, given=[n >= 4])
     with pytest.raises(ProofError, match="contradict"):
         proof.inequality("", x, ">", 5, given=[x > 1, x < 0])
     with pytest.raises(ProofError, match="contradict"):
@@ -173,9 +177,9 @@ def test_qed_counts_steps_and_needs_them_all(proof, capsys):
 @pytest.mark.parametrize(
     "step",
     [
-        lambda proof: proof.identity("", "x + 1", x + 1),
+        lambda proof: proof.identity("", "x + ", x + 1),
         lambda proof: proof.identity("", 0.5 * x, x / 2),
-        lambda proof: proof.identity("", exp(x), exp(x)),
+        lambda proof: proof.identity("", Sum(IndexedBase("a")[j], (j, 1, n)), 0),
         lambda proof: proof.identity("", Derivative(x**2, x), 2 * x),
         lambda proof: proof.identity("", Symbol("p", prime=True), 1),
         lambda proof: proof.identity("", Symbol("x"), x),
@@ -239,6 +243,12 @@ def test_a_step_depends_neither_on_earlier_ones_nor_on_names(proof, name):
     proof.summation("", j * other, (j, 1, n), other * n * (n + 1) / 2)
 
 
+def test_a_new_variable_does_not_take_the_name_of_an_integer(proof):
+    u1, f = Symbol("u1", integer=True), Function("f")
+    with pytest.raises(ProofError, match="the base"):
+        proof.induction("", floor(f(x)) + u1, "==", f(x) + u1, (u1, 0))
+
+
 def test_a_name_cannot_pass_for_a_formula(proof, capsys):
     two, fake_pi = Symbol("2"), Symbol("pi")
     proof.inequality("", fake_pi, ">", two, given=[fake_pi > two])
@@ -263,8 +273,10 @@ def test_a_declared_sign_is_used_and_printed(proof, capsys):
 
 
 def test_an_induction_needs_its_base_and_its_hypotheses_on_the_way(proof, monkeypatch):
-    monkeypatch.setattr(search.ProofSearch, "look_for_counterexample", lambda *_: None)
-    monkeypatch.setattr(search, "_THOROUGH", [])
+    monkeypatch.setattr(cases.ProofSearch, "look_for_counterexample", lambda *_: None)
+    monkeypatch.setattr(cases, "THOROUGH", cases.QUICK)
+    monkeypatch.setattr(cases, "refutes", lambda *_: False)
+    monkeypatch.setattr(cases, "at_simple_points", lambda *_: None)
     with pytest.raises(ProofError, match="the base"):
         proof.induction("", n, "==", n + 1, (n, 0))
     with pytest.raises(ProofError, match="that n >= 5 if it holds at n"):
@@ -291,8 +303,8 @@ def test_an_earlier_step_is_used_only_where_its_hypotheses_hold(proof, capsys):
 
 
 def test_a_step_that_is_not_found_says_what_was_tried_and_what_would_help(proof):
-    with pytest.raises(ProofError, match=r"Tried: .*\(2\)\^\(n\).*would help.*`induction`"):
-        proof.inequality("", 2**n, ">", n, given=[n >= 0])
+    with pytest.raises(ProofError, match=r"Tried: .*factorial\(n\).*would help.*`induction`"):
+        proof.inequality("", factorial(n), ">", 2**n, given=[n >= 4])
 
 
 def test_a_certificate_is_an_identity_that_holds(proof):
@@ -308,7 +320,7 @@ def test_a_released_pickle_of_a_proof_still_displays():
     proved = {1: ((Sum(j, (j, 1, n)), "==", n * (n + 1) / 2), [(n, ">=", Rational(0))])}
     labels = ["proved for all parameters"]
     old.__setstate__({"_title": "Old", "_labels": labels, "_proved": proved, "_has_failed": False})
-    assert r"\sum_{j = 1}^{n} j = \frac{n \left(n + 1\right)}{2}" in old._repr_latex_()
+    assert r"\sum_{j = 1}^{n} j = \frac{n \cdot \left(n + 1\right)}{2}" in old._repr_latex_()
     old.qed()
 
 
@@ -355,8 +367,8 @@ def test_a_failed_step_shows_the_statement_that_failed(proof, capsys):
 
 
 def test_a_very_long_number_is_printed(proof, capsys):
-    proof.inequality("", x**2 + 10**5000, ">", 0)
-    assert "1" + "0" * 5000 in capsys.readouterr().out
+    proof.inequality("", x**2 + 10**5000 + 1, ">", 0)
+    assert "1" + "0" * 4999 + "1" in capsys.readouterr().out
 
 
 def test_the_index_of_an_outer_sum_does_not_become_a_free_variable(proof):
@@ -366,9 +378,67 @@ def test_the_index_of_an_outer_sum_does_not_become_a_free_variable(proof):
 
 
 def test_a_step_gives_up_when_its_effort_is_spent(proof, monkeypatch):
-    efforts = []
-    monkeypatch.setattr(engine, "_EFFORT_FOR_OPEN_QUESTIONS", 500)
-    monkeypatch.setattr(engine, "settle", lambda *_, effort: efforts.append(effort) or engine.NotFound(()))
-    with pytest.raises(ProofError, match="no proof was found"):
-        proof.inequality("", x**2 + 2, ">", x + sin(x))
-    assert sum(efforts) == 500
+    with monkeypatch.context() as patch, pytest.raises(ProofError, match="no proof was found"):
+        patch.setattr(cases, "THOROUGH", 1)
+        proof.inequality("", x**4 + y**4 + 2, ">", 3 * x * y * sin(x))
+    proof.inequality("", x**2 + 2, ">", x + sin(x))
+
+
+def test_steps_as_text(proof, capsys):
+    proof.inequality("", "a/b + b/a >= 2 for a, b > 0")
+    proof.inequality("", "k <= 0 or k >= 1", given="k integer")
+    proof.inequality("", "exp(x)", ">=", 1 + x)
+    proof.inequality("", "exp(pi*y)", ">=", "1 + pi*y", using=proof.step().subs({"x": "pi*y"}))
+    proof.identity("", "log(2*x)", "log(x) + log(2)", given=[x > 0])
+    proof.induction("", "2^n", ">=", "n^2", ("n", 4))
+    proof.inequality("", "4^k >= 4*k^2", given="k >= 2, k integer", using=proof.step().subs({"n": "2*k"}))
+    proof.summation("", "2*j - 1", ("j", 1, "n"), "n^2")
+    proof.inequality("", "c >= 1", given="t^2 + c >= 1 for all t")
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "k <= 0 or k >= 1 for all integer k 3." in printed
+    assert "Sum(2*j - 1, (j, 1, n)) = n^2 for all integer n with n >= 0" in printed
+    with pytest.raises(InputError, match="k is an integer in a step that is used"):
+        proof.inequality("", "k <= 0 or k >= 1", using=proof.step(2))
+
+
+@pytest.mark.parametrize(
+    ("claim", "cause"),
+    [
+        ("k <= 0 or k >= 1", "false at k = "),
+        ("exp(x) > 1 + x", "false at x = 0"),
+        ("log(x) <= x for x >= 0", r"log\(x\) needs x > 0"),
+        ("x = 0 or 1/x^2 > 0", "denominator x"),
+    ],
+)
+def test_text_that_is_false_or_undefined_fails(proof, claim, cause):
+    with pytest.raises(ProofError, match=cause):
+        proof.inequality("", claim)
+
+
+def test_a_step_in_the_language_of_prove_is_checked_and_saved(proof, tmp_path):
+    proof.inequality("", exp(x) / y, ">", 0, given=[y > 0])
+    assert check(proof.step())
+    proof.step().save(tmp_path / "step.json")
+    stored = load(tmp_path / "step.json")
+    assert (stored.claim, stored.where, stored.defined_where) == ("exp(x)/y > 0", ("y > 0",), ())
+    proof.induction("", 2**n, ">=", 1, (n, 0))
+    proof.inequality("", factorial(n), ">", 0, given=[n >= 0])
+    for number in (2, 3):
+        with pytest.raises(InputError, match=f"step {number} has no single certificate"):
+            check(proof.step(number))
+
+
+def test_a_step_is_exported(proof):
+    proof.inequality("", x**2 + y**2, ">=", 2 * x * y)
+    assert "Theorem claim : forall x y : R" in export(proof.step(), to="coq")
+
+
+def test_the_steps_of_a_released_pickle_are_shown_and_used():
+    stored, special = pickle.loads(
+        lzma.decompress((ROOT / "tests/data/released-proof.pickle.xz").read_bytes())
+    )
+    assert repr(special) == "2^(2*k) >= (2*k)^2 for all integer k with 2*k >= 4"
+    assert r"\sum_{j = 1}^{n}" in stored._repr_latex_() and "FAILED" in stored._repr_latex_()
+    assert "In the case floor(x) >= -3*sqrt(x)/(2*pi):" in stored.step(4).certificate()
+    assert "p = x - u1 - u5 + u6 is nonnegative" in stored.step(4).certificate()
+    stored.inequality("", 4**k, ">=", 4 * k**2, given=[k >= 2], using=special)

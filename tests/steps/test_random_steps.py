@@ -16,14 +16,12 @@ import sympy
 from sympy import Abs, Max, Rational, binomial, cos, factorial, floor, pi, sin, sqrt
 
 from exactbounds import InputError, ProofError
-from exactbounds.prover import search
-from exactbounds.prover.arguments import Argument
-from exactbounds.prover.case import Case
-from exactbounds.prover.display import statement_lines
-from exactbounds.prover.engine import Engine
-from exactbounds.prover.quotients import RING, quotient
-from exactbounds.prover.reading import StepReader
-from exactbounds.prover.translation import Translation
+from exactbounds.expressions import tree
+from exactbounds.steps import cases
+from exactbounds.steps.abstraction import Abstraction
+from exactbounds.steps.arguments import Argument
+from exactbounds.steps.display import statement_lines, written
+from exactbounds.steps.reading import StepReader
 from exactbounds.verify import Proof
 
 i, j, k, n = sympy.symbols("i j k n", integer=True)
@@ -61,9 +59,9 @@ OPERATIONS = {
     "binomial": lambda a, b: defined(
         b == int(b), lambda: mpmath.fprod((a - i) / (i + 1) for i in range(int(b))) * (b >= 0)
     ),
-    "Abs": abs,
-    "Max": max,
-    "Min": min,
+    "abs": abs,
+    "max": max,
+    "min": min,
     "floor": mpmath.floor,
     "ceiling": mpmath.ceil,
     "sin": mpmath.sin,
@@ -182,7 +180,8 @@ def judge(seeds, monkeypatch):
     """The numbers of steps that were proved, and that were refuted."""
     printed, start = [], Argument.__init__
     monkeypatch.setattr(Argument, "__init__", lambda a, s: printed.append(statement_lines(s)) or start(a, s))
-    monkeypatch.setattr(search, "_THOROUGH", [])
+    monkeypatch.setattr(cases, "QUICK", 100)
+    monkeypatch.setattr(cases, "THOROUGH", 101)
     proved = refuted = 0
     for seed in seeds:
         draw, count = random.Random(seed), len(printed)
@@ -205,37 +204,36 @@ def judge(seeds, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("term", "given", "depth"),
+    ("term", "given"),
     [
-        (sin(x) - sin(y) + cos(x) + cos(y), [x >= 0, x < y, y <= 1], 2),
-        (sin(x) + cos(y), [x > -1, x <= 2, y >= 0, y < 6], 1),
-        (sin(x) - sin(2 * y) + cos(x) + cos(y / 2), [], 3),
-        (sin(x) + sin(y + pi / 3) + cos(x), [x >= -3, x < 0, y > 2, y <= 5], 3),
-        (x**n + y**n + x**k + 2**n + sqrt(x / y), [x > 0, y > x, n >= 0], 2),
-        (x**n + x**k + floor(x), [x > 0, x < 1, k < n], 2),
-        (binomial(n, k) + factorial(n + k), [k >= 0, n >= k], 2),
+        (floor(x + n) + sympy.ceiling(x * y / 2) + floor(floor(y) / 3), []),
+        (binomial(n, k) + factorial(n + k) + factorial(n + 2), [k >= 0, n >= k]),
+        (binomial(n, k) + factorial(k + 1) + factorial(Rational(3, 2)), [k >= 0, n < 0]),
+        (x**n + y**k + factorial(k) + factorial(k + n), [x < 0, y > 0, n >= 0, k >= 0]),
+        (sympy.Sum(x * i, (i, 0, n + 1)) - sympy.Sum(j * x, (j, 2, n)) + factorial(n), [n >= 1]),
+        (
+            sympy.Product(i + y, (i, 1, n + 1)) + sympy.Product(i + y, (i, 2, n)) + factorial(n),
+            [n >= 1, y > 0],
+        ),
     ],
     ids=str,
 )
-def test_every_fact_that_is_assumed_of_a_function_is_true(term, given, depth):
+def test_an_abstraction_has_the_same_value_and_assumes_only_what_is_true(term, given):
     reader, draw = StepReader(), random.Random(0)
-    statement = reader.assertion(reader.comparison(term, ">", 0), reader.hypotheses(given), None)
-    denominators = {("angle", str(quotient(RING.gen(47 - p)))): 2 for p in range(2)} | {"part of pi": 12}
-    case = Case(statement.variables, Engine(), denominators, depth, effort=1500.0)
-    translation = Translation(case, statement.variables)
+    statement = reader.statement(reader.claim(term, ">", 0), given)
+    case = Abstraction(statement, effort=100)
     for hypothesis in statement.hypotheses:
-        translation.assume(hypothesis)
-    translation.value(statement.conclusion.left)
-    facts = [f"{case.facts.text(f.polynomial)} {f.relation} 0" for f in case.facts._facts if f.defines]
+        case.assume(hypothesis)
+    side = statement.claim.operands[0]
+    same = tree.relation(side, "=", case.image(side))
+    case.say_more()
+    facts = [h for h in (*case.hypotheses, same) if isinstance(h, tree.Chain)]
     points = [
-        p for _ in range(600) if verdict(["0 = 0", *statement_lines(statement)[1:]], p := random_point(draw))
+        p for _ in range(200) if verdict(["0 = 0", *statement_lines(statement)[1:]], p := random_point(draw))
     ]
     assert len(facts) >= 4 <= len(points)
-    for point, written in product(points[:12], facts):
-        fact = written
-        for name, _, meaning in (line.partition(" = ") for line in reversed(case.legend)):
-            fact = re.sub(rf"\b{name}\b", f"({meaning})", fact)
-        assert verdict([fact], point) is True, (fact, point)
+    for point, fact in product(points[:12], facts):
+        assert verdict([written(tree.replaced(fact, case.legend))], point) is True, (written(fact), point)
 
 
 def test_what_is_proved_is_true_and_what_is_refuted_is_false(monkeypatch):

@@ -27,7 +27,7 @@ from sympy import (
 )
 
 from exactbounds import ProofError
-from exactbounds.prover import guesses, search
+from exactbounds.steps import cases, guesses
 from exactbounds.verify import Proof
 
 j, k, m, n = symbols("j k m n", integer=True)
@@ -105,6 +105,11 @@ DIRECT = [
     (binomial(n, k), ">=", 1, [k >= 0, n >= k], n),
     (Sum(j * factorial(j), (j, 1, n)), "==", factorial(n + 1) - 1, [n >= 0], factorial(n + 1)),
     (Sum(1 / j, (j, 1, n)), ">", 0, [n >= 1], 1),
+    (y, "<=", x, [x >= 0, y <= sin(x)], x / 2),
+    (sin(x) - sin(y), "<", x - y, [x > y], (x - y) / 2),
+    (cos(x + y), "<", 1, [x > 0, y > 0, x + y < 2 * pi], HALF),
+    (cos(n * pi + x), "==", (-1) ** n * cos(x), [], cos(x)),
+    (sin(x), "==", sin(y), [Eq(x + y, pi)], cos(y)),
 ]
 # (left, relation, right, first, hypotheses, a right side for which it is false)
 INDUCTIONS = [
@@ -178,7 +183,7 @@ def test_a_lemma_about_any_sequence(capsys, monkeypatch):
     proof, total = Proof("Lemma", ""), Sum(f(j), (j, 1, n))
     proof.induction("", Abs(total), "<=", Sum(Abs(f(j)), (j, 1, n)), (n, 0))
     assert "for all integer n and real functions f with n >= 0" in capsys.readouterr().out
-    monkeypatch.setattr(search, "_THOROUGH", [])
+    monkeypatch.setattr(cases, "THOROUGH", cases.QUICK)
     for false_step in (
         lambda: proof.induction("", total, ">=", 0, (n, 0)),
         lambda: proof.induction("", total, ">=", 0, (n, 0), [f(n) >= 0]),
@@ -199,8 +204,10 @@ def test_a_sum_is_known_again_in_another_spelling():
 
 
 def test_a_wrong_guess_is_not_believed(monkeypatch):
-    monkeypatch.setattr(search, "_THOROUGH", [])
-    monkeypatch.setattr(search.ProofSearch, "look_for_counterexample", lambda *_: None)
+    monkeypatch.setattr(cases, "THOROUGH", cases.QUICK)
+    monkeypatch.setattr(cases.ProofSearch, "look_for_counterexample", lambda *_: None)
+    monkeypatch.setattr(cases, "refutes", lambda *_: False)
+    monkeypatch.setattr(cases, "at_simple_points", lambda *_: None)
     monkeypatch.setattr(guesses, "gosper_term", lambda term, index: (index - 1) / 2)  # right for j, not j^2
     with pytest.raises(ProofError, match="no proof was found"):
         Proof("Lemma", "").identity("", Sum(j**2, (j, 1, n)), n**2 * (n + 1) / 2, given=[n >= 1])

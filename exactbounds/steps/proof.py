@@ -8,11 +8,13 @@ from typing import Any, Concatenate, Literal, ParamSpec, TypeAlias
 
 import sympy
 
-from exactbounds.algebra.names import natural_key
 from exactbounds.errors import InputError, ProofError
+from exactbounds.expressions import tree
+from exactbounds.expressions.tree import Name, free_names
 from exactbounds.limits import whole_number
-from exactbounds.prover.arguments import Argument, Lemmas
-from exactbounds.prover.display import (
+from exactbounds.steps.arguments import Argument, Lemmas
+from exactbounds.steps.cases import FalseAtError
+from exactbounds.steps.display import (
     point_text,
     print_detail,
     print_prose,
@@ -21,10 +23,10 @@ from exactbounds.prover.display import (
     show_statement,
     written,
 )
-from exactbounds.prover.formulas import Assertion, Comparison, Variable, free_variables, is_integer, shifted
-from exactbounds.prover.reading import Expression, Hypotheses, StepReader, require_unambiguous
-from exactbounds.prover.search import FalseAtError
-from exactbounds.prover.step import ProvedStep
+from exactbounds.steps.reading import Expression, Given, StepReader
+from exactbounds.steps.released import ReleasedStatement, upgraded
+from exactbounds.steps.statement import Assertion, is_integer, require_unambiguous, shifted
+from exactbounds.steps.step import ProvedStep
 
 Steps: TypeAlias = Iterable[ProvedStep] | ProvedStep
 
@@ -52,15 +54,14 @@ def _step(method: Callable[Concatenate["Proof", _P], None]) -> Callable[Concaten
 class Proof:
     """Prints its `title` and `statement`, and then each step as it is checked.
 
-    A step starts with its `claim`, a sentence for the reader. Formulas are SymPy expressions in real or
-    integer symbols. Hypotheses go in `given`, as SymPy relations; each may rely on those before it in order
-    to be defined. Earlier steps, from `step`, go in `using`. A step returns nothing. It proves the formula
-    that it prints, under the hypotheses that it prints, or else it raises `ProofError`.
+    A step starts with its `claim`, a sentence for the reader. Formulas are text, as for `prove`, or SymPy
+    expressions in real or integer symbols. Hypotheses go in `given`; each may rely on those before it in
+    order to be defined. Earlier steps, from `step`, go in `using`. A step returns nothing. It proves the
+    formula that it prints, under the hypotheses that it prints, or else it raises `ProofError`.
 
-    >>> from sympy import Symbol
     >>> proof = exactbounds.verify.Proof("Lemma", "No square is negative.")
     Lemma. No square is negative.
-    >>> proof.inequality("Indeed.", Symbol("x") ** 2, ">=", 0)
+    >>> proof.inequality("Indeed.", "x^2 >= 0")
     <BLANKLINE>
      1. [proved for all parameters] Indeed.
             x^2 >= 0
@@ -74,7 +75,7 @@ class Proof:
 
     @_step
     def identity(
-        self, claim: str, left: Expression, right: Expression, *, given: Hypotheses = (), using: Steps = ()
+        self, claim: str, left: Expression, right: Expression, *, given: Given = (), using: Steps = ()
     ) -> None:
         """Prove that `left` and `right` are defined and equal, for all values that meet the hypotheses.
 
@@ -88,20 +89,23 @@ class Proof:
                 1 - cos(t) = 2*sin(t/2)^2
                 for all real t
         """
-        self._prove(claim, _statement(StepReader(), left, "==", right, given), using, Argument.directly)
+        reader = StepReader()
+        self._prove(claim, reader.statement(reader.claim(left, "=", right), given), using, Argument.directly)
 
     @_step
     def inequality(
         self,
         claim: str,
-        left: Expression,
-        relation: Literal["<", "<=", ">", ">="],
-        right: Expression,
+        left: Expression | sympy.logic.boolalg.Boolean,
+        relation: Literal["<", "<=", ">", ">="] | None = None,
+        right: Expression | None = None,
         *,
-        given: Hypotheses = (),
+        given: Given = (),
         using: Steps = (),
     ) -> None:
         """Prove that `left` and `right` are defined and in that `relation`, wherever the hypotheses hold.
+
+        Without the relation and the right side, `left` is a whole claim, as for `prove`.
 
         >>> from sympy import sqrt, symbols
         >>> a, b = symbols("a b", real=True)
@@ -113,9 +117,11 @@ class Proof:
                 sqrt(a*b) <= a/2 + b/2
                 for all real a, b with a >= 0, b >= 0
         """
-        if relation not in _INEQUALITIES:
+        if relation not in _INEQUALITIES and not (relation is None and right is None):
             raise InputError('the relation must be "<", "<=", ">" or ">="')
-        self._prove(claim, _statement(StepReader(), left, relation, right, given), using, Argument.directly)
+        reader = StepReader()
+        statement = reader.statement(reader.claim(left, relation, right), given)
+        self._prove(claim, statement, using, Argument.directly)
 
     @_step
     def induction(
@@ -124,8 +130,8 @@ class Proof:
         left: Expression,
         relation: Literal["<", "<=", ">", ">=", "==", "="],
         right: Expression,
-        start: tuple[sympy.Symbol, Expression],
-        given: Hypotheses = (),
+        start: tuple[sympy.Symbol | str, Expression],
+        given: Given = (),
         *,
         using: Steps = (),
     ) -> None:
@@ -146,12 +152,13 @@ class Proof:
         """
         if relation not in (*_INEQUALITIES, "==", "="):
             raise InputError('the relation must be "<", "<=", ">", ">=" or "=="')
-        reader = StepReader()
-        n, first = map(reader.formula, _items(start, 2, "the start must be a pair (n, first)"))
-        if not (isinstance(n, Variable) and n.is_integer and is_integer(first)) or n in free_variables(first):
+        reader, pair = StepReader(), _items(start, 2, "the start must be a pair (n, first)")
+        stated = reader.claim(left, "=" if relation == "==" else relation, right)
+        n, first = reader.counter(pair[0]), reader.formula(pair[1])
+        statement = reader.statement(stated, given, tree.relation(n, ">=", first))
+        are_integers = all(is_integer(each, statement.integers) for each in (n, first))
+        if not (isinstance(n, Name) and are_integers) or n.name in free_names(first):
             raise InputError("the start must be (a symbol n declared as an integer, an integer without n)")
-        relation = "==" if relation == "=" else relation
-        statement = _statement(reader, left, relation, right, given, Comparison(n, ">=", first))
         self._prove(claim, statement, using, lambda argument, lemmas: argument.by_induction(n, first, lemmas))
 
     @_step
@@ -159,10 +166,10 @@ class Proof:
         self,
         claim: str,
         term: Expression,
-        limits: tuple[sympy.Symbol, Expression, sympy.Symbol],
+        limits: tuple[sympy.Symbol | str, Expression, sympy.Symbol | str],
         total: Expression,
         *,
-        given: Hypotheses = (),
+        given: Given = (),
         using: Steps = (),
     ) -> None:
         """Prove that `term`, summed over `limits` = (j, first, n), is `total`, for all n >= first - 1.
@@ -180,15 +187,17 @@ class Proof:
                 for all integer n with n >= 0
         """
         reader, advice = StepReader(), "the limits must be (a symbol j, an integer, an integer symbol n)"
-        the_sum = reader.repeated("Sum", term, _items(limits, 3, advice))
-        summand, j, first, n = the_sum.parts
-        if not (isinstance(j, Variable) and isinstance(n, Variable)):
+        j, first, last = _items(limits, 3, advice)
+        stated = tree.relation(reader.repeated("Sum", term, (j, first, last)), "=", reader.formula(total))
+        if not isinstance(n := reader.counter(last), Name):
             raise InputError(advice)
-        conclusion, hypotheses = Comparison(the_sum, "==", reader.formula(total)), reader.hypotheses(given)
-        if n in free_variables(summand, first) or any(n in h.variables for h in hypotheses):
+        statement = reader.statement(
+            stated, given, tree.relation(n, ">=", shifted(reader.formula(first), -1))
+        )
+        whole, closed = tree.children(statement.claim)
+        if n.name in free_names(*whole.operands[:3], *statement.hypotheses[:-1]):
             raise InputError(f"{n.name} may occur only in the total; `induction` takes a Sum of any kind")
-        statement = reader.assertion(conclusion, hypotheses, Comparison(n, ">=", shifted(first, -1)))
-        self._prove(claim, statement, using, lambda a, lemmas: a.by_differences(summand, j, first, n, lemmas))
+        self._prove(claim, statement, using, lambda a, lemmas: a.by_differences(whole, n, closed, lemmas))
 
     @_step
     def check(self, claim: str, holds: Callable[..., bool], /, **ranges: Iterable[object]) -> None:
@@ -249,7 +258,8 @@ class Proof:
         """The step with that `number`, by default the last. It must have been proved for all parameters.
 
         The result can be passed to a later step in `using`. Its method `subs` gives a special case, and its
-        method `certificate` gives the proof as text.
+        method `certificate` gives the proof as text. `check` and `export` take a step in the language of
+        `prove`, and its method `save` writes that certificate.
 
         >>> from sympy import Symbol
         >>> x = Symbol("x", real=True)
@@ -295,11 +305,10 @@ class Proof:
         return proof_latex(heading, self._labels, self._statements, self._words, self._remarks)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Older pickles hold SymPy formulas and no certificates: their steps can be shown, but not used."""
+        """The oldest pickles hold no certificates: their steps can be shown, but not used."""
         self._start(state["_title"])
-        for number, (conclusion, hypotheses) in state.pop("_proved", {}).items():
-            read = [StepReader().comparison(*sides) for sides in (conclusion, *hypotheses)]
-            self._statements[number] = Assertion(read[0], tuple(read[1:]))
+        released = {number: ReleasedStatement(*each) for number, each in state.pop("_proved", {}).items()}
+        state["_statements"] = {k: upgraded(each) for k, each in state.get("_statements", released).items()}
         lost = len(state["_labels"]), f"{_HENCE}: a paragraph whose text and place were not stored."
         self._remarks += [lost] * state.pop("_paragraphs", 0)
         vars(self).update(state)
@@ -324,11 +333,14 @@ class Proof:
             for step in steps
         ]
         require_unambiguous(statement, *(lemma for _, lemma in lemmas))
+        integers = statement.integers.intersection(statement.variables)
+        integers = integers.union(*(lemma.integers.intersection(lemma.variables) for _, lemma in lemmas))
+        if real := (integers - statement.integers).intersection(statement.variables):
+            raise InputError(f"{min(real)} is an integer in a step that is used, so it must be one here too")
         try:
-            argue(argument := Argument(statement), lemmas)
+            argue(argument := Argument(statement._replace(integers=integers)), lemmas)
         except FalseAtError as error:
-            variables = sorted(error.point, key=lambda v: natural_key(v.name))
-            point = point_text({written(v): error.point[v] for v in variables})
+            point = point_text({written(Name(x)): written(error.point[x]) for x in statement.variables})
             self._fail(claim, f"it is false{point}", statement)
         except ProofError as error:
             self._fail(claim, str(error), statement)
@@ -359,17 +371,6 @@ class Proof:
     def _add_detail(self, text: str) -> None:
         self._words[len(self._labels)].append(text)
         print_detail(text)
-
-
-def _statement(
-    reader: StepReader,
-    left: object,
-    relation: str,
-    right: object,
-    given: Hypotheses,
-    start: Comparison | None = None,
-) -> Assertion:
-    return reader.assertion(reader.comparison(left, relation, right), reader.hypotheses(given), start)
 
 
 def _items(values: object, count: int, advice: str) -> Sequence[object]:

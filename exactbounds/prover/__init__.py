@@ -1,1 +1,0 @@
-"""The checked steps that proofs/ is written in."""

@@ -1,0 +1,1 @@
+"""The checked steps of `verify.Proof`: inductions and sums, over the prover of `prove`."""
