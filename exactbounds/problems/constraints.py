@@ -14,8 +14,9 @@ from exactbounds.problems.box import exact_end, given_ranges, interval, listed, 
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.relation import Relation, extended, respelled
 from exactbounds.problems.text.formulas import PI_SPELLINGS, read_sides
-from exactbounds.problems.text.logic import ClaimReader, Quantified, Stated, wide_tokens
+from exactbounds.problems.text.logic import ClaimReader, Quantified, Stated
 from exactbounds.problems.text.tokens import Tokens
+from exactbounds.problems.text.words import wide_tokens
 
 
 @dataclass

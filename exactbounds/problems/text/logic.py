@@ -12,38 +12,33 @@ A connective is a word such as `for` or `where`. The patterns match rows of toke
 """
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from exactbounds.errors import InputError
 from exactbounds.expressions import tree
 from exactbounds.expressions.tree import MIRRORED, Chain, Claim, Connective, Expr, Name, Sign
 from exactbounds.limits import require_within
-from exactbounds.problems.text.formulas import PI_SPELLINGS, read_sides, with_functions
+from exactbounds.problems.text.formulas import PI_SPELLINGS, read_sides
 from exactbounds.problems.text.parser import side_by_side
 from exactbounds.problems.text.relations import (
-    CONNECTIVES,
     NAMES,
     is_one_range,
     sides_of,
     signs_of,
-    with_keywords,
 )
-from exactbounds.problems.text.tokens import Tokens, split, tokenize
+from exactbounds.problems.text.tokens import Tokens, split
+from exactbounds.problems.text.words import ENDS, STOP, begins_with_logic
 
-_ENDS = ",;:oN∧∨⇒∀⊢)]}"
-_STOP = rf"(?=[{re.escape(_ENDS)}]|\Z)"
 _POWER = re.compile(r"(?:\^[nv]|\^\{[nv]\}|s)?")
 _NAMES = re.compile(NAMES)
-_LISTED = re.compile(rf"[vl](?:,[vl])*{_STOP}|\([vl,]++\){_STOP}")
-_OF_A_KIND = re.compile(rf"(?P<names>{NAMES})e?(?P<kind>[Rℤ]){_POWER.pattern}{_STOP}")
+_LISTED = re.compile(rf"[vl](?:,[vl])*{STOP}|\([vl,]++\){STOP}")
+_OF_A_KIND = re.compile(rf"(?P<names>{NAMES})e?(?P<kind>[Rℤ]){_POWER.pattern}{STOP}")
 _IN_A_SET = re.compile(rf"(?:(?P<names>{NAMES})e)?(?=⟦)")
-_DOTTED = re.compile(rf"[vl]=(?P<first>[^,;oNd<=]++)d(?P<last>[^,;oNd<=∧∨⇒∀]++){_STOP}")
+_DOTTED = re.compile(rf"[vl]=(?P<first>[^,;oNd<=]++)d(?P<last>[^,;oNd<=∧∨⇒∀]++){STOP}")
 _SHARED_BOUND = re.compile(r"(?P<names>[vl](?:,[vl])++|\([vl](?:,[vl])++\))[<=]")
-_FURTHER_NAMES = re.compile(rf"(?:,[vl])++(?:(?P<sign><)|(?!,){_STOP})")
-_WORDS = {"and": "∧", "or": "∨", "implies": "⇒", "then": "⊢", "not": "¬", "forall": "∀"}
-_INTEGERS = "Z", "ZZ", "Integers"
+_FURTHER_NAMES = re.compile(rf"(?:,[vl])++(?:(?P<sign><)|(?!,){STOP})")
 
 
 @dataclass
@@ -58,74 +53,6 @@ class Quantified:
 
 
 Stated = Claim | Quantified
-
-
-def wide_tokens(text: str, names: Collection[str] = ()) -> Tokens:
-    tokens = with_keywords(_with_integers(tokenize(text, names, is_wide=True)))
-    return with_functions(_with_sets(_with_logic(tokens)))
-
-
-def _with_integers(tokens: Tokens) -> Tokens:
-    """With `integer` and the Z of `in Z` marked, where they cannot be variables."""
-    kinds, values = list(tokens.kinds), tokens.values
-    for word in re.finditer(r"(?<![-+*/^P<=])v(?![-+*/^Pse<=])", tokens.kinds):
-        at = word.start()
-        is_beside_name = re.search(
-            "[vl)]", tokens.kinds[at - 1 : at] + tokens.kinds[at + 1 : at + 2].strip(")")
-        )
-        if values[at] in _INTEGERS and at > 1 and (kinds[at - 1] == "e" or values[at - 1] == "in"):
-            kinds[at - 1 : at + 1] = "eℤ"
-        elif values[at].lower() in ("integer", "integers") and is_beside_name:
-            kinds[at] = "ℤ"
-    return replace(tokens, kinds="".join(kinds))
-
-
-def _with_logic(tokens: Tokens) -> Tokens:
-    """With the words of logic marked, where they cannot be variables."""
-    kinds, values = [*tokens.kinds, ";"], tokens.values
-    has_lone_bars = "|" in tokens.kinds.replace("||", "")
-    for mark in re.finditer(r"[vo>]|\|\|", tokens.kinds):
-        at, word = mark.start(), values[mark.start()].lower()
-        before, after = kinds[at - 1], kinds[at + 1]
-        is_operand = before in "-+*/^P<=" or after in "e<=*/^Ps+"
-        if mark[0] == "||":
-            is_spaced = at + 2 < len(values) and tokens.gap(at) and tokens.gap(at + 2)
-            if before in "nqsvl)]}|" and (is_spaced or not has_lone_bars) and not tokens.gap(at + 1):
-                kinds[at : at + 2] = "∨∨"
-        elif mark[0] == "o":
-            kinds[at] = "∧" if word == "and" else "∀" if re.match("for [ae]", word) else "o"
-        elif mark[0] == ">":
-            kinds[at] = "⇒"
-        elif word in CONNECTIVES - _WORDS.keys() and not is_operand and _begins_with_logic(tokens, at + 1):
-            kinds[at] = "o"
-        elif word in _WORDS and not is_operand and after not in ",;)]}":
-            is_difference = (
-                after == "-" and before in ",;oN(" and tokens.text[tokens.ends[at + 1] :][:1] == " "
-            )
-            kinds[at] = "v" if is_difference else _WORDS[word]
-    return replace(tokens, kinds="".join(kinds[:-1]))
-
-
-def _begins_with_logic(tokens: Tokens, start: int) -> bool:
-    first = start + len(re.split(r"[^(]", tokens.kinds[start : start + 100])[0])
-    words = [word.lower() for word in tokens.values[first : first + 1]]
-    return tokens.kinds[first : first + 1] == "¬" or words in (["true"], ["false"], ["not"])
-
-
-def _with_sets(tokens: Tokens) -> Tokens:
-    """With ⟦ and ⟧ for the brackets of each interval or finite set, which need not match: (0, 1]."""
-    kinds = list(tokens.kinds)
-    for opener in re.finditer(r"(?<=e)[(\[\]{]|(?<=o)\[(?=[^<=\[\]]*,)", tokens.kinds):
-        depth = 0
-        for at in range(opener.end(), len(kinds)):
-            is_last = kinds[at] in ")]}" or (
-                kinds[at] == "[" and re.match(_STOP, tokens.kinds[at + 1 : at + 2])
-            )
-            if is_last and not depth:
-                kinds[opener.start()], kinds[at] = "⟦", "⟧"
-                break
-            depth += (kinds[at] in "([{") - (kinds[at] in ")]}")
-    return replace(tokens, kinds="".join(kinds))
 
 
 class ClaimReader:
@@ -239,7 +166,7 @@ class ClaimReader:
 
     def _bare_names(self) -> list[str]:
         """The x, y of `for all x, y`, unless a range or a bound for all of them follows."""
-        if _begins_with_logic(self.tokens, self.at):
+        if begins_with_logic(self.tokens, self.at):
             return []
         whole = _NAMES.match(self.kinds, self.at)
         if not (match := _LISTED.match(self.kinds, self.at)) or (
@@ -283,7 +210,7 @@ class ClaimReader:
 
     def _simple(self, joins_lines: bool) -> Claim:
         kinds, start = self.kinds, self.at
-        if self._peek() in _ENDS:
+        if self._peek() in ENDS:
             raise self.tokens.error(min(start, len(kinds) - 1), "a relation is missing here")
         end = self._end(start, joins_lines)
         if kinds[start:end] == "v" and (word := self.tokens.values[start].lower()) in ("true", "false"):
@@ -406,13 +333,13 @@ class ClaimReader:
     def _names(self, part: range) -> list[str]:
         return [self.tokens.values[at] for at in part if self.kinds[at] in "vl"]
 
-    def _end(self, start: int, joins_lines: bool, enders: str = _ENDS) -> int:
+    def _end(self, start: int, joins_lines: bool, enders: str = ENDS) -> int:
         """Of the relation that begins here: at a separator outside brackets, or with a complete line."""
         depth, kinds = 0, self.kinds
-        for mark in re.compile(rf"N+|[(\[{{⟦⟧{re.escape(_ENDS)}]").finditer(kinds, start):
+        for mark in re.compile(rf"N+|[(\[{{⟦⟧{re.escape(ENDS)}]").finditer(kinds, start):
             at, kind = mark.start(), mark[0][0]
             goes_on = kinds[at - 1] in "+-*/^P<=" or kinds.startswith(("<", "="), mark.end())
-            is_last = not kinds[mark.end() :].strip(",;N") or kinds[mark.end()] in _ENDS
+            is_last = not kinds[mark.end() :].strip(",;N") or kinds[mark.end()] in ENDS
             if (
                 kind in enders
                 and not depth
