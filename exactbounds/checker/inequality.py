@@ -18,8 +18,8 @@ from exactbounds.checker.flaw import Flaw, require
 from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions import facts
-from exactbounds.expressions.tree import PI, Name, free_names
-from exactbounds.problems.claims import Implication, PolynomialImplication, Setting
+from exactbounds.expressions.tree import PI, ForAll, Name, free_names
+from exactbounds.problems.claims import Implication, PolynomialImplication, Setting, guarded
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class InequalityCertificate:
     def __str__(self) -> str:
         claim, where = self.implication.text(self.implication.claim), scope(self.implication)
         verdict = f"is false {re.sub('^for', 'for some', where)}" if self.counterexample else f"holds {where}"
-        return "\n    ".join([claim, verdict.rstrip(), *remarks(self.implication)])
+        return "\n    ".join([claim, verdict.rstrip(), *guards(self.implication), *remarks(self.implication)])
 
 
 def check(certificate: InequalityCertificate) -> None:
@@ -101,6 +101,18 @@ def scope(setting: Setting, shown: Callable[[str], str] = str) -> str:
     names = ", ".join(setting.text(Name(name)) for name in setting.variables)
     where = ", ".join(shown(setting.text_in_list(hypothesis)) for hypothesis in setting.hypotheses)
     return " ".join([f"for real {shown(names)}"] * bool(names) + [f"with {where}"] * bool(where))
+
+
+def guards(setting: Setting) -> list[str]:
+    """What narrows the hypotheses for all values, beyond the conditions that they state."""
+    return [
+        f"where `for all {', '.join(setting.text(Name(name)) for name in each.variables)}` "
+        f"keeps to the values with {setting.text(condition)}"
+        for each in setting.hypotheses
+        if isinstance(each, ForAll) and isinstance(whole := guarded(each), ForAll)
+        for condition in whole.conditions
+        if condition not in each.conditions
+    ]
 
 
 def remarks(setting: Setting, shown: Callable[[str], str] = str) -> list[str]:

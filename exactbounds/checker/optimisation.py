@@ -9,7 +9,7 @@ from flint import fmpq
 from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.checker.example import Example
 from exactbounds.checker.flaw import Flaw, require
-from exactbounds.checker.inequality import check_setting, remarks
+from exactbounds.checker.inequality import check_setting, guards, remarks
 from exactbounds.checker.minimum import Outcome, claim_text
 from exactbounds.checker.tiny_box import check_example_near
 from exactbounds.domains.domain import Limits
@@ -54,7 +54,10 @@ class OptimisationCertificate:
 
     def __str__(self) -> str:
         claim = claim_text(self.problem.sense, self.outcome, self.enclosure)
-        return "\n    ".join([self.problem.written(), *remarks(self.problem)]) + f"\n{claim}"
+        return (
+            "\n    ".join([self.problem.written(), *guards(self.problem), *remarks(self.problem)])
+            + f"\n{claim}"
+        )
 
 
 def minimand(problem: Optimisation) -> Polynomial:

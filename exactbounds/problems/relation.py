@@ -47,8 +47,9 @@ class Relation:
         if not isinstance(link, Chain) or link.signs == ("!=",):
             cause = "is not a relation with one of >=, <=, =, > and <; `minimum` and `prove` take it"
             raise NotPolynomialError(f"{shortened(text(link), 60)} {cause}")
-        variables = variables or free_names(link)
-        places = places or {name: position for position, name in enumerate(variables)}
+        if places is None:
+            variables = variables or free_names(link)
+            places = {name: position for position, name in enumerate(variables)}
         left, right = (monomials_of(side, variables, places) for side in link.operands)
         return cls(left, link.signs[0], right)
 

@@ -62,3 +62,23 @@ def test_functions_that_double_in_size_are_refused(verdict):
 def test_a_tower_of_powers_is_read_once(verdict):
     with time_budget(20):
         assert not verdict(derived(nested("2^(-{})", "1") + " >= 0", rule="assumption"))
+
+
+def test_the_verdict_shows_the_values_that_for_all_leaves_out(verdict):
+    """The hypothesis is false at t = 0, were that not outside the domain of the power."""
+    lines = [
+        {"fact": "exp(a) > 0 for all a", "rule": "law", "from": [], "of": "exp", "name": "positive"},
+        {"fact": "t^1.0001 > 0", "rule": "instance", "from": [0], "terms": ["1.0001*log(t)"]},
+        {"fact": "t^1.0001 > 0 for all t with t >= 0 and t > 0", "rule": "generalisation", "from": [1]},
+    ]
+    evidence = {"witness": {"x": "0"}, "proof": {"lines": lines, "conclusions": [2]}, "defined_where": []}
+    found = verdict(document("x > 0", where=["x + t^1.0001 > 0 for all t with t >= 0"], **evidence))
+    assert found and "`for all t` keeps to the values with t > 0" in str(found)
+
+
+def test_a_problem_without_variables_has_none_in_its_constraints(verdict):
+    head = {"format": {"name": "exactbounds-minimum", "version": 1}, "polynomial": "0", "sense": "min"}
+    the_set = {"box": {}, "where": ["x >= 1"], "variables": []}
+    evidence = {"witness": None, "search": {"tolerance": "1", "nodes": 1}, "summands": []}
+    with pytest.raises(InputError, match="x is not among the variables"):
+        verdict(head | the_set | {"outcome": "empty", "enclosure": [None, None], "evidence": evidence})
