@@ -220,7 +220,7 @@ def main(path: Path, is_quick: bool) -> None:
     for solver, seconds in times.items():
         print(
             f"Decided by {solver} and not by us:",
-            [name for name in seconds if seconds[name] and not ours[name]],
+            [name for name in seconds if seconds[name] and ours[name] is None],
         )
     print(f"\nA small claim on the command line takes {start_up():.1f} times as long as its imports alone.")
 
