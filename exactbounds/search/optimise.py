@@ -49,6 +49,7 @@ _EFFORTS_FOR_A_WEAKER_LEVEL = [100 * 2**k for k in range(10)]
 _SIMPLE_DENOMINATOR = 1_000
 _HEAD_START = 50
 _SHARE_OF_BRANCHING = 10
+_FAVOUR_ON_A_BOX = 3
 _START_OF_BRANCHING = 1_000
 _PAUSE_OF_WEAKER_TREES = 30
 _FEW_VARIABLES = 3
@@ -109,6 +110,8 @@ class Optimiser:
         landscape = self.minima.landscape
         is_model = landscape.integers or (landscape.constraints and len(landscape.names) > _FEW_VARIABLES)
         share, start = (_SHARE_OF_BRANCHING, 0) if is_model else (0.5, _START_OF_BRANCHING)
+        is_bounded = all(None not in landscape.range(name) for name in landscape.names)
+        share *= _FAVOUR_ON_A_BOX if is_model and is_bounded else 1
         yield from race(Entrant(self._in_rounds()), Entrant(self._branch(), share, start))
         return None
 

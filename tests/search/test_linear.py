@@ -6,11 +6,15 @@ import random
 from fractions import Fraction
 
 import pytest
+from flint import fmpq
 
 import exactbounds
 from exactbounds.checker.derivation import check_derivations
 from exactbounds.checker.example import Example
+from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.tiny_box import check_example_near
 from exactbounds.expressions.facts import ABSURD, facts_of
+from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.expressions.strict import read_claim
 from exactbounds.search.lemmas.linear.curves import profile_of
 from exactbounds.search.lemmas.linear.strategy import by_linear_relaxations
@@ -61,8 +65,9 @@ def test_levels_on_both_sides_of_a_minimum(f, where, least):
 
 @pytest.mark.parametrize(
     ("function", "degree", "lo", "hi"),
-    [("reciprocal", 3, -4, -0.5), ("root5", 3, 0, 7), ("root5", 12, 0, 7), ("sin", 1, -9, 3), ("cos", 1, 2, 19),
-     ("atan", 1, -3, 5), ("asin", 1, -0.9, 0.8), ("exp", 1, -3, 2), ("log", 1, 0.1, 9)],
+    [("reciprocal", 3, -4, -0.5), ("root5", 3, 0, 7), ("root5", 12, 0, 7), ("sin", 1, -9, 3),
+     ("cos", 1, 2, 19), ("atan", 1, -3, 5), ("asin", 1, -0.9, 0.8),
+     ("exp", 1, -3, 2), ("log", 1, 0.1, 9)],
 )  # fmt: skip
 def test_a_line_supports_its_curve(function, degree, lo, hi):
     profile, grid = profile_of(function, degree), [lo + (hi - lo) * k / 4000 for k in range(4001)]
@@ -94,3 +99,15 @@ def test_an_integer_without_bounds_is_not_taken_as_small():
 def test_a_set_with_no_whole_point_is_empty():
     where = "2*a + 4*b + 6*c = 3*d, 1 <= d <= 1.5, a integer, b integer, c integer, d integer, 0 <= a <= 3"
     assert exactbounds.minimum("a", where=where + ", 0 <= b <= 3, 0 <= c <= 3").outcome == "empty"
+
+
+def test_an_equation_that_a_fixed_coordinate_empties_is_no_obstacle():
+    facts = facts_of(*map(read_claim, ["exp(x) = 2", "b*x = 0"]))
+
+    def check(b):
+        point = {"x": Polynomial.of(fmpq(693147, 10**6)), "b": Polynomial.of(b)}
+        check_example_near(Example(point), {"x": fmpq(1, 10**5)}, facts)
+
+    check(0)
+    with pytest.raises(Flaw):
+        check(fmpq(1, 10**30))
