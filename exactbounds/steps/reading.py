@@ -16,7 +16,7 @@ from exactbounds.expressions.tree import Apply, Claim, Expr, IsInteger, Name, Si
 from exactbounds.problems.constraints import Hypotheses
 from exactbounds.problems.sympy_objects import claim_from_sympy, formula_from_sympy
 from exactbounds.problems.text.formulas import read_sides
-from exactbounds.problems.text.logic import wide_tokens
+from exactbounds.problems.text.words import wide_tokens
 from exactbounds.steps.statement import (
     ARBITRARY,
     FURTHER,
