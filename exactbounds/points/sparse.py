@@ -178,7 +178,8 @@ class SparseDescent(ScaledProblem):
         for i, ends in enumerate(self._ends):
             near = [end for end in ends if end is not None and abs(end - point[i]) < exactly(_FEASIBLE)]
             if options := self._choices.get(i, near):
-                point[i], is_free[i] = min(options, key=lambda option, u=point[i]: abs(option - u)), False
+                _, point[i] = min((abs(option - point[i]), option) for option in options)
+                is_free[i] = False
         free, jacobian = np.flatnonzero(is_free), self._jacobian(x)
         can_move = abs(jacobian[:, free]).sum(axis=1) > 0
         tight = np.flatnonzero((self._is_equality | (multipliers > 0)) & can_move)

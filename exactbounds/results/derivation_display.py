@@ -12,8 +12,10 @@ from exactbounds.checker.derivation import Derivation, lines_of
 from exactbounds.checker.enclosure import BoxLeaf, Enclosures
 from exactbounds.checker.identity import Identity
 from exactbounds.expressions import tree
+from exactbounds.expressions.classics import name_of
 from exactbounds.expressions.facts import ABSURD, Comparison, Fact, Universal, facts_of, negation
 from exactbounds.expressions.meaning import derivative, formula_of, substituted
+from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.problems.claims import Implication
 from exactbounds.results import algebra_display
 from exactbounds.results.fact_display import Page, Pen
@@ -103,14 +105,28 @@ class _Narrator(Page):
         if isinstance(line.premises[0].rule, rules.Law):
             yield from self.from_premises(line)
             return
+        general, values = cast(Universal, line.given[0]), cast(rules.Instance, line.rule).terms
+        if not line.premises[0].assumptions and (classic := name_of(general)):
+            yield from self.needing(line.premises[1:])
+            yield self._by_name(classic, values[:-1], line.fact)
+            return
         yield from self.needing(line.premises)
-        general = cast(Universal, line.given[0])
-        pairs = zip(general.variables, cast(rules.Instance, line.rule).terms, strict=True)
+        pairs = zip(general.variables, values, strict=True)
         terms = [self.pen.tree(tree.relation(tree.Name(name), "=", formula_of(term))) for name, term in pairs]
         label = self.labels.get(general)
         source = [label] if label else []
         words = "Taking {} in " + ("{}" if label else "the hypothesis") + " gives {}."
         yield self.say(words, self.pen.listed(terms), *source, self.stated(line.fact))
+
+    def _by_name(self, classic: str, terms: Sequence[Polynomial], fact: Fact) -> Sentence:
+        """Hölder's terms come in three rows, of which the last two determine the first."""
+        count = len(terms) if "means" in classic else len(terms) // 3
+        rows = [
+            self.pen.listed(list(map(self.pen.term, terms[k : k + count])))
+            for k in range(0, len(terms), count)
+        ]
+        numbers = "{}" if len(rows) == 1 else "{} and for {}"
+        return self.say(f"By {classic} for {numbers} we get {{}}.", *rows[-2:], self.stated(fact))
 
     def contradiction(self, line: Derivation) -> Iterator[Sentence]:
         (absurdity,) = line.premises
@@ -179,7 +195,7 @@ class _Narrator(Page):
             derived = pen.term(derivative(function, rule.variable))
             yield self.say("The derivative of {} by {} is {}.", pen.term(function), pen.tree(x), derived)
         lower, upper = ([] if end is None else [formula_of(end)] for end in (rule.lower, rule.upper))
-        between = tree.Chain((*lower, x, *upper), ("<",) * len(lower + upper))
+        between = tree.Chain((*lower, x, *upper), ("<", "<") if lower and upper else ("<",))
         interval = [pen.tree(between if upper else tree.relation(x, ">", *lower))] if lower + upper else []
         ending = "." if slope in self.evident else ":"
         yield self.say(f"That is {sign} " + ("for {}" if interval else "everywhere") + ending, *interval)

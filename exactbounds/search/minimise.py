@@ -224,7 +224,7 @@ class Minimiser:
 def _squares_by_group(f: Monomials, groups: Sequence[Group]) -> dict[Group, list[tuple[fmpq, Terms]]]:
     """The squares that f was typed with, each in the variables of the group that holds it, if one does."""
     owners = {i: (number, j) for number, group in enumerate(groups) for j, i in enumerate(group)}
-    found = defaultdict(list)
+    found: dict[int, list[tuple[fmpq, Terms]]] = defaultdict(list)
     for weight, root in typed_squares(f):
         numbers = {owners[i][0] if i in owners else None for index in root for i, _ in index}
         if weight > 0 and len(numbers) == 1 and (number := numbers.pop()) is not None:

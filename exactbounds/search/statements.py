@@ -65,8 +65,9 @@ def decided(implication: Implication) -> Decision:
 
 def warn_about_e(setting: Setting) -> None:
     """A claim that is proved for every e holds for Euler's number too. Any other answer may rest on it."""
-    if "e" in setting.variables and all(tree.free_names(each) != ("e",) for each in setting.hypotheses):
-        warn("e is read as a variable; for Euler's number, write exp(1)")
+    for e in "eE":
+        if e in setting.variables and all(tree.free_names(each) != (e,) for each in setting.hypotheses):
+            warn(f"{e} is read as a variable; for Euler's number, write exp(1)")
 
 
 def with_definedness(setting: _SettingT) -> tuple[_SettingT, tuple[Derivation, ...]]:

@@ -25,6 +25,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::exactbounds.InputWarning")
             "exp(x) >= 1 + x",
             "Both sides agree at x = 0, and the derivative of their difference is exp(x) - 1.",
         ),
+        (
+            "a/sqrt(a^2 + 8*b*c) + b/sqrt(b^2 + 8*a*c) + c/sqrt(c^2 + 8*a*b) >= 1 for a, b, c > 0",
+            "By Hölder's inequality for ",
+        ),
         ("k <= 2 for x^4 + 1 >= k*x for all x", "Taking x = "),
         ("x + 1/x >= 2", "where its formulas are defined, which needs x != 0"),
         ("exp(x) <= 2 for x = 1", "the two sides are about 2.71828 and 2."),
@@ -51,6 +55,8 @@ def test_the_letter_e_warns_only_where_the_answer_may_rest_on_it(recwarn):
     assert prove("e^2 + 1 >= 2*e") and prove("exp(1)^2 > 7") and not recwarn.list
     with pytest.warns(InputWarning, match="Euler"):
         assert not prove("e^2 > 7")
+    with pytest.warns(InputWarning, match="E is read as a variable"):
+        assert not prove(str(sympy.Symbol("x") < sympy.E), where="x < 2")
 
 
 def test_a_bound_variable_may_have_the_name_of_the_root():

@@ -3,19 +3,17 @@
 from collections.abc import Sequence
 from functools import cache
 from math import prod
+from typing import cast
 
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
+from exactbounds.expressions.classics import inequality_of_hoelder, inequality_of_means, variables
 from exactbounds.expressions.facts import ABSURD, Comparison, Kind
-from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.search.lemmas.moves import ONE, ZERO, raised, side
+from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.search.lemmas.moves import ONE, raised, side
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity, for_all, instances
-
-
-def _variables(names: Sequence[str]) -> list[Polynomial]:
-    return [Polynomial.of(Variable(name)) for name in names]
 
 
 def _lemma(names: Sequence[str], conditions: Sequence[Derivation], proof: Derivation) -> Derivation:
@@ -34,7 +32,7 @@ def _nonnegative(*ps: Polynomial) -> list[Derivation]:
 @cache
 def _two_means(k: int) -> Derivation:
     """((k*u + v)/(k + 1))^(k + 1) >= u^k * v. The difference is (u - v)^2 times a sum of positive terms."""
-    u, v = _variables("uv")
+    u, v = variables("uv")
     conditions = _nonnegative(u, v)
     proof = SignTable(conditions).nonnegative(((u * k + v) / (k + 1)) ** (k + 1) - u**k * v)
     return for_all("uv", [line.fact for line in conditions], *filter(None, [proof]))
@@ -42,13 +40,10 @@ def _two_means(k: int) -> Derivation:
 
 @cache
 def means(n: int, kind: Kind) -> Derivation:
-    """For x1, ..., xn >= 0 and any s: if n*s exceeds their sum, then s^n exceeds their product.
-
-    The induction replaces all but the last by their bound, so that no power of a long sum is expanded.
-    """
-    names = [*(f"x{k + 1}" for k in range(n)), "s"]
-    *xs, s = _variables(names)
-    signs, bound = _nonnegative(*xs), assume(Comparison(s * n - sum(xs, ZERO), kind))
+    """The induction replaces all but the last by their bound, so that no power of a long sum is expanded."""
+    statement = inequality_of_means(n, kind)
+    *xs, s = variables(names := statement.variables)
+    *signs, bound = map(assume, statement.conditions)
     if n == 1:
         return _lemma(names, [*signs, bound], bound)
     rest = (s * n - xs[-1]) / (n - 1)
@@ -81,7 +76,7 @@ def _strictly(
 @cache
 def _young(k: int) -> Derivation:
     """If g^(k+1) <= u^k * v, then (k + 1)*g * a^k * b <= k*u * a^(k+1) + v * b^(k+1)."""
-    g, u, v, a, b = _variables("guvab")
+    g, u, v, a, b = variables("guvab")
     conditions = _nonnegative(u, v, a, b, u**k * v - g ** (k + 1))
     signs, first, second = SignTable(conditions), u * a ** (k + 1), v * b ** (k + 1)
     fact = Comparison(first * k + second - g * a**k * b * (k + 1))
@@ -96,24 +91,17 @@ def _young(k: int) -> Derivation:
 
 @cache
 def hoelder(count: int, k: int, kind: Kind, *, bounds_u: bool) -> Derivation:
-    """If g^(k+1) <= u^k * v in each summand, then G^(k+1) <= U^k * V for the sums. Cauchy's is k = 1.
-
-    It is stated with a number r > 0 in the place of U < r if `bounds_u`, and else in the place of G > r. The
-    variables are all g, all u, all v, and r.
-    """
-    names = [*(f"{letter}{i + 1}" for letter in "guv" for i in range(count)), "r"]
-    *summands, r = _variables(names)
-    gs, us, vs = (summands[start : start + count] for start in range(0, 3 * count, count))
-    big_g, big_u, big_v = (sum(each, ZERO) for each in (gs, us, vs))
-    each = [_nonnegative(u, v, u**k * v - g ** (k + 1)) for g, u, v in zip(gs, us, vs, strict=True)]
-    a, b = (assume(Comparison(p, ">")) for p in ((big_g, r) if bounds_u else (r, big_u)))
-    bound = assume(Comparison(r - big_u if bounds_u else big_g - r, kind))
+    """The sum of Young's inequality over the summands."""
+    statement = inequality_of_hoelder(count, k, kind, bounds_u=bounds_u)
+    summands = variables(statement.variables)
+    *signs, a, b, bound = conditions = list(map(assume, statement.conditions))
     weak = [_sum(side(line), ">=", [([line], 1, 1)]) for line in (a, b)]
     products: list[Product] = [
         ([bound, *[a] * (k + 1)], k, 1) if bounds_u else ([bound, *[a] * k, b], k + 1, 1)
     ]
-    for g, u, v, (*signs, power) in zip(gs, us, vs, each, strict=True):
-        products.append((instances(_young(k), [g, u, v, side(a), side(b)], *signs, *weak, power), 1, 1))
-    fact = Comparison(side(b) ** k * big_v - side(a) ** (k + 1), kind)
-    proof = by_identity(fact, [*products, ([None, b], 1, 1)])
-    return _lemma(names, [*(line for lines in each for line in lines), a, b, bound], proof)
+    for i in range(count):
+        has_u, has_v, power = signs[3 * i : 3 * i + 3]
+        terms = [*summands[i:-1:count], side(a), side(b)]
+        products.append((instances(_young(k), terms, has_u, has_v, *weak, power), 1, 1))
+    proof = by_identity(cast(Comparison, statement.conclusions[0]), [*products, ([None, b], 1, 1)])
+    return _lemma(statement.variables, conditions, proof)
