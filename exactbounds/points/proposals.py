@@ -1,7 +1,10 @@
 """Exact points near a numerical one, the shortest first, at which facts with named values may hold."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from typing import cast
 
 from flint import arb, fmpq, fmpq_poly
 
@@ -22,6 +25,7 @@ from exactbounds.precision import working_precision
 Constants = Mapping[str, Polynomial]
 
 _DENOMINATORS = 1, 4, 12
+_DENOMINATOR_IN_A_CONSTANT = 120
 _CLOSE = fmpq(1, 10**6)
 
 
@@ -30,6 +34,10 @@ def nearby(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[tu
     ends = {name: end.constant for name, k in found.at_ends.items() if (end := landscape.ends[name][k])}
     for denominator in _DENOMINATORS:
         yield {name: simple_constant(x, denominator) for name, x in found.point.items()} | ends, fmpq()
+    if not bits and all(abs(x) < _DENOMINATOR_IN_A_CONSTANT for x in found.point.values()):
+        named = {name: next(constants_near(float(x)), None) for name, x in found.point.items()}
+        if all(c is not None for c in named.values()):  # A strict claim may fail only there.
+            yield cast(Constants, named | ends), fmpq()
     has_inequalities = any(g.relation != "=" for g in found.tight)
     places, most_places = 1, bits * 3 // 10
     while places <= most_places:
@@ -49,6 +57,22 @@ def simple_constant(x: fmpq, denominator: int) -> Polynomial:
     turns = x / (number(arb.pi()) or 1)
     share = simplified(turns, denominator)
     return PI * share if share and abs(turns - share) < _CLOSE else Polynomial.of(simplified(x, denominator))
+
+
+def constants_near(x: float) -> Iterator[Polynomial]:
+    """Such as 2/3, pi/4, sqrt(2), exp(-1), log(2) and 2/pi."""
+
+    def near(value: float) -> fmpq:
+        return fmpq(*Fraction(value).limit_denominator(_DENOMINATOR_IN_A_CONSTANT).as_integer_ratio())
+
+    proposals = [Polynomial.of(near(x)), PI * near(x / math.pi)]
+    if 1 / _DENOMINATOR_IN_A_CONSTANT < abs(x) < _DENOMINATOR_IN_A_CONSTANT:
+        sign = 1 if x > 0 else -1
+        proposals += [applied("sqrt", near(x * x)) * sign, applied("exp", near(math.log(abs(x)))) * sign]
+        proposals += [applied("exp", 1) * near(x / math.e), applied("log", near(math.exp(abs(x)))) * sign]
+        proposals += [applied("reciprocal", PI) * near(x * math.pi)]
+    with working_precision(FIRST_BITS):
+        return iter([c for c in proposals if abs(float(ball(c, {})) - x) < float(_CLOSE) * (1 + abs(x))])
 
 
 def off_the_ends(landscape: Landscape, found: CriticalPoint, depth: fmpq) -> Point:

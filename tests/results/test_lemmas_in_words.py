@@ -107,3 +107,20 @@ def test_a_variable_named_like_a_word_of_logic_is_shown_as_a_variable(tmp_path):
     except InputError:
         return
     assert 'var"and"' in shown.splitlines()[0] or "invalid" in shown
+
+
+@pytest.mark.parametrize(
+    ("claim", "point"),
+    [
+        ("x*log(x) > -1/exp(1)", sympy.exp(-1)),
+        ("exp(x) - 2*x > 2 - 2*log(2)", sympy.log(2)),
+        ("sin(1/x) < 1 for 1/2 < x < 1", 2 / sympy.pi),
+    ],
+)
+def test_a_strict_claim_fails_at_its_one_point_of_equality(claim, point):
+    result = prove(claim)
+    assert result.witness == {"x": point} and exactbounds.check(result)
+
+
+def test_an_identity_that_holds_on_most_of_the_range_is_false_on_the_rest():
+    assert prove("asin(sin(x)) = x for 0 <= x <= 2").witness["x"] > sympy.pi / 2

@@ -50,6 +50,8 @@ def by_sampling(context: Context) -> Steps[Outcome]:
 
 def _goal(context: Context, landscape: Landscape) -> Comparison | None:
     """The inequality to maximise while the other facts are kept: the last one that is no end of a range."""
+    if context.goal and isinstance(fact := context.goal.fact, Comparison) and fact.relation == "!=":
+        return Comparison(fact.polynomial**2, ">")
     inequalities = [
         g for g in landscape.constraints if isinstance(g, Comparison) and g.relation in (">", ">=")
     ]

@@ -17,6 +17,7 @@ from exactbounds.search.lemmas.analysis.one_variable import on_an_interval
 from exactbounds.search.lemmas.analysis.several_variables import by_moving_a_variable, crossing
 from exactbounds.search.lemmas.analysis.substitutions import by_naming_an_angle
 from exactbounds.search.lemmas.cases import on_pieces, pieces
+from exactbounds.search.lemmas.constants import is_elementary
 from exactbounds.search.lemmas.context import Context, Outcome, clash
 from exactbounds.search.lemmas.enclosures import LEFT_OVER
 from exactbounds.search.lemmas.moves import ONE, factors, side, stated
@@ -29,6 +30,8 @@ _HEAD_START = 3_000
 def by_calculus(context: Context) -> Steps[Outcome]:
     """Proves the negation of one fact from the others: of the goal's, or else of one with a function."""
     targets = [line for line in reversed(context.comparisons) if transcendental(side(line))]
+    if (goal := context.goal) in context.comparisons and goal and not side(goal).variables:
+        targets += [goal] * is_elementary(*side(goal).named_values())  # Such as exp(log(2)) <= 2.
     if _WITHIN_CALCULUS in context.done or not targets:
         return None
     if kink := next((u for u in pieces(context) if u.variables), None):

@@ -3,16 +3,16 @@
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from functools import cached_property
 from itertools import islice, pairwise
 
-from flint import arb, fmpq
+from flint import arb
 
 from exactbounds.expressions.balls import ball, sign_of_ball
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.meaning import PI, applied, derivative
+from exactbounds.expressions.meaning import derivative
 from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.points.proposals import constants_near
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas.moves import coefficients, degree_in
 
@@ -24,7 +24,6 @@ _CORNERS = 16  # Draws for each variable.
 _STEPS = 47  # Of a grid. A prime keeps its points off the simple fractions.
 _WIDE = 30  # A longer interval is also sampled outward from its ends, and from 0.
 _HALVINGS = 30
-_DENOMINATOR = 120  # The largest in a constant that is recognised.
 _TURNS = 8  # So many changes of sign are looked into.
 
 _NEAR_AN_END = [2.0**-k for k in (24, 18, 13, 10, 8, 7, 6)]
@@ -175,7 +174,7 @@ class Sampler:
         """In one variable: the constants at which p changes its sign, or else has the least value 0."""
         (name,) = self.variables
         for x, after in self.changes(derivative(p, name) if touching else p):
-            for constant in _constants_near(x) if after > 0 or not touching else ():
+            for constant in constants_near(x) if after > 0 or not touching else ():
                 with working_precision(_BITS):
                     there = {name: ball(constant, {})}
                 if sign_at(p, there) == 0:
@@ -199,17 +198,3 @@ def _special_between(lower: arb, upper: arb, point: Point, rng: random.Random) -
     special = [x for x in (arb(0), arb(1), *point.values()) if lower < x < upper]
     special += [end for end in (lower, upper) if end.is_finite()]
     return rng.choice([*special, _any_between(lower, upper, point, rng)])
-
-
-def _constants_near(x: float) -> Iterator[Polynomial]:
-    """Such as 2/3, pi/4, sqrt(2), exp(-1) and log(2)."""
-
-    def near(value: float) -> fmpq:
-        return fmpq(*Fraction(value).limit_denominator(_DENOMINATOR).as_integer_ratio())
-
-    proposals = [Polynomial.of(near(x)), PI * near(x / math.pi)]
-    if 1 / _DENOMINATOR < abs(x) < _DENOMINATOR:
-        sign = 1 if x > 0 else -1
-        proposals += [applied("sqrt", near(x * x)) * sign, applied("exp", near(math.log(abs(x)))) * sign]
-        proposals += [applied("exp", 1) * near(x / math.e), applied("log", near(math.exp(abs(x)))) * sign]
-    yield from (c for c in proposals if abs(approximately(c, {}) - x) < 1e-6 * (1 + abs(x)))
