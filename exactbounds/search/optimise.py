@@ -111,6 +111,7 @@ class Optimiser:
         is_model = landscape.integers or (landscape.constraints and len(landscape.names) > _FEW_VARIABLES)
         share, start = (_SHARE_OF_BRANCHING, 0) if is_model else (0.5, _START_OF_BRANCHING)
         is_bounded = all(None not in landscape.range(name) for name in landscape.names)
+        start = start if is_bounded else min(start, _HEAD_START)  # Enclosures need a box.
         share *= _FAVOUR_ON_A_BOX if is_model and is_bounded else 1
         yield from race(Entrant(self._in_rounds()), Entrant(self._branch(), share, start))
         return None
