@@ -98,12 +98,6 @@ class Ranges:
         self.waiting.clear()
         return count
 
-    def evaluate(self) -> None:
-        """Where all variables are fixed: each column in turn, from its operands."""
-        for j in (j for j, column in enumerate(self.columns) if column.operands):
-            for row in self.definitions.get(j) or self.envelope(j):
-                self.apply(row)
-
     def apply(self, row: Row, only: int | None = None) -> None:
         """Narrows each column of the row, or only one, by the bounds on the others."""
         values, inf = self.values, math.inf

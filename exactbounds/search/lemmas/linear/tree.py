@@ -131,8 +131,6 @@ class Tree:
             for bound in [part.case] if part.case else self.relaxation.given:
                 part.ranges.impose(bound)
             solution = yield from self._relaxed(part)
-            if all(part.ranges.is_narrow(j) for j in self.relaxation.variables):
-                part.ranges.evaluate()
         except EmptyError as empty:
             part.refutation = empty.inference
             self._learn(part, self.ceiling)
