@@ -86,7 +86,7 @@ class Columns(list[Column]):
     def _add(self, column: Column) -> int:
         check_time()
         if column.polynomial not in self.places:
-            column.is_whole = not isinstance(column, Bilinear) and self._is_whole(column.polynomial)
+            column.is_whole = self._is_whole(column.polynomial)
             self.places[column.polynomial] = len(self)
             self.append(column)
         return self.places[column.polynomial]
