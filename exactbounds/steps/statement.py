@@ -78,9 +78,12 @@ def repeated(function: str, term: Expr, name: str, first: Expr, last: Expr) -> A
 
 def term_at(whole: Apply, place: Expr) -> Expr:
     """One term of a sum or a product."""
+    index = whole.operands[1]
 
     def put_in(node: Expr) -> Any:
-        return place if node == whole.operands[1] else tree.with_children(node, put_in)
+        if isinstance(node, Apply) and node.function in REPEATED and node.operands[1] == index:
+            return node  # It came in with an earlier substitution, and its index is its own.
+        return place if node == index else tree.with_children(node, put_in)
 
     return put_in(whole.operands[0])
 

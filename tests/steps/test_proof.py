@@ -428,6 +428,14 @@ def test_a_step_in_the_language_of_prove_is_checked_and_saved(proof, tmp_path):
             check(proof.step(number))
 
 
+def test_a_sum_in_a_limit_keeps_its_own_index(proof):
+    five = floor(Sum(k + 1, (k, 1, 2)), evaluate=False)
+    whole = Sum(2 * Sum(k * j, (k, 1, 2)), (j, five, five))
+    proof.identity("", whole, 2 * (1 * 5 + 2 * 5))
+    with pytest.raises(ProofError, match="it is false"):
+        proof.identity("", whole, 2 * (1 * 4 + 2 * 6))
+
+
 def test_a_step_is_exported(proof):
     proof.inequality("", x**2 + y**2, ">=", 2 * x * y)
     assert "Theorem claim : forall x y : R" in export(proof.step(), to="coq")
