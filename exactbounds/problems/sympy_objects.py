@@ -24,6 +24,7 @@ from exactbounds.problems.doubts import warn
 _VARIABLES = (sympy.Symbol, sympy.Indexed, MatrixElement)
 _OPERATIONS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.UnevaluatedExpr, sympy.chebyshevt)
 _CONNECTIVES: dict[type, Any] = {sympy.And: "and", sympy.Or: "or", sympy.Not: "not", sympy.Implies: "implies"}
+_OF_ANY_REAL = sympy.Symbol("x", real=True).assumptions0.items()
 
 
 def from_sympy(f: Any) -> Monomials:
@@ -63,8 +64,10 @@ def tree_from_sympy(stated: Any, is_claim: bool) -> Any:
             "use symbols without assumptions, evaluate=False, or text"
         )
     found = claim_from_sympy(stated, _side) if is_claim else _side(stated)
-    _names(symbols := sorted({n for n in _operands_first(stated, sympy.Basic) if n.is_Symbol}, key=str))
-    if assumed := [x.name for x in symbols if x.is_nonnegative or x.is_nonpositive or x.is_integer]:
+    nodes = _operands_first(stated, sympy.Basic)
+    _names(variables := sorted({n for n in nodes if isinstance(n, _VARIABLES)}, key=str))
+    symbols = (x for x in variables if isinstance(x, sympy.Symbol))
+    if assumed := [x.name for x in symbols if not x.assumptions0.items() <= _OF_ANY_REAL]:
         warn(f"SymPy's assumptions on {', '.join(assumed[:5])} are ignored: state a sign in `where` or `box`")
     return found
 

@@ -116,8 +116,14 @@ def test_a_word_may_still_name_a_variable():
     assert prove("when^2 + 2*real*when + real^2 >= 0").variables == ("real", "when")
 
 
-def test_assumptions_of_sympy_are_not_dropped_silently():
-    a = sympy.Symbol("a", positive=True)
+def test_an_indexed_variable_is_not_taken_for_a_symbol_of_its_name():
+    with pytest.raises(InputError, match="same name"):
+        prove(sympy.IndexedBase("a")[1] >= sympy.Symbol("a[1]"))
+
+
+@pytest.mark.parametrize("assumption", ["positive", "nonzero", "irrational"])
+def test_assumptions_of_sympy_are_not_dropped_silently(assumption):
+    a = sympy.Symbol("a", **{assumption: True})
     with pytest.warns(InputWarning, match="assumptions on a are ignored"):
         assert prove(a**3 >= a - 1).holds is False
 
