@@ -249,6 +249,8 @@ def test_for_all_binds(where, meaning):
             "binding y",
         ),
         ("x < 4", "x < pi, pi < 4", 'x < var"pi" | var"pi" < 4', "not the constant"),
+        ("x < n", "0 < x, y < n", "0 < x | y < n", "end of a relation"),
+        ("x + y > 0", "for all x and y > 0", "y > 0", "on y alone"),
     ],
 )
 def test_a_guess_is_never_silent(claim, where, meaning, words):
@@ -267,6 +269,13 @@ def test_a_guess_is_never_silent(claim, where, meaning, words):
         ("|a > 0", "do not pair up"),
         ("sin x/x > 0", "where the argument of sin ends"),
         ("√2x > 0", "where the argument"),
+        ("sqrt 2x > 0", "where the argument"),
+        ("sin 2*x > 0", "where the argument"),
+        ("log_3 x > 0", "logarithm to a base"),
+        ("lg x > 0", "logarithm to a base"),
+        ("x^2 + y^2 > 0 for (x, y) != 0", "or y != 0"),
+        ("x^2 > x for x in [0, 1]^c", "complement"),
+        ("x > 1 for 0 < x = inf", "not a finite number"),
         (r"\sin^{-1} x > 0", "inverse or the reciprocal"),
         ("1/x y > 0", "a/bc"),
         ("a != b != c", "two readings"),

@@ -30,6 +30,7 @@ from exactbounds.problems.text.variables import selected, settle_variables
 
 PI_SPELLINGS = "pi", "Pi", "π"
 _OTHER_NAMES = {"ln": "log", "log_2": "log2", "log_10": "log10", "fabs": "abs"}
+_OTHER_LOGARITHM = re.compile(r"lg|log_?[0-9]+|log_\w", re.IGNORECASE)
 _OPERAND_ENDS = "nqsvl)]}"
 _AFTER_A_FUNCTION = re.compile(rf"(?:[\^P](?:-?n|\{{-?n\}})|s)?[{re.escape(ATOMS)}|]")
 
@@ -198,6 +199,8 @@ class _TreeParser(PastedParser):
 
     def _check_product(self, previous: int) -> None:
         super()._check_product(previous)
+        if self.kinds[previous] == "v" and _OTHER_LOGARITHM.fullmatch(self.values[previous]):
+            raise self.tokens.error(previous, "write the logarithm to a base b as log(x)/log(b)")
         for word in (self.values[at] for at in (previous, self.at) if self.kinds[at] == "v"):
             is_a_word = len(word) > 2 and word.isalpha() and word not in GREEK and word not in self._operands
             if is_a_word and " " in self.tokens.gap(self.at) and self.values.count(word) == 1:
@@ -259,11 +262,14 @@ class _TreeParser(PastedParser):
             raise self.tokens.error(function, "write brackets round the argument of this function")
         start, is_latex = self.at, self.tokens.written(function) == r"\sqrt"
         factors = [self._atom() if is_radical else self._power()]
-        if not is_radical and self.kinds[start] == "n" and self.kinds[self.at] in "vl":
+        is_coefficient = not is_radical and self.kinds[start] == "n"
+        if is_coefficient and self.kinds[self.at] in "vl" and function_name(self.values[function]) != "sqrt":
             factors.append(self._power())
         if is_latex and (self.kinds[start] != "n" or len(self.values[start]) == 1):
             return factors[0]
-        if is_latex or self.kinds[self.at] in ("nqvlF([{^Psg" if is_radical else "nqvlF([{/"):
+        may_go_on = self.kinds[self.at] in ("nqvlF([{^Psg" if is_radical else "nqvlF([{/")
+        is_multiple = is_coefficient and len(factors) == 1 and self.kinds.startswith(("*v", "*l"), self.at)
+        if is_latex or may_go_on or is_multiple:
             cause = f"it is not clear where the argument of {self.values[function]} ends: write brackets"
             raise self.tokens.error(self.at - 1, cause)
         return tree.multiplied(factors)

@@ -20,6 +20,7 @@ from exactbounds.errors import InputError
 from exactbounds.expressions import tree
 from exactbounds.expressions.tree import MIRRORED, Chain, Claim, Connective, Expr, Name, Sign
 from exactbounds.limits import require_within
+from exactbounds.problems.doubts import warn
 from exactbounds.problems.text.formulas import PI_SPELLINGS, read_sides
 from exactbounds.problems.text.parser import side_by_side
 from exactbounds.problems.text.relations import (
@@ -38,6 +39,7 @@ _OF_A_KIND = re.compile(rf"(?P<names>{NAMES})e?(?P<kind>[Rℤ]){_POWER.pattern}{
 _IN_A_SET = re.compile(rf"(?:(?P<names>{NAMES})e)?(?=⟦)")
 _DOTTED = re.compile(rf"[vl]=(?P<first>[^,;oNd<=]++)d(?P<last>[^,;oNd<=∧∨⇒∀]++){STOP}")
 _SHARED_BOUND = re.compile(r"(?P<names>[vl](?:,[vl])++|\([vl](?:,[vl])++\))[<=]")
+_BOUND_AFTER_AND = re.compile("∧[vl][<eℤ]")
 _FURTHER_NAMES = re.compile(rf"(?:,[vl])++(?:(?P<sign><)|(?!,){STOP})")
 
 
@@ -173,6 +175,8 @@ class ClaimReader:
             whole and self.kinds[whole.end() :][:1] in ("e", "<", "=", "R", "ℤ")
         ):
             return []
+        if _BOUND_AFTER_AND.match(self.kinds, match.end()):
+            warn("in `x and y > 0` the condition is read as one on y alone: for both, write x, y > 0")
         self.at = match.end()
         return self._names(range(*match.span()))
 
@@ -259,6 +263,8 @@ class ClaimReader:
         opener, closer = match.end(), self.kinds.index("⟧", match.end())
         members = list(split(self.kinds, range(opener + 1, closer), ","))
         self.at = power.end() if (power := _POWER.match(self.kinds, closer + 1)) else closer + 1
+        if self._names(range(closer, self.at)) in (["c"], ["C"]):
+            raise tokens.error(closer + 1, "for the complement of a set, write not (x in [0, 1])")
         if tokens.values[opener].endswith("{"):
             values = [self._sides([member])[0] for member in members]
             choices = ([tree.relation(Name(name), "=", value) for value in values] for name in names)
@@ -277,6 +283,8 @@ class ClaimReader:
             sides = list(sides_of(tokens, range(match.end() - 2, self.at)))
             signs, rest = signs_of(tokens, sides), self._sides(sides[1:])
             names = self._names(range(*match.span("names")))
+            if kinds[start] == "(" and "!=" in signs:
+                raise tokens.error(start, "write x != 0 or y != 0, or else x != 0 and y != 0")
             return tree.connected("and", [Chain((Name(name), *rest), tuple(signs)) for name in names])
         if re.search("[eRℤ⟦]", kinds[start:end]):
             raise tokens.error(
@@ -289,7 +297,7 @@ class ClaimReader:
         )
         if is_bound and signs[0][0] in "<>" and (several := self._several_between(sides, signs[0])):
             return several
-        if len(sides) == 3 and "i" in kinds[start:end] and len(sides[1]) == 1:
+        if len(sides) == 3 and "i" in kinds[start:end] and len(sides[1]) == 1 and "=" not in signs:
             return self._between(sides[0], signs, self._names(sides[1]), sides[2])
         return Chain(tuple(self._sides(sides)), tuple(signs))
 
@@ -303,7 +311,14 @@ class ClaimReader:
             return tree.connected("and", [tree.relation(bound, sign, Name(x)) for x in self._names(listed)])
         last = range(match.end(), self._end(match.end(), joins_lines=False))
         second = self.tokens.values[listed.stop]
-        if second[0] != sign[0] or not self._is_constant(last) or not is_one_range(self.tokens, listed):
+        if second[0] != sign[0]:
+            return None
+        if not self._is_constant(last):
+            first, *others = self._names(listed)
+            if first not in (*others, *self._names(last)):
+                warn(f"the comma after {first} is read as the end of a relation: write `and`, or each range")
+            return None
+        if not is_one_range(self.tokens, listed):
             return None
         self.at = last.stop
         return self._between(sides[0], [sign, second], self._names(listed), last)
