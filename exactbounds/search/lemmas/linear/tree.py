@@ -102,8 +102,8 @@ class Tree:
             for cost in self._examine(part):
                 self.work += cost
                 yield cost
-            again, stuck = (stuck, []) if self.goal is not goal else ([], stuck)
             stuck += [] if part.children or part.refutation else [part]
+            again, stuck = (stuck, []) if self.goal is not goal else ([], stuck)
             dives = part.place and self.columns[part.place.column].is_whole
             children = sorted(part.children, key=lambda child: child.step)
             part = children.pop(0) if dives else None
