@@ -78,16 +78,16 @@ class NormalForms:
             chain = Equality.of(p)
             for _ in range(_ROUNDS):
                 yield 0.2 + len(chain.right) / 50
-                step = yield from self._round(
-                    chain.right, _units(chain.right.named_values(), self.keeps_angles)
-                )
+                units = units_of(chain.right.named_values(), self.keeps_angles)
+                step = yield from self.one_round(chain.right, units)
                 if step.right == chain.right:
                     break
                 chain = chain.then(step)
             self.known[p] = chain
         return self.known[p]
 
-    def _round(self, p: Polynomial, units: Units) -> Rewriting:
+    def one_round(self, p: Polynomial, units: Units) -> Rewriting:
+        """Each named value takes one step. Polynomials that share the units come to share their unknowns."""
         images = []
         for u in p.unknowns:
             if isinstance(u, NamedValue) and u.arguments:
@@ -101,7 +101,7 @@ class NormalForms:
             return Equality.of(u).solved(u, self.pieces[u])
         arguments = []
         for a in u.arguments:
-            inner = yield from self._round(a, units)
+            inner = yield from self.one_round(a, units)
             arguments.append((yield from self._proper(inner)) if u.function in self.PROPER else inner)
         if (changed := with_arguments(u, arguments)).multiples:
             return changed
@@ -112,7 +112,7 @@ class NormalForms:
             "sqrt": self._square_root,
         }
         if u.function in _FAMILIES:
-            return (yield from self._inverted(u)) or self._expanded(u, units)
+            return (yield from self._inverted(u)) or self.expanded(u, units)
         if rule := rules.get(u.function):
             return (yield from rule(u, u.arguments[0])) or changed
         return changed
@@ -250,7 +250,7 @@ class NormalForms:
                 return Equality.of(u).solved(u, equations[u.function == "cos"])
         return None
 
-    def _expanded(self, u: NamedValue, units: Units) -> Equality:
+    def expanded(self, u: NamedValue, units: Units) -> Equality:
         """By the law for a sum."""
         family, a = _FAMILIES[u.function], u.arguments[0]
         if (family, _direction(a)[1]) not in units:
@@ -325,7 +325,7 @@ def _shift(angle: Polynomial) -> Polynomial:
     return next((term for term in summands(angle) if _direction(term)[1] == PI), ZERO)
 
 
-def _units(values: Iterable[NamedValue], keeps_angles: bool) -> Units:
+def units_of(values: Iterable[NamedValue], keeps_angles: bool) -> Units:
     """A sum is taken apart, unless it is the only angle, or one in several variables that is to be kept."""
     arguments = [(_FAMILIES[u.function], u.arguments[0]) for u in values if u.function in _FAMILIES]
     angles = {_direction(a - _shift(a))[1] for family, a in arguments if family == "sin" and a.variables}

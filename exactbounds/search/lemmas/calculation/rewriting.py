@@ -6,7 +6,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, free_variables
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, by_law, congruent
-from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, _units, argument
+from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, argument, units_of
 from exactbounds.search.lemmas.calculation.angles import at_parts_of_pi, at_whole_turns, part_of_pi
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.moves import (
@@ -34,8 +34,8 @@ class _Forms(NormalForms):
     PROPER = "exp", "sin", "cos"
     LARGEST_MULTIPLE = 500
 
-    def _expanded(self, u: NamedValue, units: Units) -> Equality:
-        return Equality.of(u) if part_of_pi(u) else super()._expanded(u, units)
+    def expanded(self, u: NamedValue, units: Units) -> Equality:
+        return Equality.of(u) if part_of_pi(u) else super().expanded(u, units)
 
 
 def signed(
@@ -121,11 +121,11 @@ def _expanded(context: Context, glance: Glance) -> Contexts:
     for _ in range(_ROUNDS):
         before, context = context, context.knowing(*at_whole_turns(context))
         context = context.marked(*((u, "turns") for u in context.values))
-        units, changes = _units(context.values, keeps_angles=False), []
+        units, changes = units_of(context.values, keeps_angles=False), []
         for line in context.comparisons:
             if any(u.arguments for u in side(line).named_values()):
                 yield 0.2 + len(side(line)) / 50
-                changes.append((line, _carried(line, (yield from forms._round(side(line), units)))))
+                changes.append((line, _carried(line, (yield from forms.one_round(side(line), units)))))
         for line, new in changes:
             context = context.replacing(line, new)
         if context.lines == before.lines:
