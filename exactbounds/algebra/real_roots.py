@@ -25,6 +25,11 @@ class Zero:
         else:
             self.hi = middle
 
+    def narrow(self, width: fmpq) -> "Zero":
+        while self.hi - self.lo > width:
+            self.halve()
+        return self
+
     def compare(self, x: fmpq) -> int:
         """The sign of zero - x."""
         while self.lo < self.hi and self.lo <= x <= self.hi:

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 from exactbounds.algebra.monomials import univariate
 from exactbounds.algebra.number_fields import BITS, WIDTH, NumberField, field_of, minimal_polynomial
 from exactbounds.algebra.rationals import decimal_exponent, power_of_two
-from exactbounds.algebra.real_roots import Zero, real_zeros
+from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.attainment import Attainment, ExactCertificate, as_facts, check_attainment
 from exactbounds.checker.counterexample import Root, sign_between
 from exactbounds.checker.derivation import Derivation
@@ -172,18 +172,11 @@ def _in_field(point: Point, field: NumberField, name: str) -> dict[str, Polynomi
 
 def _isolated(polynomial: fmpq_poly, x: fmpq, places: int) -> Root:
     """Its zero near x, between decimals that have at least so many places after the leading one."""
-    zero = min(real_zeros([polynomial]), key=lambda zero: _narrowed(zero, power_of_two(-BITS // 4), x))
+    zero = min(real_zeros([polynomial]), key=lambda zero: abs(zero.narrow(power_of_two(-BITS // 4)).lo - x))
     unit = fmpq(10) ** (decimal_exponent(x or fmpq(1)) - places)
     while zero.lo < zero.hi:
-        _narrowed(zero, unit / 100, x)
+        zero.narrow(unit / 100)
         lo, hi, unit = (zero.lo / unit).floor() * unit, (zero.hi / unit).ceil() * unit, unit / 100
         if sign_between(polynomial.derivative(), lo, hi):
             return Root(tuple(polynomial.coeffs()), lo, hi)
     return Root(tuple(polynomial.coeffs()), zero.lo, zero.hi)
-
-
-def _narrowed(zero: Zero, width: fmpq, x: fmpq) -> fmpq:
-    """Returns its distance from x."""
-    while zero.hi - zero.lo > width:
-        zero.halve()
-    return abs(zero.lo - x)

@@ -108,7 +108,7 @@ class _Builder:
         """The zeros, and one number in each interval between them. The first attempt takes simple ones."""
         zeros = real_zeros(polynomials)
         for zero in zeros * (self.attempts > 1) * 6:
-            _narrow(zero, (zero.hi - zero.lo) / 2)
+            zero.narrow((zero.hi - zero.lo) / 2)
         ends = zip([None, *(zero.hi for zero in zeros)], [*(zero.lo for zero in zeros), None], strict=True)
         rational = [
             *(self._between(*pair) for pair in ends),
@@ -117,7 +117,7 @@ class _Builder:
         rational.sort(key=lambda x: (x.height_bits(), x < 0) if self.attempts == 1 else self.random.random())
         yield from ((x, None) for x in rational)
         for zero in (zero for zero in reversed(zeros) if zero.lo < zero.hi):
-            _narrow(zero, _WIDTH)
+            zero.narrow(_WIDTH)
             yield zero.lo, zero
 
     def _between(self, lo: fmpq | None, hi: fmpq | None) -> fmpq:
@@ -135,11 +135,6 @@ class _Builder:
             )
         middle, room = lo + (hi - lo) * place, (hi - lo) * min(place, 1 - place) / 2
         return simplest_between(middle - room, middle + room)
-
-
-def _narrow(zero: Zero, width: fmpq) -> None:
-    while zero.hi - zero.lo > width:
-        zero.halve()
 
 
 def _along(p: Polynomial, name: str, values: Mapping[str, fmpq]) -> fmpq_poly:

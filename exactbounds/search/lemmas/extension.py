@@ -11,7 +11,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.expressions.polynomials import Polynomial, unknowns_of
 from exactbounds.search.lemmas.context import Context, proof_of
-from exactbounds.search.lemmas.moves import ZERO, coefficients, relation, side
+from exactbounds.search.lemmas.moves import ZERO, coefficients, relation, side, with_remainder
 from exactbounds.search.lemmas.steps import Product, by_identity
 from exactbounds.search.schedule import Steps
 
@@ -74,9 +74,7 @@ class Extension:
 
     def divided(self, p: Polynomial) -> tuple[Polynomial, Polynomial]:
         """The quotient and the remainder, by the equation."""
-        unknowns = unknowns_of([p, side(self.equation)])
-        quotient, rest = divmod(p.over(unknowns), side(self.equation).over(unknowns))
-        return Polynomial(unknowns, quotient), Polynomial(unknowns, rest)
+        return with_remainder(p, side(self.equation))
 
     def combination(self, columns: Sequence[Polynomial], target: Polynomial) -> list[Polynomial] | None:
         """Numbers of the field, with which the columns add up to the target."""

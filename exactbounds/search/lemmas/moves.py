@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison, Kind
-from exactbounds.expressions.polynomials import Polynomial, Unknown
+from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
 from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity
 
 Multiples = list[tuple[Derivation, Polynomial]]
@@ -59,6 +59,11 @@ def coefficients(p: Polynomial, u: Unknown) -> list[Polynomial]:
     return found
 
 
+def multiplicity(p: Polynomial, u: Unknown) -> int:
+    """The highest power of u that divides p, which is not 0."""
+    return next(k for k, c in enumerate(coefficients(p, u)) if c)
+
+
 def factors(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
     """A number, and the irreducible factors with their powers."""
     number, found = p.expanded.factor()
@@ -71,6 +76,12 @@ def divided(p: Polynomial, divisor: Polynomial) -> Polynomial | None:
         return None
     quotient, remainder = divmod(p.expanded, divisor.over(p.unknowns))
     return None if remainder else Polynomial(p.unknowns, quotient)
+
+
+def with_remainder(p: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
+    unknowns = unknowns_of([p, divisor])
+    quotient, remainder = divmod(p.over(unknowns), divisor.over(unknowns))
+    return Polynomial(unknowns, quotient), Polynomial(unknowns, remainder)
 
 
 def rewritten(
@@ -99,6 +110,13 @@ def rewritten(
 def _as_factor(line: Derivation) -> Polynomial:
     """In an identity, p != 0 is the factor p^2."""
     return side(line) ** 2 if relation(line) == "!=" else side(line)
+
+
+def as_inequalities(line: Derivation) -> list[Derivation]:
+    """An equation as its two inequalities, and any other line as it is."""
+    if relation(line) != "=":
+        return [line]
+    return [by_identity(Comparison(side(line) * s), [([None], 1, 1)], [(line, s)]) for s in (1, -1)]
 
 
 def divided_by(line: Derivation, over: Sequence[Derivation]) -> Derivation:

@@ -18,7 +18,6 @@ from exactbounds.expressions.polynomials import (
     Polynomial,
     Unknown,
     Variable,
-    unknowns_of,
 )
 from exactbounds.search.lemmas.moves import ONE, coefficients, divided, relation, side
 from exactbounds.search.lemmas.steps import by_identity, instances, quoted
@@ -27,12 +26,6 @@ from exactbounds.search.lemmas.steps import by_identity, instances, quoted
 def by_law(owner: str, name: str, terms: Sequence[Operand], *conditions: Derivation) -> Derivation:
     """The first conclusion of a law."""
     return instances(quoted(owner, name), terms, *conditions)[0]
-
-
-def with_remainder(p: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
-    unknowns = unknowns_of([p, divisor])
-    quotient, remainder = divmod(p.over(unknowns), divisor.over(unknowns))
-    return Polynomial(unknowns, quotient), Polynomial(unknowns, remainder)
 
 
 def product_of(lines: Sequence[Derivation], weight: fmpq | int = 1, root: Polynomial = ONE) -> Derivation:

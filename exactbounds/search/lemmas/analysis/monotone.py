@@ -9,10 +9,10 @@ from exactbounds.expressions.facts import Comparison, defined, free_variables, w
 from exactbounds.expressions.meaning import applied, derivative, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.cuts import cut
-from exactbounds.search.lemmas.analysis.equalities import product_of, sum_of, with_remainder
+from exactbounds.search.lemmas.analysis.equalities import product_of, sum_of
 from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
 from exactbounds.search.lemmas.analysis.normal_form import argument
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, factors, side
+from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, factors, side, with_remainder
 from exactbounds.search.lemmas.steps import assume
 from exactbounds.search.schedule import Steps
 

@@ -27,9 +27,18 @@ from exactbounds.search.lemmas.analysis.equalities import (
     square_of,
     with_arguments,
     with_images,
+)
+from exactbounds.search.lemmas.moves import (
+    ONE,
+    ZERO,
+    coefficients,
+    degree_in,
+    divided,
+    factors,
+    multiplicity,
+    side,
     with_remainder,
 )
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, divided, factors, side
 from exactbounds.search.lemmas.steps import instances, quoted
 from exactbounds.search.schedule import Steps
 
@@ -291,7 +300,7 @@ class NormalForms:
 def as_quotient(p: Polynomial) -> tuple[Polynomial, Polynomial]:
     """The numerator and the denominator of a normal form."""
     common = [u for u in p.unknowns if argument(u, "reciprocal")]
-    degrees = {u: next(k for k, c in enumerate(coefficients(p, u)) if c) for u in common}
+    degrees = {u: multiplicity(p, u) for u in common}
     reciprocals = prod((Polynomial.of(u) ** k for u, k in degrees.items()), start=ONE)
     return divided(p, reciprocals) or ZERO, prod(
         (applied("reciprocal", u) ** k for u, k in degrees.items()), start=ONE

@@ -1,7 +1,7 @@
 """A constraint for all x as a family of inequalities in the unknowns, one for each x."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,7 +24,7 @@ from exactbounds.points.contacts import Contacts
 from exactbounds.points.landscape import Point
 from exactbounds.points.proposals import Constants
 from exactbounds.search.lemmas.context import Context, clash, proof_of
-from exactbounds.search.lemmas.moves import ZERO, coefficients, relation, side
+from exactbounds.search.lemmas.moves import ZERO, as_inequalities, coefficients, relation, side
 from exactbounds.search.lemmas.steps import (
     assume,
     by_cases,
@@ -128,7 +128,9 @@ def families_of(line: Derivation, context: Context) -> list[ConstraintFamily] | 
             return None
         own, is_equation = (*conditions, *guards), relation(each) == "="
         for branch in (
-            _sides(each) if is_equation else _branches(each, context.blank().assuming(*own), _MOST_BRANCHES)
+            as_inequalities(each)
+            if is_equation
+            else _branches(each, context.blank().assuming(*own), _MOST_BRANCHES)
         ):
             is_same = (branch.fact,) == general.conclusions
             source = branch if not variables else line if is_same else for_all(variables, own, branch)
@@ -146,11 +148,6 @@ def _guarded(line: Derivation, variables: Sequence[str]) -> tuple[Derivation, tu
     absurd = (clash(assume(fact), assume(fact.negation)) for fact in facts)
     guards = tuple(fact.negation for fact in facts if fact not in main)
     return by_contradiction(main[0], by_cases(line, list(absurd))), guards
-
-
-def _sides(equation: Derivation) -> Iterator[Derivation]:
-    for sign in (1, -1):
-        yield by_identity(Comparison(side(equation) * sign), [([None], 1, 1)], [(equation, sign)])
 
 
 def _branches(line: Derivation, context: Context, room: int) -> list[Derivation]:

@@ -14,7 +14,16 @@ from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
 from exactbounds.search.lemmas.cases import Plan, in_cases, on_sign
 from exactbounds.search.lemmas.context import Context, Outcome, proof_of
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, divided, raised, relation, side
+from exactbounds.search.lemmas.moves import (
+    ONE,
+    ZERO,
+    coefficients,
+    divided,
+    multiplicity,
+    raised,
+    relation,
+    side,
+)
 from exactbounds.search.lemmas.reformulations.simplifying import index, power_law, roots_in, simplified
 from exactbounds.search.lemmas.steps import by_identity
 from exactbounds.search.schedule import Entrant, Steps, race
@@ -148,6 +157,5 @@ def _apart(line: Derivation, context: Context) -> Context:
 
 def _known_factors(p: Polynomial, context: Context) -> list[Derivation]:
     """That the roots which divide p are not negative."""
-    lowest = {r: next(k for k, c in enumerate(coefficients(p, r)) if c) for r in roots_in(p)}
-    lines = ((context.signs.nonnegative(Polynomial.of(r)), k) for r, k in lowest.items())
+    lines = ((context.signs.nonnegative(Polynomial.of(r)), multiplicity(p, r)) for r in roots_in(p))
     return [line for line, k in lines if line for _ in range(k)]
