@@ -9,9 +9,10 @@ import numpy as np
 from flint import fmpq
 
 from exactbounds.algebra.band import BandFactor, definite_factor
+from exactbounds.algebra.rationals import exponent_of
 from exactbounds.eigen.image import FloatImage, common_scale, split_integers
 from exactbounds.eigen.pencil import Array, Enclosure, Tolerance
-from exactbounds.eigen.ritz import magnitude_bits, truncated
+from exactbounds.eigen.ritz import truncated
 from exactbounds.errors import ProofError
 
 _GUARD_BITS = 64
@@ -26,12 +27,12 @@ def enclose_flat(image: FloatImage, estimate: float, tolerance: Tolerance, rival
     hi, distance, vector = image.exact(estimate), image.unit / 2**40, None
     hi = hi if rival is None else min(hi, rival)
     proved_distance = image.unit * 2**8
-    for _ in range(200 + abs(magnitude_bits(image.unit / tolerance(hi)))):
+    for _ in range(200 + abs(exponent_of(image.unit / tolerance(hi)))):
         width = tolerance(hi)
         distance = max(distance, width / 2) if vector is not None else distance
         shift = truncated(hi - distance, distance / 16)
         if (factor := _factor(image, shift, distance)) is None:
-            distance *= fmpq(2) ** max(magnitude_bits(proved_distance / distance) // 3, 2)
+            distance *= fmpq(2) ** max(exponent_of(proved_distance / distance) // 3, 2)
             continue
         if vector is not None and hi - shift <= 3 * width / 4:
             return _enclosure(image, shift - width / 4, vector)  # with room for a checker's rounding
@@ -50,7 +51,7 @@ def _factor(image: FloatImage, shift: fmpq, distance: fmpq) -> tuple[BandFactor,
     rows, columns = pencil.rows[lower], pencil.columns[lower]
     entries = pencil.a[lower].astype(object) * int(shift.q)
     entries[rows == columns] -= pencil.b.astype(object) * int(shift.p)
-    bits = 2 * (max(magnitude_bits(image.unit / distance), 0) + _GUARD_BITS)
+    bits = 2 * (max(exponent_of(image.unit / distance), 0) + _GUARD_BITS)
     lifts = bits - image.unit_bits - shift.q.bit_length() - image.half[rows] - image.half[columns]
     lowest = min(int(lifts.min()), 0)
     factor = definite_factor(rows, columns, (entries << (lifts - lowest).astype(object)) >> -lowest)

@@ -7,12 +7,13 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from exactbounds.algebra.definite import proves_positive_definite
+from exactbounds.algebra.rationals import exponent_of
 from exactbounds.eigen.estimate import Estimate, lowest_pairs, pivot_rows
 from exactbounds.eigen.flat import enclose_flat
 from exactbounds.eigen.floor import Solver, is_thin, prove_floor, solver
 from exactbounds.eigen.image import FloatImage, common_scale, split_integers
 from exactbounds.eigen.pencil import Array, Enclosure, Tolerance, as_array, as_flint
-from exactbounds.eigen.ritz import least_pair, magnitude_bits, truncated
+from exactbounds.eigen.ritz import least_pair, truncated
 from exactbounds.limits import require_memory
 
 # Eigenvalues of S this close to the least each get a pivot, since float64 can hardly tell them apart.
@@ -54,7 +55,7 @@ def _refine(image: FloatImage, estimate: float, pivots: list[int], tolerance: To
         image.exact(estimate),
         image.unit * fmpq(*_FLOOR_GAP.as_integer_ratio()),
     )
-    vector_bits = max(0, magnitude_bits(image.unit / tolerance(value)))
+    vector_bits = max(0, exponent_of(image.unit / tolerance(value)))
     require_memory(
         size * len(pivots) * (500 + vector_bits), f"refining {len(pivots)} vectors of {size:,} rows"
     )
@@ -156,7 +157,7 @@ class _TrialSpace:
         scale = lo.q**2 * fmpq(4) ** int(self._image.half.max()) * (floor - lo)
         schur -= fmpq_mat(lifted.transpose() * lifted) / scale
         largest = max(map(abs, schur.entries()))
-        return proves_positive_definite(schur, max(0, magnitude_bits(largest / width) - 2 * self._bits) + 16)
+        return proves_positive_definite(schur, max(0, exponent_of(largest / width) - 2 * self._bits) + 16)
 
     def _residual(self, value: fmpq) -> Array:
         """The denominator of the value times (A - value B) X, with the pivot rows set to zero."""

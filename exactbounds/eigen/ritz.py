@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq, fmpz_mat
 
 from exactbounds.algebra.definite import fixed_point_cholesky
+from exactbounds.algebra.rationals import exponent_of
 from exactbounds.eigen.image import common_scale, split_integers
 from exactbounds.eigen.pencil import Array, as_array, as_flint
 
@@ -28,7 +29,7 @@ def least_pair(g: fmpz_mat, h: fmpz_mat, guess: fmpq, distance: fmpq, tolerance:
     if g.nrows() == 1:
         return RitzPair(fmpz_mat([[1]]), fmpq(g[0, 0], h[0, 0]))
     h_float = _floats(as_array(h))
-    for _ in range(100 + magnitude_bits(distance / tolerance)):
+    for _ in range(100 + exponent_of(distance / tolerance)):
         shift = truncated(guess - distance, distance / 16)
         inverse = _inverse_factor(g * shift.q - h * shift.p, distance * shift.q * h[0, 0])
         if inverse is None:
@@ -45,14 +46,9 @@ def least_pair(g: fmpz_mat, h: fmpz_mat, guess: fmpq, distance: fmpq, tolerance:
     return RitzPair(fmpz_mat(g.nrows(), 1, [1] + [0] * (g.nrows() - 1)), fmpq(g[0, 0], h[0, 0]))
 
 
-def magnitude_bits(value: fmpq) -> int:
-    """log2 |value|, give or take 1."""
-    return int(value.p.bit_length() - value.q.bit_length())
-
-
 def truncated(value: fmpq, error: fmpq) -> fmpq:
     """A short dyadic number in [value - error, value]."""
-    step = fmpq(2) ** (magnitude_bits(error) - 1)
+    step = fmpq(2) ** (exponent_of(error) - 1)
     return (value.p * step.q) // (value.q * step.p) * step
 
 
@@ -60,7 +56,7 @@ def _inverse_factor(matrix: fmpz_mat, least_eigenvalue: fmpq) -> Array | None:
     """A multiple of L^-1 for matrix = L L', with enough bits for an eigenvalue of about the given size."""
     entries = as_array(matrix)
     top = max(entry.bit_length() for entry in entries.diagonal())
-    condition_bits = max(top - magnitude_bits(least_eigenvalue), 0)
+    condition_bits = max(top - exponent_of(least_eigenvalue), 0)
     # Halving uses inverses in place of substitution, which costs half the condition number again.
     bits = 2 * (condition_bits + 96) + (condition_bits if len(entries) > _ROWS_WITHOUT_HALVING else 0)
     return _scaled_inverse((entries << bits) >> top, bits)

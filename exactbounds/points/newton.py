@@ -5,7 +5,7 @@ Lagrange's conditions, and is quick in many variables as only its residuals are 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations_with_replacement
 from math import prod
@@ -16,6 +16,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mpoly
 
 from exactbounds.algebra.floats import Floats
 from exactbounds.algebra.frames import Point
+from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two
 from exactbounds.algebra.sparse import Index
 from exactbounds.errors import OutOfTimeError
@@ -137,6 +138,19 @@ def _chebyshev_jets(x: arb, degree: int) -> list[tuple[arb, arb, arb]]:
         (u, du, ddu), (v, dv, ddv) = jets[-2:]
         jets.append((2 * x * v - u, 2 * (v + x * dv) - du, 2 * (2 * dv + x * ddv) - ddu))
     return jets
+
+
+def gradient(combination: Iterable[tuple[fmpq, Monomials]], point: Sequence[fmpq]) -> list[fmpq]:
+    """Of a sum of polynomials, each with its weight."""
+    slopes = [fmpq()] * len(point)
+    for weight, p in combination:
+        for index, c in p.terms.items():
+            for i, degree in index:
+                term = weight * c * degree
+                for j, k in index:
+                    term *= point[j] ** (k - (j == i))
+                slopes[i] += term
+    return slopes
 
 
 def lagrange_point(

@@ -24,6 +24,7 @@ from exactbounds.domains.ranges import finite_values, without_far_ends
 from exactbounds.limits import check_time
 from exactbounds.points.elimination import Elimination
 from exactbounds.points.incumbent import Incumbent
+from exactbounds.points.newton import gradient
 from exactbounds.points.rounding import simple_points
 from exactbounds.sos.scaling import ScaledProblem, frame_of
 
@@ -211,7 +212,7 @@ class SparseDescent(ScaledProblem):
         owners, *pairs = self._curvatures.labels
         for _ in range(_MOST_NEWTON_STEPS if len(free) else 0):
             check_time()
-            slopes = _gradient(zip([fmpq(1), *weights], [self.target, *tight_ones], strict=True), point)
+            slopes = gradient(zip([fmpq(1), *weights], [self.target, *tight_ones], strict=True), point)
             residual = [*(slopes[i] for i in free.tolist()), *(g._at(point) for g in tight_ones)]
             if (size := max(map(abs, residual))) < depth / 10**9:
                 return point
@@ -234,19 +235,6 @@ class SparseDescent(ScaledProblem):
                 point[i] -= change
             weights = [w - change for w, change in zip(weights, changes[len(free) :], strict=True)]
         return None
-
-
-def _gradient(combination: Iterator[tuple[fmpq, Monomials]], point: Sequence[fmpq]) -> list[fmpq]:
-    """Of a sum of polynomials, each with its weight."""
-    slopes = [fmpq()] * len(point)
-    for weight, p in combination:
-        for index, c in p.terms.items():
-            for i, degree in index:
-                term = weight * c * degree
-                for j, k in index:
-                    term *= point[j] ** (k - (j == i))
-                slopes[i] += term
-    return slopes
 
 
 def _matched(jacobian: csr_array) -> np.ndarray:

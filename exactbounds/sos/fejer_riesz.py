@@ -12,6 +12,7 @@ import numpy as np
 from flint import acb_poly, arb, fmpq, fmpq_poly, fmpz_poly
 from numpy.typing import NDArray
 
+from exactbounds.algebra.rationals import exponent_of, power_of_two
 from exactbounds.errors import ProofError
 from exactbounds.limits import check_time
 from exactbounds.precision import working_precision
@@ -87,7 +88,7 @@ def _upper_half(series: fmpq_poly) -> Modulus:
 
 def power_of_two_near(number: fmpq) -> fmpq:
     """Within a factor of 2 of the positive number."""
-    return fmpq(2) ** (number.p.bit_length() - number.q.bit_length())
+    return power_of_two(exponent_of(number))
 
 
 def real_and_imaginary(h: fmpq_poly, parity: int) -> tuple[fmpq_poly, fmpq_poly]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, reduce
 from math import prod
 from typing import Literal, NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactbounds.algebra.floats import Floats, nonnegative_fit
 from exactbounds.algebra.ideals import Ideal, positions_of
@@ -124,7 +124,7 @@ class System:
                 grouped.setdefault(factors, []).append((weight * scale**2, root / scale))
         # The weights of the claim's multiplier become coprime integers.
         leading = [s for factors, s in grouped.items() if self.goal in factors] or [*grouped.values()][:1]
-        unit = _content(weight for squares in leading for weight, _ in squares)
+        unit = reduce(fmpq.gcd, (weight for squares in leading for weight, _ in squares), fmpq())
         grouped = {factors: [(w / unit, root) for w, root in squares] for factors, squares in grouped.items()}
         total = self.one * 0
         for factors, squares in grouped.items():
@@ -152,14 +152,7 @@ class System:
 
 def content(p: fmpq_mpoly) -> fmpq:
     """The positive number by which to divide p for coprime integer coefficients."""
-    return _content(p.coeffs())
-
-
-def _content(numbers: Iterable[fmpq]) -> fmpq:
-    numerator, denominator = fmpz(0), fmpz(1)
-    for c in numbers:
-        numerator, denominator = numerator.gcd(c.p), denominator.lcm(c.q)
-    return fmpq(numerator, denominator)
+    return reduce(fmpq.gcd, p.coeffs(), fmpq())
 
 
 def follows_linearly(p: fmpq_mpoly, known: Sequence[fmpq_mpoly]) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from math import prod
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
@@ -16,7 +15,7 @@ from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Limits, clipped
 from exactbounds.limits import check_time
 from exactbounds.points.incumbent import Incumbent
-from exactbounds.points.newton import polish
+from exactbounds.points.newton import gradient, polish
 from exactbounds.points.rounding import simple_points, simplified
 from exactbounds.search.branching.patches import Patch
 from exactbounds.upper.points import FloatPolynomial, Floats, descend, descents
@@ -105,7 +104,7 @@ class CubeDescent:
         for candidate in self._candidates(point):
             check_time()
             if (value := rational(self.p(*candidate))) <= self.upper + slack:
-                slopes = _gradient(self.p, candidate)
+                slopes = gradient([(fmpq(1), self.p)], candidate)
                 if all(abs(slope) + slope * t == 0 for slope, t in zip(slopes, candidate, strict=True)):
                     witness = Witness(self._frame.point_outward(candidate))
                     self.incumbent.improve(witness, value, is_sharp=True, slack=slack)
@@ -131,7 +130,7 @@ class CubeDescent:
         if self.p.degree == 2 and 0 < len(free) <= _EXACTLY_SOLVED:
             # The stationary point of a quadratic on a face is rational.
             start = [fmpq(0) if i in free else t for i, t in enumerate(point)]
-            slopes = _gradient(self.p, tuple(start))
+            slopes = gradient([(fmpq(1), self.p)], tuple(start))
             hessian = [[self._curvature(i, j) for j in free] for i in free]
             with suppress(ZeroDivisionError):
                 step = fmpq_mat(hessian).solve(fmpq_mat([[-slopes[i]] for i in free])).entries()
@@ -153,14 +152,6 @@ def incumbent_on_box(p: Monomials, box: tuple[Limits, ...]) -> Incumbent:
     """For p on the cube that stands for the box."""
     frame = Frame.of_box(p.variables, box)
     return Incumbent(lambda witness: rational(p(*frame.point_inward(witness.point))), box)
-
-
-def _gradient(p: Monomials, point: Point) -> list[fmpq]:
-    slopes = [fmpq(0)] * len(point)
-    for index, c in p.terms.items():
-        for i, degree in index:
-            slopes[i] += c * degree * prod(point[j] ** (k - (j == i)) for j, k in index)
-    return slopes
 
 
 def _scale(g: ChebyshevPolynomial, tolerance: fmpq) -> fmpq:
