@@ -45,7 +45,6 @@ class Run(NamedTuple):
 
     status: Status
     error: float
-    steps: int
     best: Iterate
     inner_primal: Iterate
     inner_dual: Iterate
@@ -89,7 +88,7 @@ def follow_path(space: FloatSpace, point: Iterate, tolerance: float, enough: Eno
         except (np.linalg.LinAlgError, ZeroDivisionError):
             break
         steps += 1
-    return Run(status, least, steps, best, inner[0], inner[1])
+    return Run(status, least, best, inner[0], inner[1])
 
 
 def residuals_at(space: FloatSpace, point: Iterate) -> Residuals:

@@ -98,7 +98,6 @@ class Solution:
     slacks: list[np.ndarray]
     value: float
     dual_value: float
-    iterations: int
     inner_blocks: list[np.ndarray]
     inner_free: np.ndarray
     inner_dual: np.ndarray

@@ -33,7 +33,7 @@ def solve_in(space: FloatSpace, tolerance: float, enough: Enough | None = None) 
     layout, scale = space.layout, space.layout.rhs_scale * space.layout.cost_scale
     start = Iterate(space.identity, 0 * space.free_cost, 0 * space.rhs, space.identity)
     if layout.contradiction is not None:
-        run = Run("infeasible", 1.0, 0, start, start, start)
+        run = Run("infeasible", 1.0, start, start, start)
     else:
         rescaled = enough and (
             lambda value, dual_value, miss: enough(value * scale, dual_value * scale, miss)
@@ -68,7 +68,6 @@ def solve_in(space: FloatSpace, tolerance: float, enough: Enough | None = None) 
         blocks(best.s * layout.cost_scale),
         float(space.cost @ best.x + space.free_cost @ best.u) * scale,
         float(space.rhs @ best.y) * scale,
-        run.steps,
         blocks(run.inner_primal.x * layout.rhs_scale),
         free(run.inner_primal),
         dual(run.inner_dual),
@@ -136,4 +135,4 @@ def solve_precisely(
             blocks, free = lens.exact.split(lens.primal())
             slacks, dual = lens.slacks(), midpoints(lens.y)
     values = float(value), float(dual_value)
-    return Solution(status, float(error), blocks, free, dual, slacks, *values, lens.steps, blocks, free, dual)
+    return Solution(status, float(error), blocks, free, dual, slacks, *values, blocks, free, dual)

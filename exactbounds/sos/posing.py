@@ -79,9 +79,9 @@ def pose(target: Monomials, cone: Cone, unit: Monomials | None = None) -> Posed:
     return posed
 
 
-def compare_coefficients(cone: Cone, target: Monomials, unit: Monomials | None = None) -> Posed:
+def compare_coefficients(cone: Cone, target: Monomials) -> Posed:
     """`pose` for a cone that is already reduced, and whose size the caller has judged."""
-    return _compared(_Ring(cone, len(target.variables)), target, unit)
+    return _compared(_Ring(cone, len(target.variables)), target)
 
 
 def _compared(ring: "_Ring", target: Monomials, unit: Monomials | None = None) -> Posed:
