@@ -140,7 +140,7 @@ def _chebyshev_jets(x: arb, degree: int) -> list[tuple[arb, arb, arb]]:
     return jets
 
 
-def gradient(combination: Iterable[tuple[fmpq, Monomials]], point: Sequence[fmpq]) -> list[fmpq]:
+def exact_gradient(combination: Iterable[tuple[fmpq, Monomials]], point: Sequence[fmpq]) -> list[fmpq]:
     """Of a sum of polynomials, each with its weight."""
     slopes = [fmpq()] * len(point)
     for weight, p in combination:

@@ -24,7 +24,7 @@ from exactbounds.domains.ranges import finite_values, without_far_ends
 from exactbounds.limits import check_time
 from exactbounds.points.elimination import Elimination
 from exactbounds.points.incumbent import Incumbent
-from exactbounds.points.newton import gradient
+from exactbounds.points.newton import exact_gradient
 from exactbounds.points.rounding import simple_points
 from exactbounds.sos.scaling import ScaledProblem, frame_of
 
@@ -212,7 +212,7 @@ class SparseDescent(ScaledProblem):
         owners, *pairs = self._curvatures.labels
         for _ in range(_MOST_NEWTON_STEPS if len(free) else 0):
             check_time()
-            slopes = gradient(zip([fmpq(1), *weights], [self.target, *tight_ones], strict=True), point)
+            slopes = exact_gradient(zip([fmpq(1), *weights], [self.target, *tight_ones], strict=True), point)
             residual = [*(slopes[i] for i in free.tolist()), *(g._at(point) for g in tight_ones)]
             if (size := max(map(abs, residual))) < depth / 10**9:
                 return point

@@ -15,7 +15,7 @@ from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Limits, clipped
 from exactbounds.limits import check_time
 from exactbounds.points.incumbent import Incumbent
-from exactbounds.points.newton import gradient, polish
+from exactbounds.points.newton import exact_gradient, polish
 from exactbounds.points.rounding import simple_points, simplified
 from exactbounds.search.branching.patches import Patch
 from exactbounds.upper.points import FloatPolynomial, Floats, descend, descents
@@ -104,7 +104,7 @@ class CubeDescent:
         for candidate in self._candidates(point):
             check_time()
             if (value := rational(self.p(*candidate))) <= self.upper + slack:
-                slopes = gradient([(fmpq(1), self.p)], candidate)
+                slopes = exact_gradient([(fmpq(1), self.p)], candidate)
                 if all(abs(slope) + slope * t == 0 for slope, t in zip(slopes, candidate, strict=True)):
                     witness = Witness(self._frame.point_outward(candidate))
                     self.incumbent.improve(witness, value, is_sharp=True, slack=slack)
@@ -130,7 +130,7 @@ class CubeDescent:
         if self.p.degree == 2 and 0 < len(free) <= _EXACTLY_SOLVED:
             # The stationary point of a quadratic on a face is rational.
             start = [fmpq(0) if i in free else t for i, t in enumerate(point)]
-            slopes = gradient([(fmpq(1), self.p)], tuple(start))
+            slopes = exact_gradient([(fmpq(1), self.p)], tuple(start))
             hessian = [[self._curvature(i, j) for j in free] for i in free]
             with suppress(ZeroDivisionError):
                 step = fmpq_mat(hessian).solve(fmpq_mat([[-slopes[i]] for i in free])).entries()
