@@ -156,8 +156,7 @@ def approximation(witness: Counterexample) -> Point:
     t = fmpq()
     if witness.root:
         zero = Zero(fmpq_poly(list(witness.root.polynomial)), witness.root.lo, witness.root.hi)
-        while (zero.hi - zero.lo) * 2**_BITS_OF_A_ROOT > 1:
-            zero.halve()
+        zero.narrow(fmpq(1, 2**_BITS_OF_A_ROOT))
         t = zero.lo
     return tuple(fmpq_poly(list(row))(t) for row in witness.coordinates)
 

@@ -165,8 +165,7 @@ def _on_a_root(
         zeros = real_zeros([fmpq_poly([terms.get(k, 0) for k in range(p.degree + 1)])])
         width = fmpq(1, 2 ** (64 + 2 * max(c.height_bits() for c in terms.values())))
         for zero in zeros:
-            while zero.hi - zero.lo > width:
-                zero.halve()
+            zero.narrow(width)
         if zeros:
             zero = min(zeros, key=lambda zero: abs(zero.lo - found.point[name]))
             if zero.lo == zero.hi:

@@ -153,8 +153,7 @@ class Line:
         stated = [self.system.monomials(p) for p, _ in self.system.stated]
         digits = 1
         while True:
-            while (zero.hi - zero.lo) * 10**digits > fmpq(1, 16):
-                zero.halve()
+            zero.narrow(fmpq(1, 16) / 10**digits)
             lo, hi = (
                 fmpq(k, 10**digits) for k in ((zero.lo * 10**digits).floor(), (zero.hi * 10**digits).ceil())
             )

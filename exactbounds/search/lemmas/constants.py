@@ -5,6 +5,7 @@ from flint import fmpq
 from exactbounds.algebra.rationals import round_down, round_up
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.enclosure import BoxLeaf, Enclosures
+from exactbounds.expressions.balls import sign_of_ball
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
@@ -21,7 +22,7 @@ def is_elementary(*values: NamedValue) -> bool:
 def constant_fact(fact: Comparison) -> Derivation | None:
     """Of a comparison without variables, if it holds and its two sides differ."""
     value, bits = resolved(fact.polynomial, {}, FIRST_BITS, useful_bits([fact.polynomial]))
-    sign = 0 if not value.is_finite() else 1 if value > 0 else -1 if value < 0 else 0
+    sign = sign_of_ball(value)
     if not sign or not fact.allows(sign):
         return None
     weight = -sign if fact.relation == "!=" else 1

@@ -105,8 +105,7 @@ def proposals(solution: Valuation, context: Context) -> Iterator[Example]:
         yield Example({name: Polynomial.of(c[0] if c else 0) for name, c in coordinates.items()})
         return
     zero = Zero(fmpq_poly(list(root.polynomial)), root.lo, root.hi)
-    while zero.hi - zero.lo > _ROOT_WIDTH:
-        zero.halve()
+    zero.narrow(_ROOT_WIDTH)
     has_functions = any(not isinstance(u, Variable) for u in solution.unknowns)
     for denominator in _DENOMINATORS if has_functions else ():
         near = {name: simplified(fmpq_poly(list(c))(zero.lo), denominator) for name, c in coordinates.items()}

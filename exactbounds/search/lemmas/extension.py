@@ -64,8 +64,7 @@ class Extension:
                     if (lo is None or z.compare(lo) >= 0) and (hi is None or z.compare(hi) <= 0)
                 ]
                 if len(zeros) == 1 and zeros[0].polynomial.degree() == p.degree:
-                    while zeros[0].hi - zeros[0].lo > WIDTH:
-                        zeros[0].halve()
+                    zeros[0].narrow(WIDTH)
                     return cls(line, NumberField(zeros[0].polynomial, zeros[0].lo))
         return None
 

@@ -12,13 +12,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.errors import ProofError
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied
-from exactbounds.expressions.polynomials import (
-    NamedValue,
-    Operand,
-    Polynomial,
-    Unknown,
-    Variable,
-)
+from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.moves import ONE, coefficients, divided, relation, side
 from exactbounds.search.lemmas.steps import by_identity, instances, quoted
 
