@@ -5,6 +5,7 @@ import doctest
 import inspect
 import re
 from collections import Counter, defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -47,8 +48,11 @@ PACKAGE = ROOT / "exactbounds"
 SOURCES = [path for path in sorted(PACKAGE.rglob("*.py")) if path != PACKAGE / "__init__.py"]
 
 
+@cache
 def nodes(path):
-    return ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    """The kinds that these tests look at."""
+    kinds = ast.Import | ast.ImportFrom | ast.ClassDef | ast.Assert | ast.Call
+    return [node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, kinds)]
 
 
 def module_name(path):

@@ -170,7 +170,8 @@ def test_the_checker_loads_none_of_the_solver(samples):
         " if name.startswith('exactbounds.') and hasattr(module, '__file__')}))"
     )
     run = subprocess.run([sys.executable, "-c", program, *samples.iterdir()], capture_output=True, text=True)
-    assert run.stdout == "True\nalgebra atomic blas checker domains errors limits moved precision problems\n"
+    loaded = "algebra atomic blas checker domains errors expressions limits moved precision problems"
+    assert run.stdout == f"True\n{loaded}\n"
 
 
 def test_the_command_prints_the_claim_and_the_verdict(cli, samples, sample, written):

@@ -206,4 +206,5 @@ def test_a_bound_pickles_after_its_density_was_used():
 def test_the_displayed_formula_is_right_far_from_zero():
     density = bound("(x - 100.3)^2", 8, box=(100, 101)).density
     shown = density._repr_latex_().partition(r"\approx")[2].partition(r"\qquad")[0]
+    shown = shown.replace(r"\\ & \quad {}", "")
     assert float(chebyshev(shown)("100.3")) == pytest.approx(float(density("100.3")), rel=1e-2)

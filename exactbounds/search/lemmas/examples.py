@@ -1,8 +1,9 @@
 """From a proposed point to an `Example`: every assumed fact is evaluated there, or else proved there."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, takewhile
 
 from flint import fmpq, fmpq_poly
 
@@ -10,6 +11,7 @@ from exactbounds.algebra.real_roots import Zero
 from exactbounds.checker.counterexample import Root
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
+from exactbounds.errors import InputError
 from exactbounds.expressions.facts import (
     Comparison,
     Either,
@@ -29,6 +31,8 @@ from exactbounds.search.schedule import Steps
 _EFFORT_AT_A_POINT = 200
 _EFFORT_FOR_ALL = 2_000
 _ROOT_WIDTH = fmpq(1, 2**64)
+_SMALL_NUMBERS = 0, 1, -1, 2, -2, fmpq(1, 2)
+_MOST_VARIABLES_MADE_PLAIN = 6
 _DENOMINATORS = 10, 10**3, 10**9
 
 
@@ -72,6 +76,20 @@ def completed(example: Example, context: Context, effort: float = 0) -> Steps[Ex
             return None
         proofs.append(proof)
     return replace(example, proofs=tuple(proofs))
+
+
+def plainer(example: Example, facts: Sequence[Fact]) -> Example:
+    """With a small number for each long coordinate, as far as evaluation shows that the facts still hold."""
+    if example.root or example.proofs or len(example.point) > _MOST_VARIABLES_MADE_PLAIN:
+        return example
+    for name in 2 * list(example.point):
+        for small in takewhile(example.point[name].__ne__, map(Polynomial.of, _SMALL_NUMBERS)):
+            other = Example({**example.point, name: small})
+            with suppress(InputError):  # A value past the limits.
+                if all(map(other.shows, with_terms(facts, other.point))):
+                    example = other
+                    break
+    return example
 
 
 def holds_at(fact: Fact, example: Example) -> bool | None:

@@ -22,7 +22,7 @@ from exactbounds.search.lemmas.cases import by_splitting, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_each, evident_absurdity
 from exactbounds.search.lemmas.coordinates import by_coordinates
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
-from exactbounds.search.lemmas.examples import completed
+from exactbounds.search.lemmas.examples import completed, plainer
 from exactbounds.search.lemmas.field_squares import by_field_squares
 from exactbounds.search.lemmas.for_all.instances import by_instances
 from exactbounds.search.lemmas.hints import hints
@@ -143,4 +143,6 @@ def _settle(
     if any(isinstance(goal, Universal | Whole) for goal in goals):
         return None
     answer = replace(answer, point={name: answer.point.get(name, ZERO) for name in variables})
-    return answer if len(goals) == 1 else (yield from completed(answer, context.assuming(*negation(*goals))))
+    denied = context.assuming(*negation(*goals))
+    found = answer if len(goals) == 1 else (yield from completed(answer, denied))
+    return found and plainer(found, denied.assumed)
