@@ -69,6 +69,8 @@ class Conditions:
         names = [tokens.values[at] for at in range(*match.span(group)) if kinds[at] in "vl"]
         if any(name in self.formulas.defined for name in names):
             return False
+        if kinds[match.end() - 2 : match.end()] == "^v" and tokens.values[match.end() - 1] in ("c", "C"):
+            raise tokens.error(match.end() - 2, "the complement of a range is not a closed range")
         ends, signs = [], ["<=", "<="]
         if match["between"]:
             ends = [range(*match.span("least")), range(*match.span("most"))]

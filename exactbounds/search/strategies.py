@@ -94,8 +94,6 @@ class Prover:
             return (yield from search)
         # A short search in the variables as they are most often gives the identity that reads best.
         plain = yield from within(BRIEFLY / 4, search)
-        if not plain and expanded:
-            yield sum(len(summand.root) for summand in expanded) / 50
         if plain or not forms or expanded:
             return min(filter(None, [plain, expanded]), key=length)
         idle = {k: 0 for k in system.positions if k not in forms}

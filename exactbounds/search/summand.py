@@ -112,7 +112,7 @@ class SummandSearch:
         """The other strategies are slow there, so those that use the cliques go first."""
         for rise in _RISES_ON_CLIQUES:
             plan = clique_plan(self._whole.goal, least_degree(self._whole.goal) + rise)
-            yield from within(self._sparse.cost + min(plan.cost, DEAREST) * _SHARE_OF_GRIDS, self.on_grids())
+            yield from within(self._sparse.cost + min(plan.cost, DEAREST) * _SHARE_OF_GRIDS, self._on_grids())
             if plan.cost > DEAREST:
                 break
             yield from by_cliques(self._whole, plan, self._sparse, self._tolerance, self._budget)
@@ -122,9 +122,9 @@ class SummandSearch:
             if self._cell.is_bounded:
                 yield from self.by_relaxations()
 
-    def on_grids(self) -> Work:
+    def _on_grids(self) -> Work:
         """The local search that uses the cliques, for many variables."""
-        while self._is_large:
+        while True:
             yield self._sparse.cost
             self._sparse.descend()
 
@@ -346,9 +346,9 @@ class SummandSearch:
         return from_monomials(self._cell.goal.p)
 
 
-_SPARSE = Strategy(SummandSearch.on_few_cliques, start=60), Strategy(SummandSearch.on_grids, _SHARE_OF_GRIDS)
-ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), *_SPARSE
-ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30), *_SPARSE
+_SPARSE = Strategy(SummandSearch.on_few_cliques, start=60)
+ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), _SPARSE
+ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30), _SPARSE
 IN_A_CELL = (
     Strategy(lambda _, cube: cube.steps()),
     Strategy(lambda _, cube: without_squares(cube), share=4, start=20),

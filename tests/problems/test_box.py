@@ -96,3 +96,8 @@ def test_a_range_of_one_point_is_substituted():
     on_cube = as_problem("x*y^2", box={"x": (0, 2), "y": (3, 3)}).on_cube
     assert on_cube.variables == ("x",)
     assert on_cube.coefficients() == {(0,): 9, (1,): 9}
+
+
+def test_a_complement_is_not_read_as_a_power_of_the_range():
+    with pytest.raises(InputError, match="complement"):
+        as_problem("x^2 over x in [-1, 1]^c")

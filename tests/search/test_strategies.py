@@ -25,10 +25,15 @@ SHORTCUTS = {
     "essential_forms": ("(a-b)^4*(c-d)^2 + (a-b)^2*(c-d)^4 + (f-g)^6 >= 3*(a-b)^2*(c-d)^2*(f-g)^2", 30),
     "in_linear_hypotheses": (SCHUR.format(15, "a >= b, b >= c, c >= 0"), 40),
 }
+VALLEY = "100*x^4 - 200*x^2*y + x^2 - 2*x + 100*y^4 - 200*y^2*z + 101*y^2 - 2*y + 100*z^2 + 2"
+"""Rosenbrock's, multiplied out: typed squares would be kept."""
+WELLS = " + ".join(f"x{i}^4 - x{i}^2 + x{i}*x{i + 1}/3 + x{i}/7" for i in range(11)) + " + x11^4"
 MINIMA = {
     ("ON_A_BOX", 1): ("x^6 + y^6 + z^6 - 3*x^2*y^2*z^2", {}, 200),
     ("ON_A_SET", 1): ("x^4*y^2 + x^2*y^4 + 1 - 3*x^2*y^2", {"domain": "real"}, 160),
-    ("IN_A_CELL", 1): ("100*(y - x^2)^2 + 100*(z - y^2)^2 + (x - 1)^2 + (y - 1)^2", {"box": (-5, 10)}, 50),
+    ("IN_A_CELL", 1): (VALLEY, {"box": (-5, 10)}, 50),
+    ("ON_A_BOX", 2): (WELLS, {"box": (-2, 2)}, 180),
+    ("ON_A_SET", 2): (WELLS, {"domain": "real"}, 180),
     ("IN_A_CELL", 2): ("(x^2 + y^2 + z^2 + w^2 - 1)^2 + x*y*z/10 + w/50", {}, 900),
 }
 """The first row of each table is the branch and bound itself, which the others help."""

@@ -38,10 +38,10 @@ def test_a_certified_bound_is_proved_and_a_higher_one_refuted(seed, only_subdivi
     assert prove(f"{f} >= {hi + Fraction(1, 1000)}", max_seconds=600, **arguments).holds is False
 
 
-def test_a_sparse_claim_in_many_variables(tmp_path, only_subdivision):
+def test_a_sparse_claim_in_many_variables(tmp_path):
     f = " + ".join(f"x{i}^4 - x{i}*x{(i + 1) % 24}*x{(i + 2) % 24} + x{i}/3" for i in range(24))
     result = prove(f"{f} >= -30", box=(-1, 1), max_seconds=600)
-    assert result.holds and not result.vacuous and "A subdivision of the set" in str(result)
+    assert result.holds and not result.vacuous and check(result)
     assert version(result, tmp_path / "proof.json") == 2 and load(tmp_path / "proof.json") == result
     assert version(prove("x^2 >= 0"), tmp_path / "proof.json") == 1
 
