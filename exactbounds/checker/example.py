@@ -1,7 +1,7 @@
 """An exact point at which facts hold: a counterexample to a claim, or the feasible end of a minimum."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flint import arb
@@ -20,10 +20,10 @@ from exactbounds.precision import working_precision
 class Example:
     """Each coordinate is a constant, such as 3/7 or pi/2, or a formula in the one zero of `root`."""
 
-    point: Mapping[str, Polynomial]
+    point: Mapping[str, Polynomial] = field(hash=False)
     root: Root | None = None
     root_name: str = "t"
-    proofs: tuple[Derivation, ...] = ()
+    proofs: tuple[Derivation, ...] = field(default=(), compare=False)
     """Of facts at the point that evaluation cannot show: sqrt(2)^2 = 2, or a fact for all x."""
 
     @classmethod

@@ -9,7 +9,7 @@ of a chain, and two for an equation. For each part, the hypotheses followed by i
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from exactbounds.checker.counterexample import Counterexample, check_counterexample, satisfies
 from exactbounds.checker.derivation import Derivation, check_derivations
@@ -28,7 +28,7 @@ class InequalityCertificate:
     refutations: tuple[Refutation, ...] = ()
     """One for each part, in the short form."""
     counterexample: Counterexample | Example | None = None
-    derivations: tuple[Derivation, ...] | None = None
+    derivations: tuple[Derivation, ...] | None = field(default=None, compare=False)
     """Of the facts of the claim, and then of the implied conditions."""
 
     @property

@@ -124,3 +124,9 @@ def test_a_strict_claim_fails_at_its_one_point_of_equality(claim, point):
 
 def test_an_identity_that_holds_on_most_of_the_range_is_false_on_the_rest():
     assert prove("asin(sin(x)) = x for 0 <= x <= 2").witness["x"] > sympy.pi / 2
+
+
+@pytest.mark.parametrize("claim", ["x + 1/x >= 2 for x > 0", "sqrt(x) <= x", "exp(x) - 2*x > 2 - 2*log(2)"])
+def test_a_result_equals_its_stored_copy(claim, tmp_path):
+    (result := prove(claim)).save(tmp_path / "proof.json")
+    assert {result} == {exactbounds.load(tmp_path / "proof.json")} != {prove("x^2 >= 0")}
