@@ -134,3 +134,11 @@ def test_every_public_name_has_a_docstring_and_is_in_the_manual(module):
     for name in module.__all__:
         assert getattr(module, name).__doc__, name
         assert name in manual
+
+
+def test_no_pattern_repeats_a_compound_group_possessively():
+    """Python before 3.11.5, such as Debian 12's, matches (?:...)*+ wrongly. Write (?>(?:...)*)."""
+    for path in SOURCES:
+        assert not re.search(
+            r"(?<!\\)(?<!,v)(?<!,\[vl\])\)(?:[*+]|\{+[0-9,]+\}+)\+", path.read_text("utf-8")
+        ), path

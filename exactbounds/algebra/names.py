@@ -28,7 +28,7 @@ KEYWORD = re.compile(r"(?:min|max)imi[sz]e|in|over|for|where|and|subject", re.IG
 # Unicode counts superscripts, subscripts, fractions and circled digits as word characters.
 LETTER = r"[^\W\d_ª²³¹º¼-¾\u02b0-\u02ff\u1d2c-\u1dbf\u2070-\u209f\u2150-\u218f\u2460-\u24ff]"
 # LaTeX's x_1x_2 is a product, so the first alternative ends the word early.
-WORD = rf"[A-Za-z]_[0-9]++(?=[A-Za-z]_[0-9{{])|_*+{LETTER}(?:{LETTER}|[0-9\u0300-\u036f]|_(?![{{\\]))*+"
+WORD = rf"[A-Za-z]_[0-9]++(?=[A-Za-z]_[0-9{{])|_*+{LETTER}(?>(?:{LETTER}|[0-9\u0300-\u036f]|_(?![{{\\]))*)"
 _WORD = re.compile(WORD)
 # Harmless punctuation, and the Latin, Greek and Cyrillic letters that both MathJax and Matplotlib have.
 _DRAWABLE = re.compile(r"[-+=/.,:;!?|()\[\]0-9A-Za-zÀ-ÖØ-öø-ſΑ-ΡΣ-ώЀ-џ]")

@@ -28,7 +28,7 @@ from exactbounds.expressions.tree import Claim, Expr
 from exactbounds.limits import check_time, require_within
 
 _TOKEN = re.compile(
-    rf'var"(?:\\.|[^"\\])*+"|[0-9]++(?:\.[0-9]++)?(?:e[-+]?[0-9]++)?|{WORD}|[<>!]=|[^ ]', re.DOTALL
+    rf'var"(?>(?:\\.|[^"\\])*)"|[0-9]++(?:\.[0-9]++)?(?:e[-+]?[0-9]++)?|{WORD}|[<>!]=|[^ ]', re.DOTALL
 )
 _SIGNS = get_args(tree.Sign)
 _ONLY_IN_CLAIMS = {*_SIGNS, "True", "False", "integer"}

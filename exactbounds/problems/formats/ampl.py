@@ -42,7 +42,7 @@ _EFFECTIVE = re.compile(
 _PHRASES = {"obj", "coeff", "cover", "suffix"}
 """In the declaration of a variable, these add it to formulas or to special sets."""
 _SOLVER_OVERRIDES = re.compile(r"\b(?:objno|m(?:in|ax)imize|feasopt|feasrelax)\b")
-_DECLARED = r'v"?(?:\{((?:[^{}]|\{[^{}]*+\})++)\})?(.*)'
+_DECLARED = r'v"?(?:\{((?>(?:[^{}]|\{[^{}]*+\})+))\})?(.*)'
 _DECLARATION = re.compile(
     rf"(?:^|;)[ \t]*+(?:var|param)\s++{NAME}\s*+(?:[;{{,<>:=\"']|in|binary|default)", re.M
 )
@@ -224,7 +224,7 @@ class _Ampl(Model):
         self.arrays.add(name)
         self.tables.add(name)
         entry = re.compile(rf"\[?((?:n,?){{{dimension}}})\]?[D=]?([-+]?[ni]),?")
-        listing = re.compile(rf"[D=]?(?:{entry.pattern})*+")
+        listing = re.compile(rf"[D=]?(?>(?:{entry.pattern})*)")
         if all(listing.fullmatch(self.kinds, part.start, part.stop) for part in self.data[name]):
             for match in (
                 m for part in self.data[name] for m in entry.finditer(self.kinds, part.start, part.stop)

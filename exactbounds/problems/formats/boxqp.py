@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"#.*|^[ \t]*+%.*", re.MULTILINE)
 _NUMBER = r"[-+−]?[0-9.][-+−0-9.eE/]*+(?!\S)"
 _SIZE = r"\s*+[0-9]++(?:\.0*+)?"
 # A whole number and then only numbers; or, if the file is damaged further on, at least the start of c.
-_BOXQP = re.compile(rf"{_SIZE}(?:(?:\s++{_NUMBER}){{2,}}+\s*+\Z|[ \t]*+\n\s*+{_NUMBER}[ \t]++[-−]?[0-9.])")
+_BOXQP = re.compile(rf"{_SIZE}(?:(?>(?:\s++{_NUMBER}){{2,}})\s*+\Z|[ \t]*+\n\s*+{_NUMBER}[ \t]++[-−]?[0-9.])")
 
 
 def is_boxqp(text: str) -> bool:

@@ -22,7 +22,7 @@ _LAST_COLUMN = 255
 # Options that change only the listing, and MINLPLib's hooks for what the command line may set.
 _COMMENT = (
     r"^\*.*+|(?i:^\$ontext(?s:.*?)(?:^\$offtext.*+|\Z)"
-    rf"|^\$(?:if\s++(?:not\s++)?set\s++\w++\s++\$)?(?:{_SWITCH}[ ,$]*+)*+"
+    rf"|^\$(?:if\s++(?:not\s++)?set\s++\w++\s++\$)?(?>(?:{_SWITCH}[ ,$]*+)*)"
     r"(?:(?:s?title|set(?:global|local)?|hidden|remark)\b.*+|(?<!\$);? *+$)"
     r"|^\$if\s++gamsversion\s++[0-9]++\s++option\s++(?:intvarup\s*+=\s*+0|(?!intvarup)\w++\s*+=\s*+[0-9]++)\s*+;"
     r"|^\$if\s++set\s++nostart\s++\$goto\s++modeldef *+$|^\$label\s++modeldef *+$"

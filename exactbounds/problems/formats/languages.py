@@ -20,9 +20,9 @@ _READERS: list[tuple[Callable[[str], bool], Callable[[str], Statement]]] = [
     (ampl.is_ampl, ampl.read_ampl),
 ]
 _AS_TEXT = "write the polynomial as text, and its conditions after `subject to`"
-_LISP = r"\A(?:\s|;.*+)*+\(\s*+"
+_LISP = r"\A(?>(?:\s|;.*+)*)\(\s*+"
 _UNREAD = {
-    "MPS": (r"^ROWS[ \t]*+\n(?:\*.*+\n|\s)*+[NELG][ \t]", "have a solver write it as an LP file"),
+    "MPS": (r"^ROWS[ \t]*+\n(?>(?:\*.*+\n|\s)*)[NELG][ \t]", "have a solver write it as an LP file"),
     "FPCore": (rf"{_LISP}FPCore\b", _AS_TEXT),
     "SMT-LIB": (rf"{_LISP}(?:set-(?:logic|info|option)|declare-(?:fun|const)|define-fun|assert)\s", _AS_TEXT),
     "OSiL": (r"<osil[\s>]", "take the model's GAMS, AMPL, LP or text .nl file"),
@@ -38,7 +38,7 @@ _NOT_LP_SOLVE = re.compile(
     r"[^-+*\w\s.,:;<>=\[\]]|(?<!\w)\[|(?<![^\W\d])[^\W\d]++[0-9]*+\s*+\*|\b(?:over|where|subject|real|in)\b"
 )
 """lp_solve's format is linear, and has none of our words."""
-_BARE_FORMULA = re.compile(r"(?:[-+*/^(). 0-9_]++|[A-Za-z](?![A-Za-z]))*+\s*+")
+_BARE_FORMULA = re.compile(r"(?>(?:[-+*/^(). 0-9_]++|[A-Za-z](?![A-Za-z]))*)\s*+")
 """One line without a word or an assignment, as most texts are. It is in no other language."""
 _MARKDOWN_FENCE = re.compile(r"^```[\w-]*+[ \t]*+$", re.MULTILINE)
 

@@ -24,12 +24,12 @@ _OTHER = r"(?:lazy|general)[ \t]++constraints|user[ \t]++cuts|pwl(?:obj)?"
 _IN_NAME = r"""[\w!"\#$%&(),.;?@`'{}|~]"""
 _WORDS = {
     "i": rf"(?i:inf(?:inity)?)(?!{_IN_NAME})",
-    "v": rf"(?![0-9.]){_IN_NAME}++(?:\[[\w,.]++\]{_IN_NAME}*+)*+",
+    "v": rf"(?![0-9.]){_IN_NAME}++(?>(?:\[[\w,.]++\]{_IN_NAME}*+)*)",
     "sign": r"[<>]=?|=[<>=]?|[≤≥]",
 }
 # A keyword begins its line, and is not the name of a constraint or of a bounded variable.
 _SECTION = rf"(?i:{_OTHER}|{_SENSE}|{_SUBJECT}|bounds?|{_DISCRETE}|end)(?!\S)(?![ \t]*+[:<>=])"
-_START = rf"(?:\s|{_COMMENT})*+{_SENSE}\s"
+_START = rf"(?>(?:\s|{_COMMENT})*){_SENSE}\s"
 _OWN_MARK = re.compile(
     rf"\A\s*+\\(?:[\s*]|problem|encoding)|\A{_START}\s*+\w++[ \t]*+:(?!=)[^;]*^[ \t]*+(?:{_SUBJECT})\s"
     rf"|^[ \t]*+(?:(?:end|bounds?|generals?|binary|binaries)[ \t]*+(?:{_COMMENT})?$"

@@ -21,7 +21,8 @@ _WORDS = {
     "a": rf"{NAME}(?=\s*+[(\[])",
 }
 _START = re.compile(
-    rf"(?:\s|{_COMMENT})*+(?:constants|variables|function(?=(?s:.*)^[ \t]*+variables\s))\s++\w", re.I | re.M
+    rf"(?>(?:\s|{_COMMENT})*)(?:constants|variables|function(?=(?s:.*)^[ \t]*+variables\s))\s++\w",
+    re.I | re.M,
 )
 
 

@@ -332,7 +332,7 @@ def _plain(names: Sequence[str]) -> tuple[str, ...]:
     """x[1] and x(1) are called x1, as in text, unless two variables would then have one name."""
 
     def plain(name: str) -> str:
-        if not (parts := re.fullmatch(rf"({NAME})[\[(]([0-9]++(?:[,_][0-9]++)*+)[\])]", name)):
+        if not (parts := re.fullmatch(rf"({NAME})[\[(]([0-9]++(?>(?:[,_][0-9]++)*))[\])]", name)):
             return name
         return parts[1] + "_" * parts[1][-1].isdigit() + parts[2].replace(",", "_")
 

@@ -21,7 +21,7 @@ from exactbounds.problems.statement import Statement
 from exactbounds.problems.text.refusals import CAUSES
 from exactbounds.problems.text.tokens import TO_ASCII, Tokens
 
-_HEADER = r"\s*+g[0-9][0-9 \t.eE+-]*+(?:#.*+)?\s++(?:[0-9]++(?:[ \t]++[0-9]++)++[ \t]*+(?:#.*+)?\s++){3}"
+_HEADER = r"\s*+g[0-9][0-9 \t.eE+-]*+(?:#.*+)?\s++(?:[0-9]++(?>(?:[ \t]++[0-9]++)+)[ \t]*+(?:#.*+)?\s++){3}"
 _PLUS, _MINUS, _TIMES, _DIVIDED, _POWER, _NEGATIVE, _SUM, _SQUARE = 0, 1, 2, 3, 5, 16, 54, 77
 _OPERANDS = {_PLUS: 2, _MINUS: 2, _TIMES: 2, _DIVIDED: 2, _POWER: 2, 76: 2, 78: 2, _NEGATIVE: 1, _SQUARE: 1}
 _FROM_37 = "tanh tan sqrt sinh sin log10 log exp cosh cos atanh atan2 atan asinh asin acosh acos"

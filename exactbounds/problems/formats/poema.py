@@ -25,7 +25,7 @@ _TERM = "a term must be [c], [c, exponents] or [c, exponents, indices]"
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'(?:\s*+(?://|#).*+)*+\s*+(?:\[\s*+)?\{\s*+["}]', text))
+    return bool(re.match(r'(?>(?:\s*+(?://|#).*+)*)\s*+(?:\[\s*+)?\{\s*+["}]', text))
 
 
 def read_poema(text: str) -> Statement:

@@ -12,7 +12,7 @@ _SOLVER = re.compile(
 )
 _CALL = re.compile(r"(?:(?:v|[\[{]v(?:,v)*+[\]}])=)?(?P<name>v)[(\[](?P<arguments>.*)[)\]]")
 _VARIABLES = re.compile(r"v|[\[{]v(?:,v)*+[\]}](?:eR)?")
-_WITH_STARTS = re.compile(r"\{v,[-n/]++\}|\{(?:\{v,[-n/]++\},?)++\}")
+_WITH_STARTS = re.compile(r"\{v,[-n/]++\}|\{(?>(?:\{v,[-n/]++\},?)+)\}")
 _OPTIONS = {"location", "initialpoint", "iterationlimit", "optimalitytolerance", "method", "Reals"}
 _RULE = re.compile(r"Method|MaxIterations|WorkingPrecision|\w+Goal|\w+Monitor|Gradient|Compiled")
 """Mathematica's options that leave the problem as it is."""

@@ -11,9 +11,9 @@ from exactbounds.problems.text.refusals import CAUSES
 from exactbounds.problems.text.tokens import BLOCK_COMMENT, error_at
 
 _NAME = r"[^\W\d]\w*+"
-_NAMES = rf"{_NAME}(?: *+, *+{_NAME})*+"
+_NAMES = rf"{_NAME}(?>(?: *+, *+{_NAME})*)"
 _TO = rf"[(\[]?(?P<to>{_NAMES}),?[)\]]? *+= *+(?:\w++\.)?"
-_QUOTED = r"""\[?(?P<symbols>(?:r?(?:'[^'\n]*+'|"[^"\n]*+")(?: *+, *+(?=['"]))?)++)\]?"""
+_QUOTED = r"""\[?(?P<symbols>(?>(?:r?(?:'[^'\n]*+'|"[^"\n]*+")(?: *+, *+(?=['"]))?)+))\]?"""
 _SIZE = r"\[? *+(?P<rows>\w++)(?:[ ,]++(?P<columns>\w++))? *+\]?"
 _REST = r"(?P<rest>[^;\n]*)"
 _FIELD = r"(?P<field>(?:QQ|ZZ|RR|RDF|CC|GF|Rationals|RationalField|RealField)[\w/]*+(?:\([\w^]*+\))?)"
@@ -30,9 +30,10 @@ _DECLARATIONS = [
     _statement(pattern)
     for pattern in [
         # MATLAB, YALMIP, SOSTOOLS and GloptiPoly
-        rf"(?:syms|mpol|mpvar) ++(?P<symbols>{_NAME}) ++(?=[\[0-9]){_SIZE}(?P<rest>(?: ++[a-z]++)*+){_STOP}",
-        rf"(?:syms|sdpvar|pvar|mpol)(?P<symbols>(?: ++(?!(?:real|positive|integer|rational)\b){_NAME})++)"
-        rf"(?P<rest>(?: ++[a-z]++)*+){_STOP}",
+        rf"(?:syms|mpol|mpvar) ++(?P<symbols>{_NAME}) ++(?=[\[0-9]){_SIZE}"
+        rf"(?P<rest>(?>(?: ++[a-z]++)*)){_STOP}",
+        rf"(?:syms|sdpvar|pvar|mpol)(?P<symbols>(?>(?: ++(?!(?:real|positive|integer|rational)\b){_NAME})+))"
+        rf"(?P<rest>(?>(?: ++[a-z]++)*)){_STOP}",
         rf"(?P<symbols>{_NAME}) *+= *+(?P<square>sdpvar)(?:\({_SIZE}(?:, *+'full')?\))?{_STOP}",
         rf"(?:{_NAME} *+= *+)?(?:sym|mpvar|mpol|msspoly)\('(?P<symbols>\w++)', *+{_SIZE}{_REST}\){_STOP}",
         # Julia
@@ -48,20 +49,20 @@ _DECLARATIONS = [
         # Macaulay2 and Singular
         rf"(?:\w++ *+= *+)?{_FIELD} *+\[(?P<symbols>[^\]\n=]+?)(?:, *+MonomialOrder *+=> *+\w++)?\]{_STOP}",
         r"(?P<singular>ring) ++\w++ *+= *+\(?(?P<field>\w++)(?:,[0-9]++)?\)? *+, *+"
-        r"(?P<symbols>\w++(?:\([^()]*+\))?|\((?:[^()]|\([^()]*+\))++\)) *+,[^;\n]*+;",
+        r"(?P<symbols>\w++(?:\([^()]*+\))?|\((?>(?:[^()]|\([^()]*+\))+)\)) *+,[^;\n]*+;",
         # Functions
         rf"def ++{_NAME} *+\((?P<parameters>[^()]*+)\) *+(?:->[^:\n]*+)?:",
         rf"function ++(?:\[?(?P<result>{_NAME})\]? *+= *+)?{_NAME} *+\((?P<parameters>[^()]*+)\)",
         # A list of the variables, for a solver
-        rf"(?P<opaque>{_NAME}) *+= *+\[ *+{_NAME}(?:[ ,;]++{_NAME})++ *+\]'?{_STOP}",
+        rf"(?P<opaque>{_NAME}) *+= *+\[ *+{_NAME}(?>(?:[ ,;]++{_NAME})+) *+\]'?{_STOP}",
     ]
 ]
 _IDLE_LINES = [
-    r"(?:import|using) ++[A-Za-z][\w.]*+(?:(?: *+[,:] *+| ++as ++)@?[\w.]++)*+",
+    r"(?:import|using) ++[A-Za-z][\w.]*+(?>(?:(?: *+[,:] *+| ++as ++)@?[\w.]++)*)",
     r"from ++[\w.]++ ++import\b[^;\n]*+",
     r'(?:LIB|needsPackage|loadPackage) *+"[\w.]++"|with\(\w++\)|end(?:function)?',
     r"(?P<forgets>restart|Clear(?:All)?\[[^\]\n]*+\]"
-    r"|(?:(?:clear(?:vars| all)?|clc|close all|format \w++|echo o\w++|yalmip\('clear'\))[ ,]*+)++)",
+    r"|(?>(?:(?:clear(?:vars| all)?|clc|close all|format \w++|echo o\w++|yalmip\('clear'\))[ ,]*+)+))",
     r"\w++ *+= *+sosprogram\([^()]*+\)",
     r"(?:print|println|pprint|disp|s?display|show|init_printing)\((?P<printed>[^;\n]*)\)",
     rf"\(?{_NAMES}\)? *+= *+\w++\.gens\(\)|\w++\.inject_variables\(\)",

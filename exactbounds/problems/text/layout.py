@@ -11,11 +11,11 @@ from exactbounds.errors import InputError
 _NUMBERS_ONLY = re.compile(r" *+[0-9][0-9 ]*+")
 _NUMBER = r"[-+]?[0-9.][0-9./]*+(?:[eE][-+]?[0-9]++)?"
 _ROW = re.compile(
-    rf"\[ *+{_NUMBER}(?:\s++{_NUMBER})++ *+\]"
-    rf"|\A\s*+(?:\w++ *+= *+)?[\[{{] *+{_NUMBER}(?: *+[,;] *+{_NUMBER})++ *+[\]}}][\s;]*+\Z"
-    rf"|\A\s*+\(\s*+{_NUMBER}(?:\s++{_NUMBER}){{2,}}+\s*+\)\s*+\Z"
+    rf"\[ *+{_NUMBER}(?>(?:\s++{_NUMBER})+) *+\]"
+    rf"|\A\s*+(?:\w++ *+= *+)?[\[{{] *+{_NUMBER}(?>(?: *+[,;] *+{_NUMBER})+) *+[\]}}][\s;]*+\Z"
+    rf"|\A\s*+\(\s*+{_NUMBER}(?>(?:\s++{_NUMBER}){{2,}})\s*+\)\s*+\Z"
 )
-_PREFIX = re.compile(r"\s*+(?=\()(?:(?:\([-+*/^]\s|\(expt\s|-?[\w.]++(?:/[0-9]++)?(?=[\s)])|\))\s*+)++")
+_PREFIX = re.compile(r"\s*+(?=\()(?>(?:(?:\([-+*/^]\s|\(expt\s|-?[\w.]++(?:/[0-9]++)?(?=[\s)])|\))\s*+)+)")
 
 
 def refuse_other_notations(text: str) -> None:

@@ -28,7 +28,7 @@ _PROSE = re.compile(
 )
 _OPERAND = re.compile(r"\* *+(\w++)|\b(\w++)(?= *+[*^]| ++in *+\[)|<= *+(\w++)(?= *+<=)")
 _SHIFTED_INDEX = re.compile(r"[(\[] *+(?:[ijkn]|end)? *+[-+−] *+[0-9]++ *+[)\]]")
-_EQUATION_NUMBER = re.compile(r"[(\[][0-9]++(?:\.[0-9]++)*+[)\]][ .,;$]*+(?:[\r\n]|\\\\|\Z)")
+_EQUATION_NUMBER = re.compile(r"[(\[][0-9]++(?>(?:\.[0-9]++)*)[)\]][ .,;$]*+(?:[\r\n]|\\\\|\Z)")
 
 
 def parse_polynomial(text: str, names: Collection[str] = ()) -> Monomials:

@@ -17,7 +17,7 @@ NAMES = r"(?:[vl](?:,[vl])*+|\([vl](?:,[vl])*+\))"
 CONNECTIVES = {"over", "on", "for", "where", "and", "st"}
 CONNECTIVES |= {"if", "given", "with", "when", "whenever", "assuming"}
 _CONDITION_AHEAD = re.compile(
-    rf"(?!N*+=|\([vl,]++\)=):?N*+(?:[\[ℤ]|{NAMES}[<=eRℤ]|(?:\([^()<=]*+\)|[^<=eRN;,])*+[<=])"
+    rf"(?!N*+=|\([vl,]++\)=):?N*+(?:[\[ℤ]|{NAMES}[<=eRℤ]|(?>(?:\([^()<=]*+\)|[^<=eRN;,])*)[<=])"
 )
 _BRACKET_SIZE = re.compile(r"\\(?:left|right|[bB]igg?[lr]?) *")
 

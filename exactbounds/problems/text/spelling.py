@@ -7,12 +7,12 @@ import unicodedata
 from exactbounds.algebra.names import GREEK, NOT_FINITE, WORD
 from exactbounds.errors import InputError
 
-_BRACED = r"\{(?:\\.|[^{}\\\n]|\{[^{}\n]*+\})*+\}"
-_NUMBERS = r"[ ]*+[0-9]++[ ]*+(?:,[ ]*+[0-9]++[ ]*+)*+"
+_BRACED = r"\{(?>(?:\\.|[^{}\\\n]|\{[^{}\n]*+\})*)\}"
+_NUMBERS = r"[ ]*+[0-9]++[ ]*+(?>(?:,[ ]*+[0-9]++[ ]*+)*)"
 _FONT = r"\\(?:math(?:rm|it|bf|sf)|boldsymbol|bm|text(?:rm|it)?)"
 _STEM = rf"{_FONT}{_BRACED}|\\\[[A-Za-z]++\]|\\[A-Za-z]++|(?!(?<=[\w)\]}}])_)(?:{WORD})"
 _INDEX = rf"_{_BRACED}|_(?:[0-9]++|[A-Za-z]|\\[A-Za-z]++)|[₀-₉]++|\[{_NUMBERS}\]|\[\[{_NUMBERS}\]\]"
-QUOTED = rf'var"(?:\\.|[^"\\\n])*+"|\\mathtt{_BRACED}'
+QUOTED = rf'var"(?>(?:\\.|[^"\\\n])*)"|\\mathtt{_BRACED}'
 # MATLAB's x(1). After f, g, h, a capital or a longer name, brackets are more likely a call.
 NAME = rf"[a-ei-zX]\({_NUMBERS}\)|(?:{_STEM})(?:{_INDEX})?"
 

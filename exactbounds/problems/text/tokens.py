@@ -52,9 +52,12 @@ _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
         (r"""\A(\s*+)["'“‘`]([^"'“”‘’`]*+)["'”’`](?=\s*+\Z)""", r"\1 \2"),
-        (r"\A(\s*+)Poly\(([^,]++)(?:, [\w\[\]]++(?=,))++, domain='(?:ZZ|QQ|RR)'\)(?=\s*+\Z)", r"\1     \2"),
+        (
+            r"\A(\s*+)Poly\(([^,]++)(?>(?:, [\w\[\]]++(?=,))+), domain='(?:ZZ|QQ|RR)'\)(?=\s*+\Z)",
+            r"\1     \2",
+        ),
         (r"\\(min|max)(?:\\limits)?_(?:[A-Za-z]|\{[\w, ]++\})", r"\\\1:"),
-        (r"\\(min|max)_\{((?:[^{}]|\{[^{}]*+\})++)\}", r"\\\1; \2;"),
+        (r"\\(min|max)_\{((?>(?:[^{}]|\{[^{}]*+\})+))\}", r"\\\1; \2;"),
         (r"\\text\{(\(?-?[0-9][-+.e0-9]*+\)?)\}", r"      \1"),
         (r"(?<![\w}])\{T\}_", "  T_"),
         (r"\\mathbb(?:\{([RZ])\}| ([RZ])\b)", r" \1\2"),
@@ -62,7 +65,7 @@ _REWRITES = [
         (r"\\(?:text|mbox)\{( *+(?:s\.t\.|subject to|for|and|where|if|over) *+)\}", r"      \1"),
         (r"\b(?:S(?=\(-?[0-9]++\) *+/)|np\.(?:float|int)(?:32|64))(\(-?[0-9][-+.e0-9]*+\))", r"\1"),
         (r"\b(?:np|numpy|sp|sy|sym|smp|sympy|math)\.(?=[A-Za-z]++[0-9]*+\()|\.(?:expand|simplify)\(\)", ""),
-        (r"(= *+)Poly\(([^,=\n]++)(?:, *+\w++)++\)", r"\1    (\2)"),
+        (r"(= *+)Poly\(([^,=\n]++)(?>(?:, *+\w++)+)\)", r"\1    (\2)"),
         (r"(?m)// *+(?:N|Expand|Simplify)(?=;? *+$)|(?<= )// *+[^\W\d]++ [^\W\d].*", ""),
         (r"\bOptimization(?::-(\w++)|\[(\w++)\])", r"              \1\2"),
         (r"\b[cC]hebyshev_?[tT]([(\[]) *([0-9]++) *,", r"T_\2\1"),
@@ -85,7 +88,7 @@ _REFUSALS = {
     "repeating": "digits in brackets may repeat, or give an uncertainty: write a fraction, or *",
 }
 _STACKED = "this looks like an exponent or a denominator on a line of its own: print the formula on one line"
-BLOCK_COMMENT = r"^[ ]*+%\{[ ]*+$(?:\n(?![ ]*+%[{}][ ]*+$).*+)*+\n[ ]*+%\}"
+BLOCK_COMMENT = r"^[ ]*+%\{[ ]*+$(?>(?:\n(?![ ]*+%[{}][ ]*+$).*+)*)\n[ ]*+%\}"
 """MATLAB's."""
 # The first group is only a short cut for the most common operators, numbers and names.
 _TOKEN = re.compile(
@@ -100,7 +103,7 @@ _TOKEN = re.compile(
     | (?P<upper> \^\{{\([0-9]++\)\}} )
     | (?P<foreign> (?:[0-9]++\.[0-9]*+|1)[dDf][-+]?[0-9] | [0-9]++[dDf]0(?![0-9]) )
     | (?P<repeating> [0-9]*+\.[0-9]*+\([0-9]++\) )
-    | (?P<n> (?:(?:[0-9]{{1,3}}(?:_[0-9]{{3}})++(?![0-9])|[0-9]++)(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)
+    | (?P<n> (?:(?:[0-9]{{1,3}}(?>(?:_[0-9]{{3}})+)(?![0-9])|[0-9]++)(?:\.(?!\.)[0-9]*+)?|\.[0-9]++)
              (?:`[0-9.]*+)? (?:(?:[eE]|\*\^)[-+]?[0-9]++)? )
     | (?P<ellipsis> \+[ ]*+\.\.\.\s*+\+ | […⋯] | \*[ ]\*[ ]\* | \.\.\.(?![ ]*+\n) )
     | (?P<arrow> =< | <==?> | <-> | [⇔⟺↔] | \\(?:iff|(?:L|Longl|l)eftrightarrow)(?![A-Za-z]) )
