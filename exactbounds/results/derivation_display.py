@@ -4,7 +4,8 @@ Evident signs and the laws of the functions are used without a proof, as a mathe
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import cast
 
 from exactbounds.checker import derivation as rules
@@ -105,27 +106,24 @@ class _Narrator(Page):
         if isinstance(line.premises[0].rule, rules.Law):
             yield from self.from_premises(line)
             return
-        general, values = cast(Universal, line.given[0]), cast(rules.Instance, line.rule).terms
+        general = cast(Universal, line.given[0])
+        pairs = zip(general.variables, cast(rules.Instance, line.rule).terms, strict=True)
         if not line.premises[0].assumptions and (classic := name_of(general)):
             yield from self.needing(line.premises[1:])
-            yield self._by_name(classic, values[:-1], line.fact)
+            yield self._by_name(classic, pairs, line.fact)
             return
         yield from self.needing(line.premises)
-        pairs = zip(general.variables, values, strict=True)
         terms = [self.pen.tree(tree.relation(tree.Name(name), "=", formula_of(term))) for name, term in pairs]
         label = self.labels.get(general)
         source = [label] if label else []
         words = "Taking {} in " + ("{}" if label else "the hypothesis") + " gives {}."
         yield self.say(words, self.pen.listed(terms), *source, self.stated(line.fact))
 
-    def _by_name(self, classic: str, terms: Sequence[Polynomial], fact: Fact) -> Sentence:
-        """Hölder's terms come in three rows, of which the last two determine the first."""
-        count = len(terms) if "means" in classic else len(terms) // 3
-        rows = [
-            self.pen.listed(list(map(self.pen.term, terms[k : k + count])))
-            for k in range(0, len(terms), count)
-        ]
-        numbers = "{}" if len(rows) == 1 else "{} and for {}"
+    def _by_name(self, classic: str, terms: Iterable[tuple[str, Polynomial]], fact: Fact) -> Sentence:
+        """The variables with one letter form a row. Of Hölder's three rows, the last two give the first."""
+        by_letter = groupby(terms, key=lambda pair: pair[0][0])
+        *rows, _bound = (self.pen.listed([self.pen.term(term) for _, term in row]) for _, row in by_letter)
+        numbers = " and for ".join("{}" for _ in rows[-2:])
         return self.say(f"By {classic} for {numbers} we get {{}}.", *rows[-2:], self.stated(fact))
 
     def contradiction(self, line: Derivation) -> Iterator[Sentence]:

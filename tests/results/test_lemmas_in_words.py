@@ -11,6 +11,7 @@ import exactbounds
 from exactbounds import InputError, InputWarning, prove
 
 pytestmark = pytest.mark.filterwarnings("ignore::exactbounds.InputWarning")
+TWELVE = [f"x{k}" for k in range(12)]
 
 
 @pytest.mark.parametrize(
@@ -28,6 +29,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::exactbounds.InputWarning")
         (
             "a/sqrt(a^2 + 8*b*c) + b/sqrt(b^2 + 8*a*c) + c/sqrt(c^2 + 8*a*b) >= 1 for a, b, c > 0",
             "By Hölder's inequality for ",
+        ),
+        (
+            f"{' + '.join(TWELVE)} >= 12 for {', '.join(TWELVE)} > 0 and {'*'.join(TWELVE)} = 1",
+            "By the inequality of the means for x",
         ),
         ("k <= 2 for x^4 + 1 >= k*x for all x", "Taking x = "),
         ("x + 1/x >= 2", "where its formulas are defined, which needs x != 0"),
