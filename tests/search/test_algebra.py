@@ -8,6 +8,7 @@ from lemmas import settled, verdict
 from reference import ROOT
 
 from exactbounds import InputWarning, check, override_limits, prove
+from exactbounds.search.lemmas import plan
 
 LEMMAS = json.loads((ROOT / "tests/data/lemmas.json").read_text(encoding="utf-8"))
 POSITIVE = "a > 0 and b > 0 and c > 0"
@@ -196,3 +197,23 @@ def test_the_number_of_cases_has_a_limit():
     assert verdict(*pigeons[::-1]) is True
     with override_limits(cases=1):
         assert "past the limit cases = 1" in str(settled(*pigeons[::-1]))
+
+
+# The least value of exp(x) - 2.71*x is 2.71*(1 - log(2.71)), about 0.0083.
+FOUR_TANGENTS = "exp(x) + exp(y) + exp(z) + exp(w) > 2.71*(x + y + z + w) + 0.04"
+# The third derivative of a root is positive, and so is its third difference.
+THIRD_DIFFERENCE = "(x + 1)^(1/11) - 3*(x + 2)^(1/11) + 3*(x + 3)^(1/11) - (x + 4)^(1/11) < 0"
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "where", "effort", "holds"),
+    [
+        ("by_sampling", FOUR_TANGENTS, "True", 50, False),
+        ("by_splitting", "max(x, y)*min(x, y) = x*y", "True", 50, True),
+        ("by_enclosures_after_algebra", THIRD_DIFFERENCE, "0 <= x <= 10", 700, True),
+    ],
+)
+def test_a_claim_needs_the_strategy(name, claim, where, effort, holds, monkeypatch):
+    assert verdict(claim, where, effort) is holds
+    monkeypatch.setattr(plan, "STRATEGIES", [row for row in plan.STRATEGIES if row.steps.__name__ != name])
+    assert verdict(claim, where, 2 * effort) is None
