@@ -30,6 +30,7 @@ from exactbounds.search.branching.cliques import by_cliques
 from exactbounds.search.branching.cube import CubeSearch
 from exactbounds.search.branching.descent import CubeDescent, incumbent_on_box
 from exactbounds.search.branching.floors import exact_floor, frames, lagrange_floor, proving
+from exactbounds.search.branching.products import by_products
 from exactbounds.search.branching.relaxations import RelaxedSearch
 from exactbounds.search.branching.squares import without_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, best_floor
@@ -64,6 +65,7 @@ class SummandSearch:
         self._subdivision: CubeSearch | None = None
         self._relaxations: RelaxedSearch | None = None
         self._prover, self._work, self._haste = self._by_identity(), 0.0, 1.0
+        self._starts: list[Point] = []
         self.curve: Curve | None = None
 
     @cached_property
@@ -74,13 +76,12 @@ class SummandSearch:
 
     def steps(self, tolerance: fmpq) -> Iterator[float]:
         self._tolerance = tolerance
-        if self._is_large:
-            for cost in chain(self._in_many_variables(), [0]):
-                if self._is_closed(tolerance):
-                    return
-                yield cost
-        if not self._is_box:
-            yield from self._begin_on_set()
+        stages = [self._in_many_variables()] if self._is_large else []
+        stages += [] if self._is_box else [race_of(AT_FIRST, self)]
+        for cost in chain(*stages, [0]):
+            if self._is_closed(tolerance):
+                return
+            yield cost
         for cost in race_of(ON_A_BOX if self._is_box else ON_A_SET, self):
             if self._is_closed(tolerance):
                 break
@@ -128,21 +129,27 @@ class SummandSearch:
             yield self._sparse.cost
             self._sparse.descend()
 
-    def _begin_on_set(self) -> Work:
-        local = self._local
-        if not self._is_closed(self._tolerance):
-            self._budget.spend_node()
-            self._on_set = SetDescent(self.incumbent, local, self._tolerance)
-            descents = [self._on_set]
-            if self._whole.is_wide:  # The minimisers may be of the size of the box, or of the coefficients.
-                near = LocalProblem(*self._problem, without_far_ends(self._whole.box))
-                descents.insert(0, SetDescent(self.incumbent, near, self._tolerance))
-            for _, descent in product(range(min(4 + len(self._cell.box), _MOST_FIRST_DESCENTS)), descents):
-                yield _COST_OF_A_DESCENT
-                before = self.incumbent.upper
-                descent.descend()
-                self._on_set = self._on_set if self.incumbent.upper == before else descent
-            self._whole.node.improve(self._by_lagrange(self._whole))
+    def by_products(self) -> Work:
+        point, floor = (yield from by_products(self._whole)), self._whole.node.floor
+        if point and not (floor and self.incumbent.consider([Witness(point)], floor.bound, is_sharp=True)):
+            self._starts.append(point)
+
+    def by_multistart(self) -> Work:
+        """Each better point is tried with Lagrange's multipliers."""
+        yield 0
+        self._budget.spend_node()
+        self._on_set = SetDescent(self.incumbent, self._local, self._tolerance)
+        descents = [self._on_set]
+        if self._whole.is_wide:  # The minimisers may be of the size of the box, or of the coefficients.
+            near = LocalProblem(*self._problem, without_far_ends(self._whole.box))
+            descents.insert(0, SetDescent(self.incumbent, near, self._tolerance))
+        for _, descent in product(range(min(4 + len(self._cell.box), _MOST_FIRST_DESCENTS)), descents):
+            yield _COST_OF_A_DESCENT
+            before = self.incumbent.upper, descent.stationary
+            descent.offer(self._starts.pop()) if self._starts else descent.descend()
+            if (self.incumbent.upper, descent.stationary) != before:
+                self._on_set = descent
+                self._whole.node.improve(self._by_lagrange(self._whole))
 
     def _by_lagrange(self, cell: Cell) -> Floor | None:
         stationary = self._on_set and self._on_set.stationary
@@ -336,9 +343,6 @@ class SummandSearch:
 
     @cached_property
     def _local(self) -> LocalProblem:
-        """In the cell that the constraints alone leave. A wide one is cut better once a point is known."""
-        if not self._whole.is_wide:
-            self._cell = tightened(self._cell, None, self._anchor)
         return LocalProblem(*self._problem, self._cell.box)
 
     @cached_property
@@ -346,6 +350,7 @@ class SummandSearch:
         return from_monomials(self._cell.goal.p)
 
 
+AT_FIRST = Strategy(SummandSearch.by_products), Strategy(SummandSearch.by_multistart, start=30)
 _SPARSE = Strategy(SummandSearch.on_few_cliques, start=60)
 ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), _SPARSE
 ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30), _SPARSE

@@ -2,24 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
-import highspy
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from exactbounds.sdp.linear import farkas_ray, is_solved, simplex_solver
 from exactbounds.search.lemmas.linear.propagation import FAR, Ranges
 from exactbounds.search.lemmas.linear.rows import Row, Total, decimal
 
-_OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "presolve": "off",
-    "threads": 1,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
-    "simplex_iteration_limit": 5_000,
-}
+_MOST_PIVOTS = 5_000
 _NOISE = 1e-6
 """No row is scaled up beyond this part of its terms, since rounding errors would then count."""
 
@@ -28,9 +19,7 @@ class LinearProgram:
     """Each column is moved and scaled to its range, so that the accuracy grows as the part shrinks."""
 
     def __init__(self) -> None:
-        self.solver: Any = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self.solver.setOptionValue(name, value)
+        self.solver = simplex_solver(_MOST_PIVOTS)
 
     def start(self, ranges: Ranges) -> None:
         self.ranges, self.rows, self.scales = ranges, list[Row](), list[float]()
@@ -75,11 +64,8 @@ class LinearProgram:
         self.solver.changeColCost(j, side)
         self.objective = j
         self.solver.run()
-        status, self.multipliers = self.solver.getModelStatus(), list[float]()
-        if status == highspy.HighsModelStatus.kInfeasible:
-            _, has_ray, ray = self.solver.getDualRay()
-            self.multipliers = ray.tolist() if has_ray else []
-        if status != highspy.HighsModelStatus.kOptimal:
+        if not is_solved(self.solver):
+            self.multipliers = farkas_ray(self.solver)
             return None
         solution = self.solver.getSolution()
         self.multipliers = solution.row_dual
