@@ -131,6 +131,12 @@ def round_up(value: fmpq, digits: int) -> fmpq:
     return -round_down(-value, digits)
 
 
+def on_grid(x: fmpq, tolerance: fmpq, *, up: bool) -> fmpq:
+    """A decimal on that side of x, within a hundredth of the tolerance."""
+    unit = fmpq(10) ** decimal_exponent(tolerance / 100)
+    return ((x / unit).ceil() if up else (x / unit).floor()) * unit
+
+
 def float_to_side(value: Fraction, *, up: bool) -> float:
     """The least float that is at least the value, or else the greatest that is at most it."""
     largest = Fraction(sys.float_info.max)

@@ -14,7 +14,6 @@ from exactbounds.checker.example import Example, check_example
 from exactbounds.checker.flaw import require
 from exactbounds.checker.minimum import MinimumCertificate, check_minimum
 from exactbounds.checker.optimisation import OptimisationCertificate, check_optimisation
-from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.facts import Comparison, Fact
 from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.polynomials import Polynomial, Variable
@@ -53,21 +52,8 @@ def check_exact(certificate: ExactCertificate) -> None:
 
 def as_facts(problem: Problem | Optimisation) -> tuple[Polynomial, tuple[Fact, ...]]:
     """The objective and the set."""
-    if isinstance(problem, Optimisation):
-        return polynomial_of(problem.objective), problem.given
-    variables, domain = list(map(Variable, problem.variables)), problem._domain
-
-    def fact(g: Constraint) -> Fact:
-        return Comparison(Polynomial.from_terms(variables, g.polynomial.terms), g.relation)
-
-    lower = (
-        Polynomial.of(x) - lo for x, (lo, _) in zip(variables, domain.ranges, strict=True) if lo is not None
-    )
-    upper = (
-        -Polynomial.of(x) + hi for x, (_, hi) in zip(variables, domain.ranges, strict=True) if hi is not None
-    )
-    f = Polynomial.from_terms(variables, problem.polynomial.terms)
-    return f, (*map(Comparison, (*lower, *upper)), *map(fact, domain.constraints))
+    setting = problem if isinstance(problem, Optimisation) else Optimisation.of(problem)
+    return polynomial_of(setting.objective), setting.given
 
 
 def naming(value: Root, level: Polynomial) -> Sequence[Comparison]:

@@ -9,8 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from exactbounds.checker.flaw import require
-from exactbounds.checker.identity import Refutation, check_refutation
-from exactbounds.checker.minimum import local_names
+from exactbounds.checker.identity import Refutation, check_refutation, local_names
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions import facts
 from exactbounds.expressions.facts import ABSURD, Comparison, Either, Fact, Universal, Whole, free_variables

@@ -14,8 +14,8 @@ from exactbounds.checker.derivation import Derivation, Rule, lines_of
 from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw, require
+from exactbounds.checker.identity import local_names
 from exactbounds.checker.identity_document import read_refutation, refutation_json
-from exactbounds.checker.minimum import local_names
 from exactbounds.expressions.facts import Fact, claim_of, facts_of, laws_of
 from exactbounds.expressions.functions import FUNCTIONS, root_index
 from exactbounds.expressions.meaning import formula_of, polynomial_of

@@ -84,6 +84,11 @@ class Conclusion(ABC):
 Refutation = Identity | Cases | Conclusion
 
 
+def local_names(count: int) -> tuple[str, ...]:
+    """For the variables of a proof, which have no names of the user's."""
+    return tuple(f"t{j}" for j in range(count))
+
+
 def nodes_of(refutation: Refutation | None) -> Iterator[Refutation]:
     """In the order of the argument."""
     if refutation is not None:

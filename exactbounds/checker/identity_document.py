@@ -19,9 +19,10 @@ from exactbounds.checker.identity import (
     Refutation,
     Sum,
     Term,
+    local_names,
     nodes_of,
 )
-from exactbounds.checker.minimum import Subdivision, SummandProof, local_names
+from exactbounds.checker.minimum import Subdivision, SummandProof
 from exactbounds.checker.subdivision import Faces, Leaf, Lemma, Roots, Split, Step
 from exactbounds.problems.text.parser import parse_polynomial
 

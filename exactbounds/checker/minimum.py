@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from flint import fmpq, fmpq_poly
@@ -14,11 +14,15 @@ from exactbounds.algebra.sparse import Index, Terms
 from exactbounds.algebra.substitution import composed, occurring
 from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.coefficients import termwise_bound
+from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.checker.flaw import Flaw, require
-from exactbounds.checker.identity import Conclusion
+from exactbounds.checker.identity import Conclusion, local_names
 from exactbounds.checker.subdivision import Goal, Step, check_steps
 from exactbounds.checker.witness import Curve, Witness, check_curve, value_bound
 from exactbounds.domains.domain import Constraint, Domain, Limits
+from exactbounds.expressions.facts import ABSURD, Comparison
+from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 
 Outcome = Literal["enclosed", "empty", "unbounded"]
@@ -46,6 +50,8 @@ class MinimumCertificate:
     summands: tuple[SummandProof, ...]
     search: tuple[fmpq, int]
     """The tolerance and the count of nodes, which are no part of the claim."""
+    derivation: Derivation | None = field(default=None, compare=False)
+    """It may prove the lower end, or that the set is empty, in the place of the summands."""
 
     def __str__(self) -> str:
         return f"{whole_text(self.problem)}\n{claim_text(self.problem.sense, self.outcome, self.enclosure)}"
@@ -79,7 +85,13 @@ def check_minimum(certificate: MinimumCertificate) -> None:
     elif witness is not None or hi is not None or certificate.outcome == "unbounded":
         raise Flaw("the witness does not fit the claim")
     if lo is None:
-        return require(not certificate.summands, "there is a proof of a bound that is not claimed")
+        is_bare = not (certificate.summands or certificate.derivation)
+        return require(is_bare, "there is a proof of a bound that is not claimed")
+    if derivation := certificate.derivation:
+        room = Polynomial.from_terms(list(map(Variable, f.variables)), (f - lo).terms)
+        claimed, is_alone = Comparison(room) if is_enclosed else ABSURD, not certificate.summands
+        require(is_alone and derivation.fact == claimed, "the proof is not of this claim")
+        return check_derivations([derivation], Optimisation.of(problem).given)
     short = "the bounds of the summands fall short of the enclosure"
     reached = proved_bound(f, problem._domain, certificate.summands)
     require(
@@ -209,7 +221,3 @@ def user_coordinate(ends: Limits) -> fmpq_poly:
     """x as a polynomial in the local coordinate t."""
     lo, hi = ends
     return fmpq_poly([0, 1]) if lo is None or hi is None else from_cube((lo, hi))
-
-
-def local_names(count: int) -> tuple[str, ...]:
-    return tuple(f"t{j}" for j in range(count))

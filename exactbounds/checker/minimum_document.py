@@ -32,8 +32,8 @@ _CLAIM_KEYS = "format", "sense", "outcome", "enclosure", "evidence"
 
 
 def least_version(certificate: AnyMinimumCertificate | ExactCertificate) -> int:
-    """Version 2 added the wide language, and the step `Roots`."""
-    if not isinstance(certificate, MinimumCertificate):
+    """Version 2 added the wide language, derivations, and the step `Roots`."""
+    if not isinstance(certificate, MinimumCertificate) or certificate.derivation:
         return 2
     return 1 + any(isinstance(step, Roots) for summand in certificate.summands for step in summand.steps)
 
@@ -73,6 +73,7 @@ def _enclosure_json(certificate: AnyMinimumCertificate) -> dict[str, Any]:
     if isinstance(certificate, MinimumCertificate):
         problem, witness = head(certificate.problem), _witness_json(certificate.witness)
         proof: dict[str, Any] = {"summands": list(map(summand_json, certificate.summands))}
+        proof |= {"proof": derivations_json([certificate.derivation])} if certificate.derivation else {}
     else:
         setting = certificate.problem
         problem = {"polynomial": setting.text(setting.objective)} | setting_json(setting)
@@ -99,23 +100,25 @@ def _read_enclosure(document: Field) -> AnyMinimumCertificate:
     ends = document["enclosure"].each(lambda end: None if end.value is None else end.number())
     if len(ends) != 2:
         raise InputError("'enclosure' must be a list of two numbers")
-    witness, search, proof = document["evidence"].members(
-        "witness", "search", "proof" if is_wide else "summands"
+    evidence = document["evidence"]
+    is_derived = is_wide or "proof" in evidence.names()
+    witness, search, *_ = evidence.members(
+        "witness", "search", *["summands"] * (not is_wide), *["proof"] * is_derived
     )
+    derivations = read_derivations(evidence["proof"]) if is_derived else ()
     tolerance, nodes = search.members("tolerance", "nodes")
     require(tolerance.number() > 0, "the tolerance is not positive")
     enclosure, effort = (ends[0], ends[1]), (tolerance.number(), nodes.count())
     if not is_wide:
-        problem = read_head(document, maximize)
+        require(len(derivations) == is_derived, "the lower end needs one proof")
+        problem, summands = read_head(document, maximize), evidence["summands"].each(read_summand)
         return MinimumCertificate(
-            problem, outcome, enclosure, _read_witness(witness), proof.each(read_summand), effort
+            problem, outcome, enclosure, _read_witness(witness), summands, effort, *derivations
         )
     objective = read_formula(document["polynomial"].text())
     setting = Optimisation(objective=objective, maximize=maximize, **read_setting(document))
     example, radii = _read_example_or_ray(witness)
-    return OptimisationCertificate(
-        setting, outcome, enclosure, example, read_derivations(proof), effort, radii
-    )
+    return OptimisationCertificate(setting, outcome, enclosure, example, derivations, effort, radii)
 
 
 def _example_or_ray_json(certificate: OptimisationCertificate) -> dict[str, Any] | None:

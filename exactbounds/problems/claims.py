@@ -14,7 +14,8 @@ from exactbounds.expressions.facts import Comparison, Fact, facts_of
 from exactbounds.expressions.meaning import conditions_of, rational_value
 from exactbounds.expressions.tree import Chain, Claim, Expr, ForAll
 from exactbounds.problems.constraints import Hypotheses
-from exactbounds.problems.relation import Relation
+from exactbounds.problems.problem import Problem
+from exactbounds.problems.relation import Relation, range_relations
 from exactbounds.problems.text.formulas import read_released_chain
 from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
 
@@ -176,6 +177,18 @@ class Optimisation(Setting):
     objective: Expr
     maximize: bool = False
     has_default_box: bool = field(default=False, compare=False)
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Optimisation":
+        """The same problem, as formulas."""
+        ranges = zip(problem.variables, problem._domain.ranges, strict=True)
+        sides = [side for name, ends in ranges for side in range_relations(name, ends)]
+        return cls(
+            variables=problem.variables,
+            objective=tree.written_out(problem.polynomial),
+            hypotheses=tuple(each.tree for each in (*sides, *map(Relation.of, problem._domain.constraints))),
+            maximize=problem.maximize,
+        )
 
     @property
     def subject(self) -> Expr:

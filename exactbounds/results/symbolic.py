@@ -13,7 +13,7 @@ from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.counterexample import Root
 from exactbounds.checker.derivation import Algebra, Derivation, lines_of, polynomial_systems
 from exactbounds.checker.example import Example
-from exactbounds.checker.minimum import local_names
+from exactbounds.checker.identity import local_names
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.results.refutation_display import equations

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactbounds.algebra.rationals import exponent_of, fraction, round_down, round_up
 from exactbounds.checker.flaw import Flaw
-from exactbounds.checker.minimum import MinimumCertificate
+from exactbounds.checker.minimum import MinimumCertificate, check_minimum
 from exactbounds.checker.minimum_document import AnyMinimumCertificate
 from exactbounds.checker.optimisation import (
     OptimisationCertificate,
@@ -28,7 +28,8 @@ from exactbounds.problems.doubts import warn
 from exactbounds.problems.problem import Problem
 from exactbounds.search.branching.tree import Budget, OutOfBudgetError
 from exactbounds.search.lemmas.steps import with_lemmas
-from exactbounds.search.minimise import WIDEST_DEFAULT, Minimiser, Report
+from exactbounds.search.minimise import WIDEST_DEFAULT, Report
+from exactbounds.search.models import ModelSearch
 from exactbounds.search.schedule import Steps, run
 from exactbounds.search.statements import warn_about_e, with_definedness
 
@@ -92,8 +93,7 @@ def extremum(
 
 def _of_polynomial(problem: Problem, aim: Aim, end: float, budget: Budget, report: Report | None) -> Extremum:
     """Digits are relative to the minimum, so a first search finds its size."""
-    f = -problem.polynomial if problem.maximize else problem.polynomial
-    search = Minimiser(f, problem._domain, aim.width, budget, report)
+    search = ModelSearch(problem, aim.width, budget, report)
     search.run(end - monotonic())
     found, scale = search.found(), search.tolerance / WIDEST_DEFAULT
     ends, tolerance = found.enclosure, search.tolerance
@@ -104,13 +104,15 @@ def _of_polynomial(problem: Problem, aim: Aim, end: float, budget: Budget, repor
         width = tolerance / 10**_SPARE_DIGITS
         if width >= search.tolerance or _width(found.enclosure) > fraction(search.tolerance):
             break
-        search = Minimiser(f, problem._domain, width, budget, report)
+        search = ModelSearch(problem, width, budget, report)
         search.run(end - monotonic())
         found = min(found, search.found(), key=lambda each: _width(each.enclosure))
     effort = tolerance, budget.nodes_used
     claim = MinimumCertificate(
-        problem, found.outcome, mirrored(ends, problem.maximize), found.witness, (), effort
+        problem, found.outcome, mirrored(ends, problem.maximize), found.witness, (), effort, found.derivation
     )
+    if claim.derivation:
+        _require_valid(check_minimum, claim)
     has_claim = found.outcome != "enclosed" or ends != (None, None)
     return Extremum(
         claim, (lambda: replace(claim, summands=found.summands())) if has_claim else None, search.ran_out
@@ -159,17 +161,21 @@ def _of_formula(
         search.outcome,
         mirrored(ends, problem.maximize),
         _within(search.ray, problem) if search.ray else best and best.example,
-        (*with_lemmas(search.lower_proofs(ends[0]), implied), *implied),
+        (*with_lemmas(search.levels.proofs(ends[0]), implied), *implied),
         (tolerance, budget.nodes_used),
         best.radii if best else {},
     )
     if search.outcome == "enclosed" and ends == (None, None):
         return Extremum(claim, None, ran_out)
+    _require_valid(check_optimisation, claim)
+    return Extremum(claim, lambda: claim, ran_out)
+
+
+def _require_valid(check: Callable[[Any], None], claim: AnyMinimumCertificate) -> None:
     try:
-        check_optimisation(claim)
+        check(claim)
     except Flaw as flaw:
         raise ProofError(f"the answer that was found failed its check: {flaw}") from None
-    return Extremum(claim, lambda: claim, ran_out)
 
 
 def _within(ray: Ray, problem: Optimisation) -> Ray:

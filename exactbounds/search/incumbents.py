@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from exactbounds.algebra.rationals import decimal_exponent, exponent_of
+from exactbounds.algebra.rationals import exponent_of, on_grid
 from exactbounds.checker.example import Example
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.tiny_box import check_example_near
@@ -37,12 +37,6 @@ class Attained(NamedTuple):
     upper: fmpq
     exact: fmpq | None = None
     """The value, if it is rational."""
-
-
-def on_grid(x: fmpq, tolerance: fmpq, *, up: bool) -> fmpq:
-    """A decimal on that side of x, within a hundredth of the tolerance."""
-    unit = fmpq(10) ** decimal_exponent(tolerance / 100)
-    return ((x / unit).ceil() if up else (x / unit).floor()) * unit
 
 
 def bits_for(size: fmpq, tolerance: fmpq) -> int:

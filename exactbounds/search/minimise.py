@@ -1,7 +1,7 @@
 """The minimum of a polynomial on a set, as the sum of the minima of summands that share no variable."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from exactbounds.algebra.rationals import decimal_exponent, exponent_of, rationa
 from exactbounds.algebra.sparse import Terms, typed_squares
 from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.coefficients import termwise_bound
+from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.minimum import Group, Outcome, SummandProof, separate, without_fixed
 from exactbounds.checker.subdivision import Goal
@@ -24,7 +25,7 @@ from exactbounds.limits import check_time, time_budget
 from exactbounds.search.branching.cells import Cell, excluders
 from exactbounds.search.branching.floors import floor_of_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetError, best_floor
-from exactbounds.search.schedule import run
+from exactbounds.search.schedule import Steps, run
 from exactbounds.search.summand import SummandSearch
 from exactbounds.search.vertices import VertexSearch, suits_vertices
 
@@ -43,6 +44,8 @@ class Found(NamedTuple):
     witness: Witness | Curve | None
     summands: Callable[[], tuple[SummandProof, ...]] = tuple
     """Writes the proof of the lower end, or that the set is empty."""
+    derivation: Derivation | None = None
+    """Or else this is that proof."""
 
 
 class _Job(NamedTuple):
@@ -79,7 +82,7 @@ class Minimiser:
         except (OutOfTimeError, OutOfBudgetError):
             self.ran_out = self._budget.proof_bytes_left >= 0
 
-    def steps(self) -> Generator[float, None, None]:
+    def steps(self) -> Steps[None]:
         """The search as a strategy. The summands take turns."""
         if self._constant is None:
             self._separate()
@@ -118,6 +121,16 @@ class Minimiser:
         tasks = [job.task for job in self._jobs]
         return total([task.lower for task in tasks]), total([task.incumbent.upper for task in tasks])
 
+    @property
+    def is_settled(self) -> bool:
+        floors = (job.task.is_closed(self._share) for job in self._jobs)
+        return bool(self._contradiction) or all(floors) or any(job.task.is_void for job in self._jobs)
+
+    def offer(self, point: Sequence[fmpq]) -> None:
+        """Searches from a guess."""
+        for groups, task in self._jobs:
+            task.offer(tuple(point[i] for i in groups[0]))
+
     def found(self) -> Found:
         floors = [job.task.floor() for job in self._jobs]
         places = [(job.groups[0], floor) for job, floor in zip(self._jobs, floors, strict=True)]
@@ -134,16 +147,16 @@ class Minimiser:
             for job, floor in zip(self._jobs, floors, strict=True)
             if floor and floor.bound is not None
         ]
-        lower = self._termwise
+        lower, witness = self._termwise, self._joined_witness(witnesses)
         if self._constant is not None and len(proofs) == len(floors):
             total = sum((len(groups) * level for groups, level, _ in proofs), self._constant)
             if lower is None or total >= lower:
-                return self._enclosed(total, witnesses)._replace(summands=partial(_summands, proofs))
-        return self._enclosed(lower, witnesses)
+                return self.enclosed(total, witness)._replace(summands=partial(_summands, proofs))
+        return self.enclosed(lower, witness)
 
-    def _enclosed(self, lo: fmpq | None, witnesses: Sequence[Witness | None]) -> Found:
+    def enclosed(self, lo: fmpq | None, witness: Witness | None) -> Found:
         """Unequal ends are rounded outward, each by at most a hundredth of the tolerance."""
-        witness, hi = self._joined_witness(witnesses), None
+        hi = None
         with suppress(Flaw):  # The time may have run out before the constraints were looked at.
             hi = witness and value_bound(self._f, self._domain, witness)
         if lo is not None and witness and witness.radii:

@@ -5,13 +5,11 @@ A proof attempt that fails gives a lower point, from which descent starts again.
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, partial
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
-from exactbounds.algebra.rationals import decimal_exponent, exactly
+from exactbounds.algebra.rationals import decimal_exponent, exactly, on_grid
 from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
@@ -22,22 +20,18 @@ from exactbounds.expressions.facts import Comparison, Fact, Universal
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.landscape import height_of
 from exactbounds.points.stationary import CriticalPoint
-from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical, on_grid
+from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical
 from exactbounds.search.lemmas.context import Context, concluded, derive, refute
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
 from exactbounds.search.lemmas.for_all.families import LinearProblem
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
-from exactbounds.search.lemmas.linear.strategy import BRANCHING, fits_floats
-from exactbounds.search.lemmas.moves import side
+from exactbounds.search.lemmas.linear.strategy import BRANCHING
 from exactbounds.search.lemmas.plan import context_of
-from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity
+from exactbounds.search.levels import FINEST_IN_FLOATS, Levels
 from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
 from exactbounds.search.projection import attained_near
 from exactbounds.search.rays import ray_through
 from exactbounds.search.schedule import Entrant, Steps, race, within
-
-if TYPE_CHECKING:
-    from exactbounds.search.lemmas.linear.tree import Tree
 
 Tolerance = Callable[[fmpq, fmpq], fmpq]
 """The width to reach, given the value and the scale of f. The scale is a power of 10, and at most 1."""
@@ -51,16 +45,9 @@ _HEAD_START = 50
 _SHARE_OF_BRANCHING = 10
 _FAVOUR_ON_A_BOX = 3
 _START_OF_BRANCHING = 1_000
-_PAUSE_OF_WEAKER_TREES = 30
 _FEW_VARIABLES = 3
-_FINEST_IN_FLOATS = fmpq(1, 10**15)
 _SHORT_BITS = 12
 _LARGE = 10**4
-
-
-class ProvedLevel(NamedTuple):
-    level: fmpq
-    derivation: Derivation
 
 
 class Optimiser:
@@ -73,30 +60,21 @@ class Optimiser:
         self.minima, self._tolerance = LocalMinima(f, self.context, variables), tolerance
         self.scale = fmpq(1)
         self.incumbent: Attained | None = None
-        self.floor: ProvedLevel | None = None
-        self.absurdity: Derivation | None = None
+        self.levels = Levels(f, self.context)
         self.ray: Ray | None = None
         self._rays: Steps[Ray] | None = None
 
     @property
     def outcome(self) -> Outcome:
-        return "empty" if self.absurdity else "unbounded" if self.ray else "enclosed"
+        return "empty" if self.levels.absurdity else "unbounded" if self.ray else "enclosed"
 
     @property
     def enclosure(self) -> Limits:
         if self.outcome != "enclosed":
             return None, None
-        lo = self.floor and self.floor.level
+        lo = self.levels.level
         is_exact = self.incumbent and lo is not None and self.incumbent.exact == lo
         return lo, lo if is_exact else self.incumbent and self.incumbent.upper
-
-    def lower_proofs(self, level: fmpq | None) -> tuple[Derivation, ...]:
-        """That the set is empty, or that f is at least this level, which is no higher than the one proved."""
-        if self.absurdity or self.floor is None or level is None:
-            return (self.absurdity,) if self.absurdity else ()
-        proved, line = self.floor
-        products: list[Product] = [([line], 1, 1), ([None], 1, 1), ([], proved - level, 1)]
-        return (line if level == proved else by_identity(Comparison(self.f - level), products),)
 
     def tolerance(self, value: fmpq) -> fmpq:
         return self._tolerance(value, self.scale)
@@ -119,46 +97,16 @@ class Optimiser:
     def _branch(self) -> Steps[bool]:
         """Branch and bound, which finds its own points. True if it settles the problem."""
         size = abs(self.incumbent.upper) if self.incumbent else fmpq(1)
-        is_too_fine = self.tolerance(size) < size * _FINEST_IN_FLOATS and not self.minima.landscape.integers
-        if is_too_fine or not self.f.variables or not fits_floats(self.f, self.context):
+        if self.tolerance(size) < size * FINEST_IN_FLOATS and not self.minima.landscape.integers:
             return None
-        tree = self._tree(lambda: self.incumbent and self._level(self.incumbent))
-        main = Entrant(self._by_tree(tree), _SHARE_OF_BRANCHING)
-        yield from race(main, Entrant(self._follow(tree)))
+        yield from self.levels.by_branching(
+            lambda: self.incumbent and self._level(self.incumbent), self._project
+        )
         if self._is_closed() and (best := self.incumbent):
             yield from within(
                 _EFFORT_FOR_EXACTNESS / 10, self._prove_simple(best, self.tolerance(best.upper))
             )
-        return bool(self.absurdity or self._is_closed()) or None
-
-    def _follow(self, tree: "Tree") -> Steps[bool]:
-        """Proves what the tree has reached, so that something is proved if the budget runs out."""
-        while True:
-            yield _PAUSE_OF_WEAKER_TREES
-            floor = tree.floor
-            if floor is not None and self.incumbent and (gap := self.incumbent.upper - floor) > 0:
-                level = on_grid(floor - gap / 10, gap, up=False)
-                if not (self.floor and self.floor.level >= level):
-                    yield from within(tree.work * 2, self._by_tree(self._tree(partial(fmpq, level))))
-
-    def _tree(self, level: Callable[[], fmpq | None]) -> "Tree":
-        from exactbounds.search.lemmas.linear.tree import Tree
-
-        @cache
-        def denial(level: fmpq | None) -> Derivation | None:
-            return None if level is None else assume(Comparison(level - self.f, ">"))
-
-        return Tree(self.context, self.f, lambda: denial(level()), self._project)
-
-    def _by_tree(self, tree: "Tree") -> Steps[bool]:
-        """It ends the race that it is in."""
-        if absurdity := (yield from tree.steps()):
-            level = tree.denial and (side(tree.denial) + self.f).number
-            if level is None:
-                self.absurdity = absurdity
-            elif not (self.floor and self.floor.level >= level):
-                self.floor = ProvedLevel(level, by_contradiction(Comparison(self.f - level), absurdity))
-        return True
+        return bool(self.levels.absurdity or self._is_closed()) or None
 
     def _project(self, point: dict[str, fmpq]) -> Steps[None]:
         point = dict.fromkeys(self.minima.landscape.names, fmpq()) | point
@@ -169,8 +117,7 @@ class Optimiser:
         return None
 
     def _is_closed(self) -> bool:
-        best, floor = self.incumbent, self.floor
-        return bool(best and floor and best.upper - floor.level <= self.tolerance(best.upper))
+        return bool((best := self.incumbent) and self.levels.reach(best.upper - self.tolerance(best.upper)))
 
     def _level(self, best: Attained) -> fmpq:
         """The level to prove."""
@@ -195,7 +142,7 @@ class Optimiser:
                 Entrant(self._explore(_MOST_TURNS), 0.5, start=100),
                 Entrant(self._prove_less(best.upper, width), start=100),
             )
-            if self.floor and self.incumbent and self.incumbent.upper - self.floor.level <= width:
+            if self.incumbent and self.levels.reach(self.incumbent.upper - width):
                 yield from within(_EFFORT_FOR_EXACTNESS, simple)
                 return True
             if not is_going_on and self.incumbent is best:
@@ -206,15 +153,18 @@ class Optimiser:
         """Under constraints for all x. True if nothing is left to do."""
         if not (problem := LinearProblem.of(self.f, self.context.lines, self.context)):
             lines = (yield from instances_near_optimum(self.minima, self.tolerance)) or ()
-            self.context, self.minima = self.context.knowing(*lines), under(self.minima, lines)
+            self.context = self.levels.context = self.context.knowing(*lines)
+            self.minima = under(self.minima, lines)
             return None
         search, seen = LinearSearch(problem, self.context, self.tolerance), None
         for cost in chain(search.steps(), [0]):
             if search.example is not seen and (seen := search.example):
                 self.incumbent = self.minima.at(seen, self.tolerance(search.upper or fmpq()))
-            self.floor, self.absurdity = search.floor and ProvedLevel(*search.floor), search.absurdity
+            if search.floor:
+                self.levels.keep(*search.floor)
+            self.levels.absurdity = search.absurdity
             yield cost
-        return bool(self.absurdity) or search.is_closed
+        return bool(search.absurdity) or search.is_closed
 
     def _explore(self, turns: int) -> Steps[bool]:
         """Until it finds a point that is clearly better."""
@@ -259,7 +209,7 @@ class Optimiser:
         outcome = yield from refute(self.context)
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))
-        self.absurdity = outcome
+        self.levels.absurdity = outcome
         return True if outcome else None
 
     def _prove(self, level: fmpq, *, has_margin: bool = True) -> Steps[bool]:
@@ -269,8 +219,8 @@ class Optimiser:
         outcome = yield from race(*first, Entrant(derive(fact, self.context), start=_HEAD_START))
         if isinstance(outcome, Example):
             return (yield from self._restart_at(outcome))
-        if outcome and not (self.floor and self.floor.level >= level):
-            self.floor = ProvedLevel(level, outcome)
+        if outcome:
+            self.levels.keep(level, outcome)
         return True if outcome else None
 
     def _prove_simple(self, best: Attained, width: fmpq) -> Steps[bool]:
@@ -288,18 +238,18 @@ class Optimiser:
         for effort in _EFFORTS_FOR_A_WEAKER_LEVEL:
             while gap > 4 * width:
                 level, before = on_grid(upper - gap, gap * 10, up=False), self.incumbent
-                if not (self.floor and self.floor.level >= level):
+                if not self.levels.reach(level):
                     if not (yield from within(effort, self._prove(level))):
                         break
                     if self.incumbent is not before:
                         return True
                 gap /= 100
-            gap *= 1 if self.floor else 100
+            gap *= 100 if self.levels.level is None else 1
         return None
 
     def _run_off(self, best: Attained) -> Steps[bool]:
         """It goes on where it stopped in the last round, which may have been short."""
-        if self.floor:
+        if self.levels.level is not None:
             return None
         self._rays = self._rays or ray_through(numerical(best.example), self.f, self.context)
         self.ray, self._rays = (yield from within(math.inf, self._rays)), None

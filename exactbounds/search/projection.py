@@ -7,7 +7,7 @@ from itertools import islice
 from flint import fmpq
 
 from exactbounds.algebra.floats import independent
-from exactbounds.algebra.rationals import round_down
+from exactbounds.algebra.rationals import on_grid, round_down
 from exactbounds.checker.example import Example
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.tiny_box import check_example_near
@@ -18,7 +18,7 @@ from exactbounds.points.landscape import Point, balls_at, rounded
 from exactbounds.points.proposals import examples_near
 from exactbounds.points.stationary import CriticalPoint, located, normals, refined
 from exactbounds.precision import working_precision
-from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, on_grid
+from exactbounds.search.incumbents import Attained, LocalMinima, bits_for
 from exactbounds.search.lemmas.examples import completed
 from exactbounds.search.schedule import Steps
 

@@ -79,18 +79,18 @@ class SummandSearch:
         stages = [self._in_many_variables()] if self._is_large else []
         stages += [] if self._is_box else [race_of(AT_FIRST, self)]
         for cost in chain(*stages, [0]):
-            if self._is_closed(tolerance):
+            if self.is_closed(tolerance):
                 return
             yield cost
         for cost in race_of(ON_A_BOX if self._is_box else ON_A_SET, self):
-            if self._is_closed(tolerance):
+            if self.is_closed(tolerance):
                 break
             self._work += cost
             yield cost
 
     def sharpen(self) -> Iterator[float]:
         """Spend a little more on proving that the incumbent's value is the minimum exactly."""
-        if self._is_large or self._is_closed(fmpq(0)):
+        if self._is_large or self.is_closed(fmpq(0)):
             return
         effort = self._work / 3 + (_EXACTNESS_IN_A_BOX if self._is_box else _EXACTNESS_ON_A_SET)
         entrants: list[Entrant[bool]] = [Entrant(self._prover, 0.25)]
@@ -100,7 +100,7 @@ class SummandSearch:
             entrants += [Entrant(without_squares(search)), Entrant(search.steps(0), share)]
         self._whole.node.improve(self._by_lagrange(self._whole))
         for cost in within(effort, race(*entrants)):
-            if self._is_closed(fmpq(0)) or not self.incumbent.is_sharp:
+            if self.is_closed(fmpq(0)) or not self.incumbent.is_sharp:
                 break
             yield cost
 
@@ -261,11 +261,19 @@ class SummandSearch:
                         exact_floor(goal, search.last._replace(is_cover=False), self._tolerance / 8, frame)
                     )
 
-    def _is_closed(self, slack: fmpq) -> bool:
+    def offer(self, point: Point) -> None:
+        """Searches from a guess, once a local search is under way."""
+        if self._on_set or self._subdivision:
+            self._descent.offer(point)
+
+    def is_closed(self, slack: fmpq) -> bool:
+        return self.is_void or ((gap := self.gap) is not None and gap <= slack)
+
+    @property
+    def is_void(self) -> bool:
+        """Whether there is no minimum, since the set is empty or f is unbounded."""
         floors = [self._whole.node.floor, self._cell.node.floor]
-        if self.curve or any(floor and floor.bound is None for floor in floors):
-            return True
-        return (gap := self.gap) is not None and gap <= slack
+        return bool(self.curve) or any(floor and floor.bound is None for floor in floors)
 
     @property
     def lower(self) -> fmpq | None:

@@ -31,7 +31,7 @@ from exactbounds.exports.coq.theorems import Theorem
 from exactbounds.exports.coq.witnesses import far_along, true_at
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import facts_of
-from exactbounds.problems.claims import Setting
+from exactbounds.problems.claims import Optimisation, Setting
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.relation import Relation, range_relations
 
@@ -98,6 +98,9 @@ def of_relaxation(certificate: RelaxationCertificate) -> str:
 
 def of_minimum(certificate: MinimumCertificate) -> str:
     problem, theorem = certificate.problem, Theorem(certificate.problem.variables)
+    if proof := certificate.derivation:
+        claim = certificate.outcome, certificate.enclosure, None, (proof,), certificate.search
+        return of_optimisation(OptimisationCertificate(Optimisation.of(problem), *claim))
     hypotheses, facts = _stated_set(problem._domain, theorem.variables)
     if isinstance(curve := certificate.witness, Curve):
         f, sign = lower_claim(certificate)[0], -1 if problem.maximize else 1

@@ -6,7 +6,7 @@ forms. For each call that occurs it is told the way to the value, and it checks 
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from exactbounds.checker.minimum import local_names
+from exactbounds.checker.identity import local_names
 from exactbounds.exports.coq.evidence import Definitions
 from exactbounds.exports.coq.formulas import Printer, call_data, compared, function_data
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, polynomials_in

@@ -16,7 +16,7 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.number_fields import BITS, WIDTH
 from exactbounds.algebra.rationals import power_of_two
 from exactbounds.checker.derivation import Derivation
-from exactbounds.checker.minimum import local_names
+from exactbounds.checker.identity import local_names
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
 from exactbounds.points.landscape import rounded

@@ -6,8 +6,7 @@ from flint import fmpq
 
 from exactbounds.checker import derivation as rules
 from exactbounds.checker.derivation import Derivation
-from exactbounds.checker.identity import Identity, Multiple, Sum, Term
-from exactbounds.checker.minimum import local_names
+from exactbounds.checker.identity import Identity, Multiple, Sum, Term, local_names
 from exactbounds.expressions.facts import ABSURD, Comparison, Fact, Universal, Whole, law, polynomials_in
 from exactbounds.expressions.polynomials import Operand, Polynomial, unknowns_of
 

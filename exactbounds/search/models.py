@@ -1,0 +1,88 @@
+"""The minimum of a polynomial under constraints, with branch and bound on linear relaxations as a rival.
+
+The rival copes with high degrees in many variables, and with ranges that only linear programs reveal. It
+starts late, since its proofs are long and its bounds are never exact.
+"""
+
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from exactbounds.algebra.cliques import MANY_VARIABLES
+from exactbounds.algebra.rationals import on_grid
+from exactbounds.checker.optimisation import minimand
+from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.problem import Problem
+from exactbounds.search.branching.tree import Budget
+from exactbounds.search.minimise import Found, Minimiser, Report
+from exactbounds.search.schedule import Entrant, Steps, race, within
+
+if TYPE_CHECKING:
+    from exactbounds.search.levels import Levels
+
+_HEAD_START = 1_000
+_SHARE_OF_THE_RIVAL = 0.5
+_EFFORT_ALONE = 3_000
+_FEW_VARIABLES = 3
+
+
+class ModelSearch(Minimiser):
+    def __init__(
+        self, problem: Problem, tolerance: fmpq | None, budget: Budget, report: Report | None
+    ) -> None:
+        f = -problem.polynomial if problem.maximize else problem.polynomial
+        super().__init__(f, problem._domain, tolerance, budget, report)
+        self._problem = problem
+        self._levels: Levels | None = None
+
+    def steps(self) -> Steps[None]:
+        rival = self._by_branching()
+        yield from race(Entrant(self._by_engine()), Entrant(rival, _SHARE_OF_THE_RIVAL, _HEAD_START))
+        yield from within(_EFFORT_ALONE, rival)
+        return None
+
+    def _by_engine(self) -> Steps[bool]:
+        yield from super().steps()
+        return True
+
+    def _by_branching(self) -> Steps[bool]:
+        """True if it settles the problem."""
+        from exactbounds.search.lemmas.plan import context_of  # Most minima do not wait for these imports.
+        from exactbounds.search.levels import FINEST_IN_FLOATS, Levels
+
+        problem = self._problem
+        is_model = problem._domain.constraints and _FEW_VARIABLES < len(problem.variables) <= MANY_VARIABLES
+        if (
+            not is_model
+            or self.is_settled
+            or self.tolerance < abs(self.estimate()[1] or 1) * FINEST_IN_FLOATS
+        ):
+            return None
+        setting = Optimisation.of(problem)
+        self._levels = levels = Levels(minimand(setting), context_of(setting.given))
+        for cost in levels.by_branching(self._wanted, self._offer):
+            if self.is_settled:
+                return None
+            yield cost
+        wanted = self._wanted()
+        return bool(levels.absurdity or (wanted is not None and levels.reach(wanted))) or None
+
+    def _wanted(self) -> fmpq | None:
+        upper, width = self.estimate()[1], self.tolerance
+        return None if upper is None else on_grid(upper - width * 9 / 10, width, up=False)
+
+    def _offer(self, point: dict[str, fmpq]) -> Steps[None]:
+        yield 5
+        self.offer([point.get(name, fmpq()) for name in self._problem.variables])
+        return None
+
+    def found(self) -> Found:
+        own, levels = super().found(), self._levels
+        if levels is None or own.outcome != "enclosed":
+            return own
+        if levels.absurdity:
+            return Found("empty", (None, None), None, derivation=levels.absurdity)
+        if levels.level is None or (own.enclosure[0] is not None and own.enclosure[0] >= levels.level):
+            return own
+        found = self.enclosed(levels.level, own.witness)
+        return found._replace(derivation=levels.proofs(found.enclosure[0])[0])
