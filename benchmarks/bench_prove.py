@@ -37,7 +37,7 @@ from exactbounds.cli.output import print_table
 from exactbounds.expressions.facts import Comparison, Either, Fact, facts_of, negation
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
-from exactbounds.problems.claims import as_implication
+from exactbounds.problems.hypotheses import as_implication
 from exactbounds.results.symbolic import to_sympy
 
 SECONDS, MEMORY = 10, 2 * 2**30

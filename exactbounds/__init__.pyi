@@ -21,10 +21,10 @@ from .paper.textbook import Matrices as Matrices
 from .paper.textbook import matrices as matrices
 from .plots import plot as plot
 from .problems.examples import example as example
+from .problems.hypotheses import for_all as for_all
 from .problems.intake import chebyshev as chebyshev
 from .problems.objectives import read_problem as read_problem
 from .problems.problem import Problem as Problem
-from .problems.quantifier import for_all as for_all
 from .results.bound import Bound as Bound
 from .results.bounds import bound as bound
 from .results.bounds import bound_range as bound_range

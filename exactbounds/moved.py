@@ -18,6 +18,7 @@ MOVED = {
     "certificates.evidence:WeightedSquare": "checker.bounds.evidence:SquareDensity",
     "certificates.squares": "checker.decomposition",
     "convergence": "paper.convergence",
+    "problems.relation:Relation": "problems.released:ReleasedRelation",
     "prover.engine:Refuted": "steps.released:ReleasedRefutation",
     "prover.formulas:Assertion": "steps.released:ReleasedStatement",
     "prover.formulas:Call": "steps.released:ReleasedFormula",

@@ -94,6 +94,11 @@ def test_no_subpackages_import_each_other_in_a_circle():
     assert set(TopologicalSorter(graph).static_order()) >= set(graph)
 
 
+def test_no_file_is_long():
+    """Such a file has more than one job."""
+    assert [path for path in SOURCES if len(path.read_text("utf-8").splitlines()) > 400] == []
+
+
 def test_no_two_classes_share_a_name():
     names = Counter(node.name for path in SOURCES for node in nodes(path) if isinstance(node, ast.ClassDef))
     assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []

@@ -10,7 +10,8 @@ from flint import fmpq
 
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, Interval, chebyshev_in_powers, from_monomials
 from exactbounds.algebra.monomials import Monomials, height_bits, power, product, require_room_for_power
-from exactbounds.algebra.sparse import Index, Terms, WithSquares, squares_in, total_degree, with_squares
+from exactbounds.algebra.sparse import Index, Terms, total_degree
+from exactbounds.algebra.typed_squares import WithSquares, squares_in, with_squares
 from exactbounds.limits import current_limits, require_memory, require_within
 
 ONE = fmpq(1)

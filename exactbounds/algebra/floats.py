@@ -5,10 +5,14 @@ SciPy takes longer to import than a small claim takes to prove, so each function
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly
+from numpy.typing import NDArray
 
+from exactbounds.algebra.rationals import rational
+from exactbounds.errors import InputError
 from exactbounds.limits import check_time
 
 _FEW_ROWS = 12  # Up to this, `nonnegative_fit` does without SciPy.
@@ -61,6 +65,20 @@ class Floats:
         """Of the first polynomial by each variable, then of the second, and so on."""
         polynomials = [p.derivative(k) for p in self.polynomials for k in self.positions]
         return Floats(polynomials, self.positions, [s for s in self.scales for _ in self.positions])
+
+
+def float_arrays(coordinates: Sequence[Any]) -> list[NDArray[np.float64]]:
+    """The coordinates as real arrays of one shape."""
+    try:
+        arrays = [
+            np.asarray(x if np.ndim(x) or isinstance(x, float | np.floating) else float(rational(x)))
+            for x in coordinates
+        ]
+        if any(array.dtype.kind not in "iufO" for array in arrays):
+            raise TypeError
+        return list(np.broadcast_arrays(*(array.astype(float, copy=False) for array in arrays)))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("points must be real numbers, or arrays of them that broadcast together") from None
 
 
 def pivot_order(matrix: np.ndarray) -> np.ndarray:

@@ -9,7 +9,16 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from exactbounds.algebra.rationals import sympy_rational
-from exactbounds.algebra.sparse import Index, SparsePolynomial, Terms, dense_index, sparse_index, total_degree
+from exactbounds.algebra.sparse import (
+    Index,
+    SparsePolynomial,
+    Terms,
+    dense_index,
+    positions_in,
+    renumbered,
+    sparse_index,
+    total_degree,
+)
 from exactbounds.limits import check_time, require_memory, require_within
 
 _BYTES_A_TERM = 400
@@ -61,6 +70,13 @@ def univariate(name: str, coefficients: Sequence[fmpq]) -> Monomials:
     return Monomials.from_terms([name], {sparse_index([k]): fmpq(c) for k, c in enumerate(coefficients)})
 
 
+def over_own_variables(names: Sequence[str], polynomials: Sequence[Terms]) -> list[Monomials]:
+    """Over those of the names that occur in some of them."""
+    used = positions_in(*polynomials)
+    variables, places = tuple(names[p] for p in used), {p: k for k, p in enumerate(used)}
+    return [Monomials.from_terms(variables, renumbered(terms, places)) for terms in polynomials]
+
+
 def product(left: Terms, right: Terms) -> Terms:
     """The product, refused before the work if it could be past the limits on terms or memory."""
     if not (pairs := len(left) * len(right)):
@@ -68,7 +84,7 @@ def product(left: Terms, right: Terms) -> Terms:
     if pairs > _FEW_PAIRS:
         count = min(pairs, _monomial_count([(left, 1), (right, 1)]))
         _require_room(count, height_bits(left) + height_bits(right))
-        positions = _positions(left, right)
+        positions = positions_in(left, right)
         # FLINT multiplies far faster, but hands each term over as a dense exponent vector.
         if pairs > (len(left) + len(right) + count) * (1 + len(positions) // 16):
             _require_room(count, _common_bits(left) + _common_bits(right))
@@ -87,7 +103,7 @@ def power(base: Terms, exponent: int) -> Terms:
     if exponent <= 2:
         return base if exponent == 1 else product(base, base)
     require_room_for_power(base, exponent)
-    positions = _positions(base)
+    positions = positions_in(base)
     if len(positions) > _MANY_VARIABLES:
         return reduce(product, [base] * exponent)
     return from_ring(in_ring(base, positions) ** exponent, positions)
@@ -142,10 +158,6 @@ def _common_bits(terms: Terms) -> int:
 def _require_room(count: int, bits: int) -> None:
     require_within("terms", count, "the terms after expansion")
     require_memory(count * (_BYTES_A_TERM + bits // 4), "the expanded polynomial")
-
-
-def _positions(*polynomials: Terms) -> list[int]:
-    return sorted({position for terms in polynomials for index in terms for position, _ in index})
 
 
 def in_ring(terms: Terms, positions: Sequence[int]) -> fmpq_mpoly:

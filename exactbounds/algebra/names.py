@@ -1,6 +1,6 @@
 """Variable names: their order, their spellings, and how they are written so that they stay text.
 
-Any string can be a name. `problems.spelling` reads back whatever is written here.
+Any string can be a name. `problems.text.spelling` reads back whatever is written here.
 """
 
 import json
@@ -71,7 +71,6 @@ def respellings(names: Collection[str]) -> dict[str, str]:
 
 
 @lru_cache(maxsize=8)  # Thousands of short constraints may share one long list of variables.
-@lru_cache(maxsize=8)
 def spelled(
     names: tuple[str, ...], usual: Callable[[str], str], quoted: Callable[[str], str]
 ) -> tuple[str, ...]:

@@ -11,15 +11,9 @@ from typing import TYPE_CHECKING, Any, Self
 
 from flint import fmpq
 
-from exactbounds.algebra.names import (
-    name_latex,
-    name_text,
-    natural_key,
-    quoted_latex,
-    quoted_text,
-    spelled,
-)
+from exactbounds.algebra.names import name_latex, name_text, natural_key, quoted_latex, quoted_text, spelled
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational, short_latex
+from exactbounds.algebra.typed_squares import Squares, WithSquares, squares_in, with_squares
 from exactbounds.algebra.typesetting import TERMS_DISPLAYED, displayed_formula
 from exactbounds.errors import InputError
 from exactbounds.limits import check_time, require_memory, require_within, whole_number
@@ -31,31 +25,6 @@ if TYPE_CHECKING:
 Index = tuple[tuple[int, int], ...]
 """The nonzero entries of an exponent vector, as (position of the variable, degree), by position."""
 Terms = Mapping[Index, fmpq]
-
-
-Squares = Sequence[tuple[fmpq, Terms]]
-"""Each stands for weight * root^2."""
-
-
-class WithSquares(dict[Index, fmpq]):
-    """Terms that remember the squares among the summands that were typed. These are a hint for a search."""
-
-    def __init__(self, terms: Terms, squares: Squares) -> None:
-        super().__init__(terms)
-        self.squares = squares
-
-    def __reduce__(self) -> Any:
-        return dict, (dict(self),)
-
-
-def with_squares(terms: dict[Index, fmpq], squares: Squares) -> dict[Index, fmpq]:
-    return WithSquares(terms, squares) if squares else terms
-
-
-def squares_in(terms: Terms, times: fmpq | int = 1) -> Squares:
-    if not isinstance(terms, WithSquares):
-        return ()
-    return terms.squares if times == 1 else [(times * weight, root) for weight, root in terms.squares]
 
 
 def sparse_index(exponents: Iterable[int]) -> Index:
@@ -71,6 +40,16 @@ def dense_index(index: Index, variable_count: int) -> tuple[int, ...]:
 
 def total_degree(index: Index) -> int:
     return sum(map(itemgetter(1), index))
+
+
+def positions_in(*polynomials: Terms) -> list[int]:
+    """Of the variables that occur, in order."""
+    return sorted({position for terms in polynomials for index in terms for position, _ in index})
+
+
+def renumbered(terms: Terms, places: Mapping[int, int] | Sequence[int]) -> dict[Index, fmpq]:
+    """With a new position for each variable."""
+    return {tuple(sorted([(places[p], k) for p, k in index])): c for index, c in terms.items()}
 
 
 def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) -> dict[Index, fmpq]:
@@ -97,7 +76,7 @@ def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) 
         require_within("terms", prod(len(nonzero(factor)) for factor in index), "the terms after expansion")
         queue(index)[index, ()] = coefficient
     held, checked, steps = len(terms), 0, 0
-    for position in sorted({position for index in terms for position, _ in index}, reverse=True):
+    for position in reversed(positions_in(terms)):
         batch = waiting.pop(position, {})
         steps += sum(len(nonzero(old[-1])) for old, _ in batch)
         require_within("terms", steps // 100, "a hundredth of the steps in the change of basis")
@@ -188,7 +167,7 @@ class SparsePolynomial:
         """
         import numpy as np
 
-        from exactbounds.algebra.arrays import float_arrays
+        from exactbounds.algebra.floats import float_arrays
 
         if len(point) != len(self._variables):
             raise InputError(f"give one array for each variable: {', '.join(self._variables) or 'none'}")
@@ -342,17 +321,11 @@ def places_of(variables: tuple[str, ...]) -> Mapping[str, int]:
 def reindexed(polynomial: SparsePolynomial, variables: Sequence[str]) -> Terms:
     """The terms over another list of variables, which must hold every one that occurs."""
     place = places_of(tuple(variables))
-    names = polynomial.variables
-
-    def moved(terms: Terms) -> dict[Index, fmpq]:
-        return {tuple(sorted((place[names[p]], k) for p, k in index)): c for index, c in terms.items()}
-
-    squares = [
-        (weight, moved(root))
-        for weight, root in typed_squares(polynomial)
-        if all(names[p] in place for index in root for p, _ in index)
-    ]
-    return with_squares(moved(polynomial.terms), squares)
+    names, roots = polynomial.variables, (root for _, root in typed_squares(polynomial))
+    new = {p: place[names[p]] for p in positions_in(polynomial.terms, *roots) if names[p] in place}
+    kept = (square for square in typed_squares(polynomial) if new.keys() >= set(positions_in(square[1])))
+    squares = [(weight, renumbered(root, new)) for weight, root in kept]
+    return with_squares(renumbered(polynomial.terms, new), squares)
 
 
 def typed_squares(polynomial: SparsePolynomial) -> Squares:

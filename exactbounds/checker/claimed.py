@@ -23,9 +23,9 @@ from exactbounds.errors import InputError
 from exactbounds.expressions.strict import read_claim
 from exactbounds.expressions.tree import Chain
 from exactbounds.limits import require_within
+from exactbounds.problems.constraints import constraints_in
 from exactbounds.problems.problem import Problem
-from exactbounds.problems.relation import Relation
-from exactbounds.problems.text.formulas import read_released_chain
+from exactbounds.problems.released import read_released_chain
 from exactbounds.problems.text.parser import parse_polynomial
 
 HEAD_KEYS = "polynomial", "box", "where", "variables"
@@ -43,16 +43,6 @@ def polynomial_and_set(problem: Problem) -> dict[str, Any]:
 
 def head(problem: Problem) -> dict[str, Any]:
     return {**polynomial_and_set(problem), "variables": list(problem.variables)}
-
-
-def whole_text(problem: Problem) -> str:
-    """The problem as it prints, but with nothing left out."""
-    lines = [f"{problem.sense}imize {problem._given}"]
-    if problem.variables:
-        lines.append(f"over {', '.join(problem._ranges_text())}")
-    if where := problem.where:
-        lines.append("subject to " + ",\n        ".join(where))
-    return "\n    ".join(lines)
 
 
 def read_head(document: Field, maximize: bool = False) -> Problem:
@@ -74,9 +64,7 @@ def read_claimed_problem(document: Field, variables: Sequence[str], maximize: bo
         listed, claimed = (shortened(", ".join(map(name_text, names)), 80) for names in (variables, box))
         raise Flaw(f"the evidence is for the variables ({listed}), but the box has ({claimed})")
     ordered = Monomials.from_terms(variables, reindexed(polynomial, variables))
-    places = {name: position for position, name in enumerate(variables)}
-    relations = (Relation.meant_by(link, ordered.variables, places) for link in read_where(document, places))
-    constraints = tuple(relation.constraint for relation in relations)
+    constraints = tuple(constraints_in(read_where(document, box), ordered.variables))
     require(all(c.relation != ">" for c in constraints), "a constraint of a closed set cannot be strict")
     domain = Domain(ordered.variables, tuple(box[name] for name in variables), constraints)
     # Recognising a box rewords its constraints, which would change f_(r) and the numbers of the hypotheses.

@@ -92,8 +92,9 @@ def negation(claim: Constraint) -> Constraint:
 
 
 def parts(polynomial: PolynomialImplication) -> list[Constraint]:
-    claims = (link.constraint for link in polynomial.links)
-    return [part for c in claims for part in (map(Constraint, c.sides) if c.relation == "=" else [c])]
+    return [
+        part for c in polynomial.links for part in (map(Constraint, c.sides) if c.relation == "=" else [c])
+    ]
 
 
 def scope(setting: Setting, shown: Callable[[str], str] = str) -> str:

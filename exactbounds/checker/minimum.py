@@ -12,7 +12,6 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exact_text
 from exactbounds.algebra.sparse import Index, Terms
 from exactbounds.algebra.substitution import composed, occurring
-from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.coefficients import termwise_bound
 from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.checker.flaw import Flaw, require
@@ -54,7 +53,7 @@ class MinimumCertificate:
     """It may prove the lower end, or that the set is empty, in the place of the summands."""
 
     def __str__(self) -> str:
-        return f"{whole_text(self.problem)}\n{claim_text(self.problem.sense, self.outcome, self.enclosure)}"
+        return f"{self.problem._whole_text()}\n{claim_text(self.problem.sense, self.outcome, self.enclosure)}"
 
 
 def claim_text(sense: str, outcome: Outcome, enclosure: Limits) -> str:

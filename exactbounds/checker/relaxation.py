@@ -25,7 +25,6 @@ from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import exact_text
 from exactbounds.algebra.sparse import Index, Terms
 from exactbounds.algebra.substitution import composed, occurring
-from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
 from exactbounds.checker.flaw import require
 from exactbounds.checker.identity import Sum, check_sum
@@ -65,7 +64,7 @@ class RelaxationCertificate:
 
     def __str__(self) -> str:
         ends = [None if end is None else exact_text(end) for end in self.enclosure]
-        claim = f"{whole_text(self.problem)}\n{relaxation_text(self.r, *ends)}, method {self.method}"
+        claim = f"{self.problem._whole_text()}\n{relaxation_text(self.r, *ends)}, method {self.method}"
         names = [[self.problem.variables[position] for position in clique] for clique in self.cliques]
         return f"{claim}, on the cliques {', '.join(map(clique_text, names))}" if names else claim
 

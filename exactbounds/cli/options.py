@@ -91,9 +91,8 @@ def problem_options(callback: Callback, *, is_wide: bool = False) -> Callback:
     @wraps(callback)
     def with_problem(text: str | None, file: str | None, example: str | None, **others: Any) -> None:
         from exactbounds.problems import examples
-        from exactbounds.problems.formats.files import polynomial_in_file
         from exactbounds.problems.intake import as_problem
-        from exactbounds.problems.objectives import as_objective, objective_in_file
+        from exactbounds.problems.objectives import as_objective, objective_in_file, polynomial_in_file
 
         if sum(source is not None for source in (text, file, example)) != 1:
             raise click.UsageError("Give exactly one of: polynomial text, --file PATH, --example NAME.")

@@ -35,7 +35,7 @@ _LEVELS = {"implies": _IMPLIES, "or": _OR, "and": _AND, "not": _NOT}
 _LEVELS_BY_TYPE = {ForAll: _FOR_ALL, Chain: _RELATION, IsInteger: _RELATION, Add: _SUM, Neg: _NEGATIVE}
 _LEVELS_BY_TYPE |= {Mul: _PRODUCT, Inv: _PRODUCT, Pow: _POWER}
 
-_LATEX_SIGNS = {">=": r"\ge", "<=": r"\le", "!=": r"\ne"}
+LATEX_SIGNS = {">=": r"\ge", "<=": r"\le", "!=": r"\ne"}
 _LATEX_WORDS = {"and": r"\land", "or": r"\lor", "not": r"\lnot", "implies": r"\implies"}
 _LATEX_FUNCTIONS = {"asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan"}
 _LATEX_FUNCTIONS |= {"log2": r"\log_{2}", "log10": r"\log_{10}"}
@@ -214,7 +214,7 @@ class LatexPrinter(TextPrinter):
         written = self.written(sides[0])
         for k, sign in enumerate(signs, start=1):
             self.is_between_signs = k < len(signs)
-            written += f" {_LATEX_SIGNS.get(sign, sign)} {self.written(sides[k])}"
+            written += f" {LATEX_SIGNS.get(sign, sign)} {self.written(sides[k])}"
         return written
 
     def number(self, node: Number) -> str:

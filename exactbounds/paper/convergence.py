@@ -21,8 +21,7 @@ from exactbounds.algebra.rationals import (
 from exactbounds.atomic import write_atomically
 from exactbounds.density.display import under_problem
 from exactbounds.limits import require_within, whole_number
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.problem import Problem
+from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.results.bound import Bound
 from exactbounds.results.minimum import Minimum
 from exactbounds.results.relaxation import Relaxation

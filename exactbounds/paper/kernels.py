@@ -15,7 +15,7 @@ from flint import fmpq
 from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike
 
-from exactbounds.algebra.arrays import float_arrays
+from exactbounds.algebra.floats import float_arrays
 from exactbounds.algebra.jackson import jackson_ball
 from exactbounds.algebra.measures import LEBESGUE
 from exactbounds.algebra.rationals import fraction, rational, sympy_rational

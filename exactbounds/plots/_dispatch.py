@@ -8,7 +8,7 @@ from exactbounds.plots._problems import inequality, optimum, problem, relaxation
 from exactbounds.plots._samples import samples
 from exactbounds.plots._squares import decomposition
 from exactbounds.plots._studies import methods
-from exactbounds.problems.plottable import Plottable
+from exactbounds.problems.problem import Plottable
 from exactbounds.problems.types import PolynomialLike
 from exactbounds.results.bound import Bound
 from exactbounds.results.decomposition import Decomposition

@@ -12,8 +12,9 @@ from exactbounds.algebra.names import name_text, spelling_key
 from exactbounds.algebra.rationals import exact_text, rational, shortened
 from exactbounds.domains.domain import Limits
 from exactbounds.errors import InputError, LimitError, NotPolynomialError
+from exactbounds.problems.text.lexer import tokenize
 from exactbounds.problems.text.parser import Formulas
-from exactbounds.problems.text.tokens import Tokens, tokenize
+from exactbounds.problems.text.tokens import Tokens
 
 _SHAPE = (
     "a box is one pair (lo, hi) for all variables, a pair for each in order, or a mapping from names to pairs"

@@ -1,6 +1,6 @@
 """What `prove` and `minimum` are asked in the wide language: a claim or an objective, under hypotheses."""
 
-from collections.abc import Callable, Iterable, Sequence
+import sys
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,11 +13,8 @@ from exactbounds.expressions import printing, tree
 from exactbounds.expressions.facts import Comparison, Fact, facts_of
 from exactbounds.expressions.meaning import conditions_of, rational_value
 from exactbounds.expressions.tree import Chain, Claim, Expr, ForAll
-from exactbounds.problems.constraints import Hypotheses
-from exactbounds.problems.problem import Problem
-from exactbounds.problems.relation import Relation, range_relations
-from exactbounds.problems.text.formulas import read_released_chain
-from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
+from exactbounds.problems.constraints import as_claim, claims_of_ranges, constraints_in
+from exactbounds.problems.problem import Problem, laid_out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +64,9 @@ class Setting:
         changes = respellings(self.variables)
         return (*changes, *changes.values())
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
 
 def guarded(hypothesis: Claim) -> Claim:
     """A hypothesis for all x is about those x at which its formulas are defined."""
@@ -104,7 +104,7 @@ def _holds_of_numbers(link: Chain) -> bool:
 class PolynomialImplication(NamedTuple):
     """A conjunction of relations between polynomials, under others. All are in one list of variables."""
 
-    links: list[Relation]
+    links: list[Constraint]
     hypotheses: list[Constraint]
 
 
@@ -126,48 +126,24 @@ class Implication(Setting):
     @cached_property
     def polynomial(self) -> PolynomialImplication | None:
         """The same, multiplied out, if it has no logic and no formulas but polynomials."""
-        places = {name: position for position, name in enumerate(self.variables)}
-
-        def relations(claims: Iterable[Claim]) -> list[Relation]:
-            links = (link for claim in claims for link in tree.conjuncts(claim))
-            return [Relation.meant_by(link, self.variables, places) for link in links]
-
+        claimed = tree.conjuncts(self.claim)
+        assumed = (link for claim in self.hypotheses for link in tree.conjuncts(claim))
         try:
-            links, hypotheses = relations([self.claim]), relations(self.hypotheses)
+            links, hypotheses = (constraints_in(each, self.variables) for each in (claimed, assumed))
         except NotPolynomialError:
             return None
-        return PolynomialImplication(links, [each.constraint for each in hypotheses]) if links else None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("variables", "claim", "hypotheses", "defined_where")}
+        return PolynomialImplication(links, hypotheses) if links else None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "claims" in state:  # pickled when relations kept the user's words, and no tree
+            from exactbounds.problems.released import rejoined
+
             links, hypotheses = (
-                [_as_typed(each, state["variables"]) for each in state.pop(key)]
+                [each.as_typed(state["variables"]) for each in state.pop(key)]
                 for key in ("claims", "hypotheses")
             )
-            state |= {"claim": _rejoined(links), "hypotheses": tuple(hypotheses), "defined_where": ()}
+            state |= {"claim": rejoined(links), "hypotheses": tuple(hypotheses), "defined_where": ()}
         vars(self).update(state)
-
-
-def _as_typed(relation: Relation, variables: Sequence[str]) -> Chain:
-    try:
-        typed = read_released_chain(vars(relation).get("typed", ""), variables)
-    except InputError:
-        return relation.tree
-    return typed if Relation.meant_by(typed, tuple(variables)) == relation else relation.tree
-
-
-def _rejoined(links: Sequence[Chain]) -> Claim:
-    chains = [links[0]]
-    for link in links[1:]:
-        last, signs = chains[-1], (*chains[-1].signs, *link.signs)
-        if last.operands[-1] == link.operands[0] and not {"<", ">"} <= {sign[0] for sign in signs}:
-            chains[-1] = Chain((*last.operands, link.operands[1]), signs)
-        else:
-            chains.append(link)
-    return tree.connected("and", chains)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,12 +157,11 @@ class Optimisation(Setting):
     @classmethod
     def of(cls, problem: Problem) -> "Optimisation":
         """The same problem, as formulas."""
-        ranges = zip(problem.variables, problem._domain.ranges, strict=True)
-        sides = [side for name, ends in ranges for side in range_relations(name, ends)]
+        sides = claims_of_ranges(problem.variables, problem._domain.ranges)
         return cls(
             variables=problem.variables,
             objective=tree.written_out(problem.polynomial),
-            hypotheses=tuple(each.tree for each in (*sides, *map(Relation.of, problem._domain.constraints))),
+            hypotheses=(*sides, *map(as_claim, problem._domain.constraints)),
             maximize=problem.maximize,
         )
 
@@ -203,47 +178,14 @@ class Optimisation(Setting):
         """The ranges and the constraints, as exact text."""
         return tuple(map(self.text, self.hypotheses))
 
-    def written(self, shown: Callable[[str], str] = str) -> str:
-        """`shown` may shorten each formula."""
-        lines = [f"{self.sense}imize {shown(self.text(self.objective))}"]
-        if self.variables:
-            lines.append(f"over {shown(', '.join(self.text(tree.Name(x)) for x in self.variables))} real")
-        if self.hypotheses:
-            lines.append("subject to " + ",\n        ".join(map(shown, self.where)))
-        return "\n    ".join(lines)
+    def written(self, width: int = sys.maxsize) -> str:
+        names = ", ".join(self.text(tree.Name(x)) for x in self.variables)
+        return laid_out(self.sense, self.text(self.objective), names and f"{names} real", self.where, width)
 
     def __str__(self) -> str:
-        return self.written(lambda text: shortened(text, 240))
+        return self.written(240)
 
     def _about(self) -> str:
         """The problem in a few words, for a result to end with."""
         place = shortened(", ".join(map(self.text_in_list, self.hypotheses)), 80)
         return f"for {self.sense} {shortened(self.text(self.objective), 60)}" + f" with {place}" * bool(place)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
-
-
-def as_implication(
-    claim: RelationLike,
-    *,
-    box: BoxLike | None = None,
-    where: ConstraintsLike | None = None,
-    domain: str | None = None,
-) -> Implication:
-    """Everything as it was stated, strict signs included. A range gives a hypothesis for each finite end.
-
-    The text of the claim may go on with hypotheses, as in "x^3 >= 0 for x >= 0".
-    """
-    stated = Hypotheses()
-    if isinstance(claim, str):
-        subject, stated.stated = stated.reader(claim).statement()
-    else:
-        parts = list(claim) if isinstance(claim, list | tuple) else [claim]
-        if not parts:
-            raise InputError("the claim is empty")
-        (claims := Hypotheses(declared=stated.declared)).add(parts)
-        subject = tree.connected("and", claims.claims(()))
-    stated.add(where)
-    variables, subject, hypotheses = stated.settled(subject, box, domain)
-    return Implication(variables=variables, claim=subject, hypotheses=hypotheses)

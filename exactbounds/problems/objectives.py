@@ -7,17 +7,16 @@ from typing import Any
 from exactbounds.errors import InputError, LimitError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.problems.claims import Optimisation
-from exactbounds.problems.constraints import Hypotheses
+from exactbounds.problems.constraints import constraints_in
 from exactbounds.problems.decoding import read_text
 from exactbounds.problems.doubts import held_warnings, warn
-from exactbounds.problems.formats.files import statement_in
 from exactbounds.problems.formats.functions import WideModelError
-from exactbounds.problems.formats.languages import without_fences
+from exactbounds.problems.formats.languages import statement_in, without_fences
+from exactbounds.problems.hypotheses import Hypotheses
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.plain import read_objective
 from exactbounds.problems.problem import Problem
-from exactbounds.problems.relation import Relation, range_relations
-from exactbounds.problems.statement import STANDARD, Statement
+from exactbounds.problems.statement import STANDARD, Statement, checked_sense
 from exactbounds.problems.text.formulas import PI_SPELLINGS
 from exactbounds.problems.types import BoxLike, ConstraintsLike
 
@@ -57,6 +56,13 @@ def read_problem(
         subject to x^2 + y^2 <= 2
     """
     return objective_in_file(path, box=box, where=where, domain=domain, maximize=maximize, is_pi_known=False)
+
+
+def polynomial_in_file(
+    path: str | os.PathLike[str], box: Any = None, maximize: bool = False, **rest: Any
+) -> Problem:
+    statement = statement_in(without_fences(read_text(path)), path, may_be_variable=isinstance(box, Mapping))
+    return statement.problem(box, maximize, **rest)
 
 
 def objective_in_file(
@@ -122,8 +128,7 @@ def _attempt(read: Callable[[], Any]) -> tuple[Any, list[str]]:
 
 def _is_polynomial(problem: Optimisation) -> bool:
     try:
-        for each in (tree.relation(problem.objective, ">="), *problem.hypotheses):
-            Relation.meant_by(each)
+        constraints_in([tree.relation(problem.objective, ">="), *problem.hypotheses])
     except NotPolynomialError:
         return False
     return True
@@ -133,26 +138,20 @@ def _optimisation(
     f: Any, maximize: Any, box: Any = None, where: Any = None, domain: Any = None
 ) -> Optimisation:
     """The caller's ranges replace those of the problem, name by name, and the default set is a box."""
-    if hasattr(maximize, "__len__") or maximize not in (False, True):
-        raise InputError("maximize must be True or False")
-    stated = Hypotheses()
+    maximize, stated = checked_sense(maximize), Hypotheses()
     order: tuple[str, ...] = ()
     has_own_set = isinstance(f, Problem | Optimisation | Statement)
     if isinstance(f, str):
         objective, order, stated.stated, is_max = read_objective(stated.reader(without_fences(f)))
-    elif isinstance(f, Optimisation):
-        objective, order, is_max = f.objective, f.variables, f.maximize
-        stated.add(f.hypotheses)
-        if box is not None and any(isinstance(each, tree.IsInteger) for each in f.hypotheses):
-            warn("the given box replaces the problem's ranges, also those of binary variables")
     elif type(f).__module__.startswith("sympy") and not hasattr(f, "gens"):
         objective, is_max = stated.from_sympy(f, is_claim=False), False
     else:
-        problem = f.problem(None, False) if isinstance(f, Statement) else as_problem(f)
-        objective, order, is_max = tree.written_out(problem.polynomial), problem.variables, problem.maximize
-        ranges = zip(problem.variables, problem._ranges, strict=True) if has_own_set else ()
-        ends = [relation for name, span in ranges for relation in range_relations(name, span)]
-        stated.add([relation.tree for relation in (*ends, *map(Relation.of, problem._domain.constraints))])
+        if not isinstance(f, Optimisation):
+            f = Optimisation.of(f.problem(None, False) if isinstance(f, Statement) else as_problem(f))
+        objective, order, is_max = f.objective, f.variables, f.maximize
+        stated.add(f.hypotheses if has_own_set else ())
+        if box is not None and any(isinstance(each, tree.IsInteger) for each in f.hypotheses):
+            warn("the given box replaces the problem's ranges, also those of binary variables")
     stated.drop_ranges(box)
     stated.add(where)
     if is_default := not (stated.stated or has_own_set) and box is None and domain is None:
@@ -162,6 +161,6 @@ def _optimisation(
         variables=variables,
         objective=objective,
         hypotheses=hypotheses,
-        maximize=is_max or bool(maximize),
+        maximize=is_max or maximize,
         has_default_box=is_default,
     )

@@ -13,23 +13,29 @@ import re
 from collections.abc import Callable, Sequence
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.domains.domain import Limits
+from exactbounds.domains.domain import Constraint, Limits
 from exactbounds.errors import InputError
-from exactbounds.expressions.tree import Expr, free_names
-from exactbounds.problems.box import by_variable
-from exactbounds.problems.conditions import RANGE, Conditions
+from exactbounds.expressions.tree import TRUE, Claim, Expr, Sign, free_names
+from exactbounds.problems.box import by_variable, ordered_ends, read_end
+from exactbounds.problems.constraints import constraint_between, constraints_in, joined, range_claims
 from exactbounds.problems.doubts import warn, warn_about_further_names
-from exactbounds.problems.relation import joined
-from exactbounds.problems.statement import Statement, closed, over, with_extra_variables
+from exactbounds.problems.statement import REAL, Statement, over, with_extra_variables
 from exactbounds.problems.text.formulas import read_sides
+from exactbounds.problems.text.lexer import tokenize
 from exactbounds.problems.text.logic import ClaimReader, Stated
-from exactbounds.problems.text.parser import Formulas, side_by_side
-from exactbounds.problems.text.relations import piece_end, with_keywords
-from exactbounds.problems.text.tokens import Tokens, tokenize
-from exactbounds.problems.text.variables import components, selected, split_header
+from exactbounds.problems.text.parser import Formulas
+from exactbounds.problems.text.relations import RelationReader, end_of_relation
+from exactbounds.problems.text.tokens import Tokens, group, on_one_line, selected
+from exactbounds.problems.text.variables import components, split_header
+from exactbounds.problems.text.words import NAMES, STOP, with_keywords, with_sets
 
 _SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
 _DEFINITION = re.compile(r"[vlf](?:[(\[][vl,]++[)\]])?=")
+SEPARATORS = ",;oN"
+_NUMBER = r"[-+*/^(){}nqsFPi]++"
+_RANGE = rf"{NAMES}e?R|{_NUMBER}<{NAMES}<{_NUMBER}{STOP}|[vl]=[^,;oNd<=]++d"
+_CLOSED = re.compile(r"(?:\[[^,]++|[(\]]-i),[^,]+(?:\]|(?<=i)[)\[])")
+_UNNAMED = re.compile(rf"[(\[\]][^,<=N]++,[^,<=N]+[)\[\]](?:\^.|s)?{STOP}")
 _Objective = Callable[[Tokens, range | None], tuple[Monomials, bool]]
 
 
@@ -48,18 +54,94 @@ def _with_vectors(ranges: dict[str, Limits], variables: Sequence[str]) -> dict[s
     return spread
 
 
+class _Conditions(RelationReader):
+    """Those of a polynomial problem. They are multiplied out as they are read, so no tree is kept."""
+
+    constants = ()
+    enders = SEPARATORS
+    no_range = "this is not a closed range such as x in [0, 3], nor a relation such as 0 < x <= 3"
+
+    def __init__(self, tokens: Tokens, formulas: Formulas) -> None:
+        super().__init__(tokens)
+        self.formulas = formulas
+        self.ranges: list[tuple[str, Limits]] = []
+        self.common: list[Limits] = []
+        """A range without a name is for every variable."""
+        self.constraints: list[Constraint] = []
+        """Each is in its own variables."""
+
+    def _chain(self, sides: Sequence[range], signs: Sequence[Sign]) -> Claim:
+        is_between = len(sides) == 3 and "=" not in signs and all(map(self._is_constant, sides[::2]))
+        if (
+            is_between
+            and re.fullmatch(NAMES, self.kinds[sides[1].start : sides[1].stop])
+            and not self._is_defined(sides[1])
+        ):
+            return self._between(sides[0], signs, sides[1], sides[2])
+        polynomials = self.formulas.sides(self.tokens, sides)
+        self.constraints += map(constraint_between, polynomials, signs, polynomials[1:])
+        return TRUE
+
+    def _in_a_set(self, names: range, inside: range) -> Claim:
+        """An interval is open only at an infinite end."""
+        if self._names(range(inside.stop, self.at)) in (["c"], ["C"]):
+            raise self.tokens.error(inside.stop + 1, "the complement of a range is not a closed range")
+        opener, closer = self.tokens.values[inside.start - 1], self.tokens.values[inside.stop]
+        shape = _CLOSED.fullmatch(opener + self.kinds[inside.start : inside.stop] + closer)
+        if not shape or self._is_defined(names):
+            raise self.tokens.error(names.start if names else inside.start - 1, self.no_range)
+        comma = self.kinds.index(",", inside.start)
+        return self._between(range(inside.start, comma), ["<=", "<="], names, range(comma + 1, inside.stop))
+
+    def _between(self, first: range, signs: Sequence[Sign], names: range, last: range) -> Claim:
+        if self._is_defined(names):
+            return self._for_each([first], names, [last], signs)
+        ends = [read_end(self.tokens, end, self.formulas) for end in (first, last)]
+        is_strict = "<" in signs or ">" in signs
+        try:
+            lo, hi = ordered_ends(
+                ends if "<" in signs[0] else ends[::-1], "this range", may_be_empty=is_strict
+            )
+        except InputError as error:
+            raise self.tokens.error(
+                min(first.start, names.start) if names else first.start - 1, str(error)
+            ) from None
+        if is_strict:
+            for name in self._names(names):
+                self.constraints += constraints_in(
+                    range_claims(name, (lo, None)) + range_claims(name, (None, hi))
+                )
+        else:
+            self.ranges += [(name, (lo, hi)) for name in self._names(names)]
+            self.common += [] if names else [(lo, hi)]
+        return TRUE
+
+    def _of_a_kind(self, names: range, kind: str) -> Claim:
+        if self._is_defined(names):
+            raise self.tokens.error(names.start, self.no_range)
+        self.ranges += [(name, REAL) for name in self._names(names)]
+        return TRUE
+
+    def _is_defined(self, names: range) -> bool:
+        return any(name in self.formulas.defined for name in self._names(names))
+
+
 class PlainReader:
+    begins_range = re.compile(rf"{_RANGE}|{NAMES}e⟦|[(\]]-i,")
+    """A clause that begins so is no part of the formula, though it has a comma or looks like a definition."""
+
     def __init__(
         self, tokens: Tokens, formulas: Formulas | None = None, objective: _Objective | None = None
     ) -> None:
         """A script brings its own `formulas`, and an `objective` that may need no formula."""
         self.objective = objective or self._objective
         if "N=" in tokens.kinds:
-            breaks = {at for run in re.finditer("N++(?==)", tokens.kinds) for at in range(*run.span())}
+            breaks = {at for run in re.finditer("N++(?==)", tokens.kinds) for at in group(run)}
             tokens = selected(tokens, [at for at in range(len(tokens.kinds)) if at not in breaks])
-        self.tokens, self.kinds = tokens, tokens.kinds
+        self.tokens = tokens = with_sets(tokens)
+        self.kinds = tokens.kinds
         self.maximize: bool | None = None
-        self.conditions = Conditions(tokens, formulas=formulas or Formulas())
+        self.conditions = _Conditions(tokens, formulas or Formulas())
         self.formula: range | None = None
         self.is_subject = False
         """Whether a word such as "subject to" has ended the polynomial."""
@@ -76,27 +158,26 @@ class PlainReader:
         self.read_clauses()
         polynomial, is_ordered = self.objective(self.tokens, self.formula)
         self._check_quantifiers(polynomial.variables)
-        variables, _ = joined(polynomial.variables, self.conditions.relations)
+        variables, _ = joined(polynomial.variables, self.conditions.constraints)
         warn_about_further_names(polynomial.variables, variables)
         ranges = self._ranges(variables)
         if ranges.keys() >= set(variables):
             variables = with_extra_variables(variables, ranges)
             variables = variables if is_ordered else tuple(ranges)
-        elif self.conditions.relations:
+        elif self.conditions.constraints:
             variables = with_extra_variables(variables, ranges)
-        constraints = closed(joined(variables, self.conditions.relations)[1])
+        constraints = tuple(joined(variables, self.conditions.constraints)[1])
         return Statement(over(polynomial, variables), ranges, bool(self.maximize), constraints)
 
     def _objective(self, tokens: Tokens, part: range | None) -> tuple[Monomials, bool]:
-        if not part and self.conditions.relations:
+        if not part and self.conditions.constraints:
             raise InputError("an inequality or an equation is not a polynomial; `prove` decides one")
         return self.conditions.formulas.formula(tokens, part or range(0))
 
     def _ranges(self, variables: Sequence[str]) -> dict[str, Limits]:
-        if not self.conditions.ranges:
+        named, common = self.conditions.ranges, self.conditions.common
+        if not (named or common):
             return {}
-        named = [(name, ends) for name, ends in self.conditions.ranges if name is not None]
-        common = [ends for name, ends in self.conditions.ranges if name is None]
         if len(common) > 1:
             raise InputError("a second range needs the name of its variable")
         ranges = _with_vectors(by_variable(named, variables), variables)
@@ -134,7 +215,13 @@ class PlainReader:
         return at
 
     def _read_condition(self, start: int) -> int:
-        return self.conditions.read_one(start, len(self.kinds))
+        if _UNNAMED.match(self.kinds, start):
+            raise self.tokens.error(start, "this range needs the name of its variable")
+        self.conditions.at = start
+        self.conditions.relation()
+        if self.kinds[self.conditions.at : self.conditions.at + 1] not in SEPARATORS:
+            raise self.tokens.error(start, self.conditions.no_range)
+        return self.conditions.at
 
     def _check_quantifiers(self, own: Sequence[str]) -> None:
         """After a constraint, `for all x` is no range of x, unless x is a variable of the polynomial."""
@@ -150,8 +237,7 @@ class PlainReader:
 
     def _first_condition(self, start: int, stop: int) -> int:
         kinds = self.kinds
-        is_range = RANGE.match(kinds, start)
-        if self.is_subject or (is_range and (kinds[start] != "[" or kinds[start - 1 : start] == "o")):
+        if self.is_subject or self.begins_range.match(kinds, start):
             return start
         header = None if self.formula and kinds.startswith("f", start) else _DEFINITION.match(kinds, start)
         body = header.end() if header else start
@@ -159,13 +245,13 @@ class PlainReader:
             return stop
         if self.formula and not header and kinds[self.formula[-1]] not in "+-*/^P":
             is_apart = self.tokens.text.startswith(" ", self.tokens.ends[start])
-            comma = piece_end(kinds, start, stop)
+            comma = end_of_relation(kinds, start, SEPARATORS)
             if kinds[start] == "+" or (kinds[start] == "-" and is_apart) or kinds[start] in "*/^P":
                 if comma < marker.start():
                     return comma
                 raise self.tokens.error(start, "this may go on with the polynomial: write `subject to` first")
             return comma if comma < marker.start() and kinds[start] == "-" else start
-        if (comma := piece_end(kinds, body, stop)) < marker.start():
+        if (comma := end_of_relation(kinds, body, SEPARATORS)) < marker.start():
             return comma
         return start if marker[0] != "=" and not header and not self.formula else stop
 
@@ -183,8 +269,7 @@ def read_objective(claims: ClaimReader) -> tuple[Expr, tuple[str, ...], list[Sta
     reader.read_clauses()
     if not reader.formula:
         raise InputError("there is no formula to minimise; `prove` decides a claim")
-    last = reader.formula.start + len(reader.kinds[reader.formula.start : reader.formula.stop].rstrip("N;,:"))
-    tokens, declared = split_header(side_by_side(reader.tokens, [range(reader.formula.start, last)]))
+    tokens, declared = split_header(on_one_line(reader.tokens, reader.formula))
     if not tokens.kinds:
         raise InputError("the formula is empty")
     (objective,) = read_sides(tokens, declared)
@@ -193,6 +278,8 @@ def read_objective(claims: ClaimReader) -> tuple[Expr, tuple[str, ...], list[Sta
 
 
 class _WideReader(PlainReader):
+    begins_range = re.compile(_RANGE)
+
     def __init__(self, tokens: Tokens) -> None:
         super().__init__(tokens)
         self.claims = ClaimReader(self.tokens)

@@ -1,7 +1,8 @@
 """A polynomial, a set and a sense."""
 
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
+import exactbounds
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial, to_monomials
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_latex, name_text
@@ -16,12 +18,21 @@ from exactbounds.algebra.rationals import exact_text, fraction, number_latex, sh
 from exactbounds.algebra.typesetting import TERMS_DISPLAYED, displayed_formula
 from exactbounds.domains.box import Box
 from exactbounds.domains.domain import Domain, Limits
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.relation import Relation
+from exactbounds.expressions.printing import LATEX_SIGNS
+from exactbounds.problems.constraints import as_written
 
 if TYPE_CHECKING:
     import numpy as np
+    from matplotlib.axes import Axes
     from numpy.typing import ArrayLike, NDArray
+
+
+class Plottable:
+    """Gives problems and results the method `plot`, through the public function, which knows the figures."""
+
+    def plot(self, **options: object) -> "Axes":
+        """Draw this, and return the Matplotlib axes. It is short for `exactbounds.plot(self, **options)`."""
+        return exactbounds.plot(self, **options)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,7 +67,7 @@ class Problem(Plottable):
     @property
     def where(self) -> tuple[str, ...]:
         """The constraints beside the ranges, as exact text."""
-        return tuple(str(Relation.of(constraint)) for constraint in self._domain.constraints)
+        return tuple(" ".join(map(str, as_written(constraint))) for constraint in self._domain.constraints)
 
     @property
     def sense(self) -> str:
@@ -95,13 +106,12 @@ class Problem(Plottable):
         return hash((self._frame(), self._given.degree, self._given(*[0] * len(self._ranges))))
 
     def __str__(self) -> str:
-        lines = [f"{self.sense}imize {shortened(str(self._given), 240)}"]
-        if self.variables:
-            lines.append(f"over {shortened(', '.join(self._ranges_text()), 240)}")
-        if where := [shortened(text, 240) for text in self.where]:
-            shown = where if len(where) <= 12 else [*where[:10], f"... ({len(where):,} constraints)"]
-            lines.append("subject to " + ",\n        ".join(shown))
-        return "\n    ".join(lines)
+        where = self.where
+        shown = where if len(where) <= 12 else [*where[:10], f"... ({len(where):,} constraints)"]
+        return laid_out(self.sense, str(self._given), ", ".join(self._ranges_text()), shown, 240)
+
+    def _whole_text(self) -> str:
+        return laid_out(self.sense, str(self._given), ", ".join(self._ranges_text()), self.where)
 
     def __repr__(self) -> str:
         return f"<Problem: {' '.join(str(self).split())}>"
@@ -126,7 +136,10 @@ class Problem(Plottable):
             + (r"\mathbb{R}" if ends == (None, None) else _range_written(ends, number_latex, r"\infty"))
             for name, ends in self._named_ranges()
         ]
-        where = [Relation.of(constraint).latex(TERMS_DISPLAYED) for constraint in self._domain.constraints]
+        where = [
+            f"{left.latex(TERMS_DISPLAYED)} {LATEX_SIGNS.get(sign, sign)} {right.latex(TERMS_DISPLAYED)}"
+            for left, sign, right in map(as_written, self._domain.constraints)
+        ]
         rows = (row if len(row) <= 12 else [*row[:10], r"\dots", row[-1]] for row in (ranges, where))
         return r",\; ".join(entry for row in rows for entry in row)
 
@@ -144,6 +157,16 @@ class Problem(Plottable):
 
     def _frame(self) -> tuple[Any, ...]:
         return self._domain, self.maximize
+
+
+def laid_out(sense: str, f: str, ranges: str, where: Sequence[str], width: int = sys.maxsize) -> str:
+    """A problem in our own format. The middle of each formula that is past the width is left out."""
+    lines = [f"{sense}imize {shortened(f, width)}"]
+    if ranges:
+        lines.append(f"over {shortened(ranges, width)}")
+    if where:
+        lines.append("subject to " + ",\n        ".join(shortened(each, width) for each in where))
+    return "\n    ".join(lines)
 
 
 def _range_written(ends: Limits, number: Callable[[fmpq], str], infinity: str) -> str:

@@ -14,10 +14,10 @@ from exactbounds.domains.kinds import recognised
 from exactbounds.domains.ranges import with_ranges_found
 from exactbounds.errors import InputError
 from exactbounds.problems.box import given_ranges, listed
-from exactbounds.problems.constraints import domain_name, domain_relations, stated_relations
+from exactbounds.problems.constraints import extended, joined
 from exactbounds.problems.doubts import warn, warn_about_further_names
+from exactbounds.problems.hypotheses import domain_name, named_set, stated_constraints
 from exactbounds.problems.problem import Problem
-from exactbounds.problems.relation import Relation, extended, joined
 
 _Polynomial = TypeVar("_Polynomial", bound=SparsePolynomial)
 REAL: Limits = None, None
@@ -46,10 +46,9 @@ class Statement:
 
         `maximize` can only turn min to max.
         """
-        if hasattr(maximize, "__len__") or maximize not in (False, True):
-            raise InputError("maximize must be True or False")
+        maximize = checked_sense(maximize)
         own = self.polynomial.variables
-        stated = stated_relations(where, [*own, *self.ranges])
+        stated = stated_constraints(where, [*own, *self.ranges])
         variables, _ = joined(own, stated)
         warn_about_further_names(own, variables)
         ranges = {**self.ranges, **given_ranges(box, variables)}
@@ -59,14 +58,14 @@ class Statement:
         if self.is_model:
             self._warn_if_wider(ranges)
         variables = with_extra_variables(variables, ranges)
-        _, relations = joined(variables, stated + domain_relations(domain, variables))
+        _, added = joined(variables, stated + named_set(domain, variables))
         kept = (Constraint(over(c.polynomial, variables), c.relation) for c in self.constraints)
         ends = tuple(ranges.get(name, REAL) for name in variables)
-        found = with_ranges_found(Domain(variables, ends, (*kept, *closed(relations))))
+        found = with_ranges_found(Domain(variables, ends, (*kept, *added)))
         return Problem(
             over(self.polynomial, variables),
             recognised(found, prefer=domain_name(domain)),
-            self.maximize or bool(maximize),
+            self.maximize or maximize,
         )
 
     def _warn_if_wider(self, ranges: Mapping[str, Limits]) -> None:
@@ -78,10 +77,10 @@ class Statement:
             warn(f"the given box replaces the file's ranges, and goes beyond those on {listed(outside)}")
 
 
-def closed(relations: Iterable[Relation]) -> tuple[Constraint, ...]:
-    """The constraints, with > taken as >=."""
-    constraints = (relation.constraint for relation in relations)
-    return tuple(Constraint(c.polynomial) if c.relation == ">" else c for c in constraints)
+def checked_sense(maximize: object) -> bool:
+    if hasattr(maximize, "__len__") or maximize not in (False, True):
+        raise InputError("maximize must be True or False")
+    return bool(maximize)
 
 
 def over(polynomial: _Polynomial, variables: tuple[str, ...]) -> _Polynomial:

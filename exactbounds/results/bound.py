@@ -34,8 +34,7 @@ from exactbounds.checker.bounds.evidence import Evidence, SpectralEvidence
 from exactbounds.checker.files import write_certificate
 from exactbounds.domains.kinds import region_of
 from exactbounds.precision import working_precision
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.problem import Problem
+from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.problems.text.parser import parse_polynomial
 from exactbounds.results.density import Density, density_of
 from exactbounds.results.exact import ExactValue, exact_value

@@ -29,8 +29,7 @@ from exactbounds.domains.box import Box
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.intake import as_problem
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.problem import Problem
+from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, PolynomialLike
 from exactbounds.results import decomposition_display as display
 from exactbounds.sos.fekete_lukacs import decide

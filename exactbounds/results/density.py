@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.arrays import float_arrays
+from exactbounds.algebra.floats import float_arrays
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import latex_text, name_latex, name_text
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, rational, shortened
@@ -25,7 +25,7 @@ from exactbounds.density.source import BoundLike, chart_of, form_of, measure_of
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within, whole_number
 from exactbounds.problems.intake import as_polynomial
-from exactbounds.problems.plottable import Plottable
+from exactbounds.problems.problem import Plottable
 from exactbounds.problems.types import NumberLike, PolynomialLike
 from exactbounds.results.sampling import Samples, draw
 

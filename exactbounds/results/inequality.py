@@ -13,9 +13,9 @@ from exactbounds.checker.inequality import InequalityCertificate, multiplied_out
 from exactbounds.checker.inequality_document import head
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import time_budget
-from exactbounds.problems.claims import Implication, as_implication
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.problem import Problem
+from exactbounds.problems.claims import Implication
+from exactbounds.problems.hypotheses import as_implication
+from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
 from exactbounds.results import inequality_display as display
 from exactbounds.results.refutation_display import Sentence, equations, numbers_used, sentences_latex

@@ -34,8 +34,7 @@ from exactbounds.expressions.meaning import polynomial_of, substituted
 from exactbounds.limits import require_within, time_budget, whole_number
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.objectives import as_objective
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.problem import Problem
+from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, NumberLike, PolynomialLike
 from exactbounds.results.minimum_display import MinimumView, decimal_near
 from exactbounds.search.branching.tree import Budget

@@ -23,8 +23,7 @@ from exactbounds.checker.files import write_certificate
 from exactbounds.checker.identity import Sum
 from exactbounds.checker.relaxation import Functional, RelaxationCertificate, clique_text, relaxation_text
 from exactbounds.errors import ProofError
-from exactbounds.problems.plottable import Plottable
-from exactbounds.problems.problem import Problem
+from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.results.relaxation_display import identity_latex, identity_text
 from exactbounds.results.sum_display import sum_sympy
 from exactbounds.search.relax import keeps_promise, scale_of

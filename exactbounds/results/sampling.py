@@ -21,7 +21,7 @@ from exactbounds.density.form import Floats, Form, row_chunks
 from exactbounds.density.source import BoundLike, chart_of
 from exactbounds.errors import InputError
 from exactbounds.limits import require_memory, require_within, whole_number
-from exactbounds.problems.plottable import Plottable
+from exactbounds.problems.problem import Plottable
 
 _RESOLUTION = 10**15
 _DIGITS_DISPLAYED = 10

@@ -11,7 +11,7 @@ from exactbounds.algebra.typesetting import aligned
 from exactbounds.expressions.functions import chebyshev_index
 from exactbounds.expressions.printing import LatexPrinter, TextPrinter
 from exactbounds.expressions.tree import ONE, Add, Apply, Claim, Expr, ForAll, Mul, Name, Pow
-from exactbounds.problems.text.formulas import function_name
+from exactbounds.problems.text.words import function_name
 from exactbounds.steps.statement import ARBITRARY, FURTHER, INDEX, REPEATED, Assertion
 
 _WIDTH = 100

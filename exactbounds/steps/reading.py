@@ -13,7 +13,7 @@ from exactbounds.algebra.rationals import shortened
 from exactbounds.errors import InputError
 from exactbounds.expressions import tree
 from exactbounds.expressions.tree import Apply, Claim, Expr, IsInteger, Name, Sign
-from exactbounds.problems.constraints import Hypotheses
+from exactbounds.problems.hypotheses import Hypotheses
 from exactbounds.problems.sympy_objects import claim_from_sympy, formula_from_sympy
 from exactbounds.problems.text.formulas import read_sides
 from exactbounds.problems.text.words import wide_tokens

@@ -14,7 +14,8 @@ from exactbounds.expressions import tree
 from exactbounds.expressions.functions import CALLABLE, FUNCTIONS
 from exactbounds.expressions.printing import latex, text
 from exactbounds.expressions.strict import read_claim
-from exactbounds.problems.claims import Optimisation, as_implication
+from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.hypotheses import as_implication
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.objectives import as_objective
 

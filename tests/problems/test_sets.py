@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 from exactbounds import InputError, InputWarning, bound, example, prove
-from exactbounds.problems.claims import as_implication
+from exactbounds.problems.hypotheses import as_implication
 from exactbounds.problems.intake import as_problem
 
 pytestmark = pytest.mark.filterwarnings("error::exactbounds.errors.InputWarning")

@@ -21,7 +21,7 @@ from exactbounds.checker.identity import Cases, Identity, check_refutation
 from exactbounds.checker.inequality import negation
 from exactbounds.errors import OutOfTimeError
 from exactbounds.limits import override_limits
-from exactbounds.problems.claims import as_implication
+from exactbounds.problems.hypotheses import as_implication
 from exactbounds.search.prove import NotFound, settle
 from exactbounds.search.schedule import Entrant, race, run, within
 from exactbounds.search.strategies import Prover, by_cases

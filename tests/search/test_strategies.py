@@ -4,7 +4,7 @@ import pytest
 from flint import fmpq
 
 from exactbounds.checker.inequality import negation
-from exactbounds.problems.claims import as_implication
+from exactbounds.problems.hypotheses import as_implication
 from exactbounds.problems.intake import as_problem
 from exactbounds.search import strategies, summand
 from exactbounds.search.branching.tree import Budget

@@ -11,7 +11,6 @@ from exactbounds.algebra.measures import Jacobi
 from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import exact_text, shortened
 from exactbounds.checker.bounds.evidence import Evidence, JacksonEvidence, Subset
-from exactbounds.checker.claimed import whole_text
 from exactbounds.checker.flaw import Flaw, require
 from exactbounds.domains.region import Region
 from exactbounds.problems.problem import Problem, objective
@@ -107,4 +106,4 @@ class BoundCertificate:
         if isinstance(self.evidence, JacksonEvidence):
             centre = ", ".join(map(exact_text, self.evidence.centre))
             method += f", about the centre ({centre}) of the box mapped onto [-1, 1]^n"
-        return f"{whole_text(claim.problem)}\n{method}\n{value}"
+        return f"{claim.problem._whole_text()}\n{method}\n{value}"

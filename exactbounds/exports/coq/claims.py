@@ -32,8 +32,8 @@ from exactbounds.exports.coq.witnesses import far_along, true_at
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import facts_of
 from exactbounds.problems.claims import Optimisation, Setting
+from exactbounds.problems.constraints import as_claim, claims_of_ranges, constraints_in
 from exactbounds.problems.problem import Problem
-from exactbounds.problems.relation import Relation, range_relations
 
 _OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">="}
 
@@ -149,11 +149,7 @@ def _bounded(problem: Problem, by: Formula, variables: Sequence[Formula], below:
 
 def _constraints(domain: Domain) -> list[Constraint]:
     """The facts of `_stated_set`."""
-    sides = [
-        side.moved(domain.variables, [i]).constraint
-        for i, ends in enumerate(domain.ranges)
-        for side in range_relations("x", ends)
-    ]
+    sides = constraints_in(claims_of_ranges(domain.variables, domain.ranges), domain.variables)
     return [*sides, *domain.constraints]
 
 
@@ -171,7 +167,7 @@ def _stated_set(domain: Domain, variables: Sequence[Formula]) -> tuple[list[Form
             hypotheses.append(comparison(sides, signs))
             sizes.append(len(signs))
     printer = Printer(dict(zip(domain.variables, variables, strict=True)))
-    hypotheses += (printer.claim(Relation.of(g).tree) for g in domain.constraints)
+    hypotheses += (printer.claim(as_claim(g)) for g in domain.constraints)
     sizes += [1] * len(domain.constraints)
     numbers = count()
     return hypotheses, Facts(tuple(tuple(islice(numbers, size)) for size in sizes), (False,) * sum(sizes))

@@ -13,9 +13,9 @@ from exactbounds.errors import InputError
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import AFTER_SOLVE, INFINITE, NAME, SWALLOWED, Model, lexed
 from exactbounds.problems.statement import Statement
+from exactbounds.problems.text.grammar import entry_name
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.scope import entry_name
-from exactbounds.problems.text.tokens import split
+from exactbounds.problems.text.tokens import group, split
 
 _COMMENT = r"\#.*+|/\*(?s:.*?)(?:\*/|\Z)"
 _WORDS = {
@@ -142,7 +142,7 @@ class _Ampl(Model):
     def _note_data(self, part: range, declared: set[str]) -> None:
         is_let = self.values[part.start] == "let"
         match = self.shaped(r"v(\{[^{}]*+\})?([va:])(.*)", part)
-        name, rest = self.values[match.start(2)], range(*match.span(3))
+        name, rest = self.values[match.start(2)], group(match, 3)
         if name == ":" and self.values[part.start] != "var":
             raise self.error(part.start, CAUSES["S"])
         if name not in declared:
@@ -150,7 +150,7 @@ class _Ampl(Model):
         if is_let:
             # A suffix, as in x.sosno, can change the problem.
             value = self.shaped(r"(?:\[[^D]*\])?[D=](.+)", rest)
-            self._skip(range(*value.span(1)), ":D")
+            self._skip(group(value, 1), ":D")
         else:
             self._skip(rest, ";")
             if not re.compile("=[^<=Zeva]*|[^<=Ze]*").fullmatch(self.kinds, rest.start, rest.stop):
@@ -173,7 +173,7 @@ class _Ampl(Model):
             self.sets[self.values[rest.start]] = self._axis(rest[2:])
         elif word == "fix":
             match = self.shaped(r"(v|a\[[^D]*\])D(.+)", rest)
-            subscripts = self.statements(range(*match.span(1))[2:-1], ",") if match[1] != "v" else ()
+            subscripts = self.statements(group(match, 1)[2:-1], ",") if match[1] != "v" else ()
             name = entry_name(self.values[rest.start], [self.whole(subscript) for subscript in subscripts])
             self.fixed[name] = rest
         elif word in ("minimize", "maximize"):
@@ -208,11 +208,11 @@ class _Ampl(Model):
         match = self.shaped(_DECLARED, part)
         name = self.values[part.start]
         self.parameters.add(name)
-        self._skip(range(*match.span(2)), ":")
+        self._skip(group(match, 2), ":")
         if match[1]:
-            self._table(name, len(list(self.statements(range(*match.span(1)), ","))))
+            self._table(name, len(list(self.statements(group(match, 1), ","))))
             return
-        given = [value for sign, value in self._attributes(range(*match.span(2))) if sign in ("=", "D")]
+        given = [value for sign, value in self._attributes(group(match, 2)) if sign in ("=", "D")]
         if self.data[name]:
             # `let` computes at its own time, when other parameters may have had other values.
             given = [range(*self.shaped(r"[D=]?([-+*/^()ni]+)", self.data[name][-1]).span(1))]
@@ -229,17 +229,15 @@ class _Ampl(Model):
             for match in (
                 m for part in self.data[name] for m in entry.finditer(self.kinds, part.start, part.stop)
             ):
-                indices = [
-                    self.whole(range(at, at + 1)) for at in range(*match.span(1)) if self.kinds[at] == "n"
-                ]
-                self.assign(entry_name(name, indices), range(*match.span(2)))
+                indices = [self.whole(range(at, at + 1)) for at in group(match, 1) if self.kinds[at] == "n"]
+                self.assign(entry_name(name, indices), group(match, 2))
 
     def _variable(self, part: range) -> None:
         match = self.shaped(_DECLARED, part)
-        indexing = list(self.statements(range(*match.span(1)), ","))
+        indexing = list(self.statements(group(match, 1), ","))
         axes = [self._axis(axis) for axis in indexing]
-        self._skip(range(*match.span(2)), ":")
-        attributes = [entry for entry in self._attributes(range(*match.span(2))) if entry[0] != "D"]
+        self._skip(group(match, 2), ":")
+        attributes = [entry for entry in self._attributes(group(match, 2)) if entry[0] != "D"]
         if not axes and [sign for sign, _ in attributes] == ["="]:
             self.scope.definitions[self.values[part.start]] = [self.value(attributes[0][1])]
             return

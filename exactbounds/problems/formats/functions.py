@@ -9,18 +9,17 @@ from functools import reduce
 from flint import fmpq
 
 from exactbounds.algebra.expansion import constant, constant_value, variable
-from exactbounds.algebra.monomials import Monomials, from_ring, in_ring
-from exactbounds.algebra.sparse import Terms
+from exactbounds.algebra.monomials import from_ring, in_ring, over_own_variables
+from exactbounds.algebra.sparse import Terms, positions_in
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import FUNCTIONS
 from exactbounds.expressions.tree import Apply, Expr, Inv, Name, Pow
 from exactbounds.limits import require_within
 from exactbounds.problems.claims import Optimisation
-from exactbounds.problems.text.formulas import function_name
-from exactbounds.problems.text.grammar import Parser
-from exactbounds.problems.text.scope import Scope
+from exactbounds.problems.text.grammar import Parser, Scope
 from exactbounds.problems.text.tokens import Tokens
+from exactbounds.problems.text.words import function_name
 
 _MOST_TERMS_TO_FACTOR = 40
 
@@ -49,7 +48,7 @@ class FunctionParser(Parser):
     def unknown(self, formula: Expr, at: int, *parts: Terms) -> Terms:
         """For a formula that is made of these parts."""
         names = list(self.scope.positions)
-        depth = 1 + max((self.depths.get(names[p], 0) for p in _positions(*parts)), default=0)
+        depth = 1 + max((self.depths.get(names[p], 0) for p in positions_in(*parts)), default=0)
         require_within("formula_depth", depth, "the depth of functions within functions")
         name = self.unknowns.setdefault(formula, f"\n{len(self.unknowns)}")
         self.depths[name] = depth
@@ -67,14 +66,11 @@ class FunctionParser(Parser):
 
     def outline(self, terms: Terms) -> Expr:
         """The formula, with each unknown by its name in the scope."""
-        names, used = list(self.scope.positions), _positions(terms)
-        place = {position: k for k, position in enumerate(used)}
-        local = {tuple((place[p], k) for p, k in index): c for index, c in terms.items()}
-        return tree.written_out(Monomials.from_terms([names[p] for p in used], local))
+        return tree.written_out(over_own_variables(list(self.scope.positions), [terms])[0])
 
     def is_constant(self, terms: Terms) -> bool:
         names = list(self.scope.positions)
-        if not all(names[p] in self.depths for p in _positions(terms)):
+        if not all(names[p] in self.depths for p in positions_in(terms)):
             return False
         return not tree.free_names(*self.formulas([terms], {}))
 
@@ -125,14 +121,10 @@ class FunctionParser(Parser):
         return self.expansion.power(self._reciprocal(base, at) if k < 0 else base, abs(int(k.p)))
 
 
-def _positions(*polynomials: Terms) -> tuple[int, ...]:
-    return tuple(sorted({p for terms in polynomials for index in terms for p, _ in index}))
-
-
 def _factored(terms: Terms) -> tuple[fmpq, list[tuple[Terms, int]]]:
     """A number and powers of polynomials, whose product this is."""
     if len(terms) <= _MOST_TERMS_TO_FACTOR and all(k <= 8 for index in terms for _, k in index):
-        number, factors = in_ring(terms, ring := _positions(terms)).factor()
+        number, factors = in_ring(terms, ring := positions_in(terms)).factor()
         if len(factors) > 1 or factors[0][1] > 1:
             return fmpq(number), [(from_ring(q, ring), int(k)) for q, k in factors]
     return fmpq(1), [(terms, 1)]

@@ -1,12 +1,18 @@
-"""Which language a text is in, by its content."""
+"""Which language a text or a file is in, by its content."""
 
+import os
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 from exactbounds.errors import InputError
+from exactbounds.problems.decoding import read_text
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.examples import check_example_name
 from exactbounds.problems.formats import ampl, gams, lp, minibex, nl
+from exactbounds.problems.formats.boxqp import is_boxqp, read_boxqp
+from exactbounds.problems.formats.nl import is_nl, read_nl
+from exactbounds.problems.formats.poema import is_json, read_poema
 from exactbounds.problems.plain import read_plain
 from exactbounds.problems.scripts.declarations import without_comments
 from exactbounds.problems.scripts.reader import read_script_or_plain
@@ -76,3 +82,13 @@ def read_statement(text: str, suffix: str = "", *, may_be_variable: bool) -> Sta
 
 def _unread(name: str) -> InputError:
     return InputError(f"this is in the {name} format, which is not read: {_UNREAD[name][1]}")
+
+
+def statement_in(text: str, path: str | os.PathLike[str], *, may_be_variable: bool) -> Statement:
+    if is_nl(text) and Path(path).suffix and (columns := Path(path).with_suffix(".col")).is_file():
+        return read_nl(text, [name for line in read_text(columns).split("\n") if (name := line.strip())])
+    if is_json(text):
+        return read_poema(text)
+    if is_boxqp(text):
+        return read_boxqp(text)
+    return read_statement(text, Path(path).suffix, may_be_variable=may_be_variable)

@@ -3,7 +3,6 @@
 import math
 import re
 from collections import Counter
-from itertools import pairwise
 
 from flint import fmpq
 
@@ -14,7 +13,7 @@ from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import Model, lexed
 from exactbounds.problems.statement import Statement
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.tokens import error_at, split
+from exactbounds.problems.text.tokens import error_at, group
 
 _COMMENT = r"\\.*+"
 _SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
@@ -169,18 +168,9 @@ class _Lp(Model):
                 raise self.error(at, "a constraint must end its line with a sign and a number")
             if len(readings) > 1 and self.kinds[readings[0].end()] == "v":  # -1 <= 2, and then x <= 3
                 raise self.error(at, "this may be one constraint or two: give each a label")
-            self._read_row(range(*readings[0].span(1)))
+            self._prepare(row := group(readings[0], 1), is_objective=False)
+            self.relate(row, self._row_side)
             at = readings[0].end()
-
-    def _read_row(self, part: range) -> None:
-        self._prepare(part, is_objective=False)
-        pieces = list(split(self.kinds, part, "<"))
-        signs = {self.values[piece.stop] for piece in pieces[:-1]}
-        if len(signs) != 1:
-            raise self.error(part.start, "a constraint needs one of <=, >= and =, and a chain only one kind")
-        (sign,) = signs
-        for left, right in pairwise(map(self._row_side, pieces)):
-            self.constrain(left, sign, right)
 
     def _row_side(self, part: range) -> Terms | float:
         if not re.fullmatch("[-+]*+[ni]", self.kinds[part.start : part.stop]):
@@ -206,7 +196,7 @@ class _Lp(Model):
                 self.lower[name], self.upper[name] = -math.inf, math.inf
             for side, sign, below in (("before", place - 1, "<="), ("after", place + 1, ">=")):
                 if match[side]:
-                    end = self._end(range(*match.span(side)))
+                    end = self._end(group(match, side))
                     self.lower |= {name: end} if self.values[sign] in (below, "=") else {}
                     self.upper |= {name: end} if self.values[sign] != below else {}
             at = match.end()

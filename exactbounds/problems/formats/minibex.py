@@ -6,7 +6,7 @@ from exactbounds.algebra.expansion import constant, variable
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import NAME, Edge, Model, lexed
 from exactbounds.problems.statement import Statement
-from exactbounds.problems.text.tokens import split
+from exactbounds.problems.text.tokens import group, split
 
 _COMMENT = r"//.*+|/\*(?s:.*?)(?:\*/|\Z)"
 _WORDS = {
@@ -86,9 +86,9 @@ class _Minibex(Model):
 
     def _variable(self, part: range) -> None:
         match = self.shaped(r"[va](?:\[([^\]]+)\])?(?:\[([^\]]+)\])?(?:e(.+))?", part)
-        axes = [range(1, self.whole(range(*match.span(k))) + 1) for k in (1, 2) if match[k]]
+        axes = [range(1, self.whole(group(match, k)) + 1) for k in (1, 2) if match[k]]
         entries = self.declare(part.start, axes)
-        if not (domain := range(*match.span(3))):
+        if not (domain := group(match, 3)):
             return
         is_column = len(axes) == 1 and match[3].startswith("([")
         ranges = [

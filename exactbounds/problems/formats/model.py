@@ -9,7 +9,7 @@ A format names its own words by patterns, each under the kind of its token. Besi
 import math
 import re
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from typing import Literal
 
@@ -18,7 +18,7 @@ from flint import fmpq
 from exactbounds.algebra.expansion import MINUS_ONE, constant, constant_value, variable
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import parse_rational, shortened
-from exactbounds.algebra.sparse import Terms
+from exactbounds.algebra.sparse import Terms, renumbered
 from exactbounds.domains.domain import Constraint, Domain, Limits
 from exactbounds.errors import InputError
 from exactbounds.expressions import tree
@@ -26,13 +26,13 @@ from exactbounds.expressions.meaning import conditions_of
 from exactbounds.limits import require_within
 from exactbounds.problems.box import End, listed, ordered_ends
 from exactbounds.problems.claims import Optimisation
+from exactbounds.problems.constraints import claims_of_ranges
 from exactbounds.problems.formats.functions import FunctionParser, WideModelError
-from exactbounds.problems.relation import range_relations
 from exactbounds.problems.statement import Statement
-from exactbounds.problems.text.grammar import END
+from exactbounds.problems.text.grammar import entry_name
+from exactbounds.problems.text.lexer import TO_ASCII
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.scope import entry_name
-from exactbounds.problems.text.tokens import TO_ASCII, Tokens, error_at, split
+from exactbounds.problems.text.tokens import END, Tokens, error_at, group, split
 
 NAME = r"[^\W\d]\w*+"
 AFTER_SOLVE = "the model is read as it stands at the first `solve`, and what follows is passed over"
@@ -101,7 +101,7 @@ class Model(FunctionParser):
     def sections(self) -> list[tuple[str, range]]:
         """Each keyword in small letters, with all that follows it up to the next."""
         found = re.finditer("K[^K]*", self.tokens.kinds)
-        return [(self.values[match.start()].strip().lower(), range(*match.span())[1:]) for match in found]
+        return [(self.values[match.start()].strip().lower(), group(match)[1:]) for match in found]
 
     def shaped(self, pattern: str, part: range) -> re.Match[str]:
         """The match of the kinds of these tokens, which are refused if there is none."""
@@ -171,7 +171,7 @@ class Model(FunctionParser):
 
     def interval(self, part: range) -> tuple[Edge, Edge]:
         ends = self.shaped(r"\[([^,]+),([^,]+)\]", part)
-        return self.edge(range(*ends.span(1))), self.edge(range(*ends.span(2)))
+        return self.edge(group(ends, 1)), self.edge(group(ends, 2))
 
     def whole(self, part: range) -> int:
         if not isinstance(number := self.number(part), fmpq) or number.q != 1 or abs(number) > 10**18:
@@ -199,14 +199,14 @@ class Model(FunctionParser):
             raise self.error(at, "this is a second objective: keep only one")
         self.objective, self.maximize = objective, maximize
 
-    def relate(self, part: range) -> None:
+    def relate(self, part: range, side: Callable[[range], Terms | float] | None = None) -> None:
         """Adds the constraints of a chain such as 0 <= x*y <= 1."""
         self.refuse_constructs(part)
         pieces = list(split(self.kinds, part, "<="))
         signs = [self.values[piece.stop] for piece in pieces[:-1]]
         if len(set(signs)) != 1:
             raise self.error(part.start, "a constraint needs one of <=, >= and =, and a chain only one kind")
-        for left, right in pairwise([self.side(piece) for piece in pieces]):
+        for left, right in pairwise(map(side or self.side, pieces)):
             self.constrain(left, signs[0], right)
 
     def constrain(self, left: Terms | float, sign: str, right: Terms | float) -> None:
@@ -242,9 +242,8 @@ class Model(FunctionParser):
         place = {self.scope.positions[name]: position for position, name in enumerate(names)}
 
         def moved(terms: Terms) -> Monomials:
-            if len(place) < len(self.scope.positions):
-                terms = {tuple((place[p], k) for p, k in index): c for index, c in terms.items()}
-            return Monomials.from_terms(variables, terms)
+            is_whole = len(place) == len(self.scope.positions)
+            return Monomials.from_terms(variables, terms if is_whole else renumbered(terms, place))
 
         constraints = tuple(Constraint(moved(terms), sign) for terms, sign in self.constraints)
         return Statement.of_model(
@@ -266,7 +265,7 @@ class Model(FunctionParser):
         unknowns = [variable(self.scope.positions[name]) for name in self.depths]
         objective, *formulas = self.formulas([f, *sides, *unknowns], renamed)
         hypotheses: list[tree.Claim] = [
-            *(end.tree for pair in zip(variables, ranges, strict=True) for end in range_relations(*pair)),
+            *claims_of_ranges(variables, ranges),
             *(tree.IsInteger(tree.Name(new)) for old, new in renamed.items() if old in self.integers),
             *(
                 _relation(formulas[2 * k], sign, formulas[2 * k + 1])

@@ -18,8 +18,9 @@ from exactbounds.problems.box import End
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.formats.model import Model
 from exactbounds.problems.statement import Statement
+from exactbounds.problems.text.lexer import TO_ASCII
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.tokens import TO_ASCII, Tokens
+from exactbounds.problems.text.tokens import Tokens
 
 _HEADER = r"\s*+g[0-9][0-9 \t.eE+-]*+(?:#.*+)?\s++(?:[0-9]++(?>(?:[ \t]++[0-9]++)+)[ \t]*+(?:#.*+)?\s++){3}"
 _PLUS, _MINUS, _TIMES, _DIVIDED, _POWER, _NEGATIVE, _SUM, _SQUARE = 0, 1, 2, 3, 5, 16, 54, 77

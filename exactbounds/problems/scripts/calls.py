@@ -3,9 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from exactbounds.problems.scripts.declarations import stays_open
-from exactbounds.problems.text.tokens import Tokens, split
-from exactbounds.problems.text.variables import selected
+from exactbounds.problems.text.tokens import Tokens, group, selected, split, stays_open
 
 _SOLVER = re.compile(
     r"(?:N|Find|Arg|NArg)?(M(?:in|ax))(?:imize|imum|Value)?|(m(?:in|ax))imize|find(?:bound|sos)"
@@ -38,7 +36,7 @@ def solver_call(tokens: Tokens, part: range) -> SolverCall | None:
     if not (solver := _SOLVER.fullmatch(name)) or name in ("Min", "Max"):
         return None
     inside = kinds[match.start("arguments") : match.end("arguments")]
-    first, *others = split(kinds, range(*match.span("arguments")), ",")
+    first, *others = split(kinds, group(match, "arguments"), ",")
     if not stays_open(inside) or not (others or name.startswith("find")):
         return None
     objective, *conditions = split(kinds, first[1:-1], ",") if _is_list(kinds, first) else [first]

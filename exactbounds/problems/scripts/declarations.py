@@ -7,8 +7,9 @@ from itertools import product
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.doubts import warn
+from exactbounds.problems.text.lexer import BLOCK_COMMENT
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.tokens import BLOCK_COMMENT, error_at
+from exactbounds.problems.text.tokens import error_at, stays_open
 
 _NAME = r"[^\W\d]\w*+"
 _NAMES = rf"{_NAME}(?>(?: *+, *+{_NAME})*)"
@@ -148,15 +149,6 @@ def separated(code: str) -> tuple[list[re.Match[str]], str]:
 
     rest = _IDLE.sub(passed_over, code)
     return sorted(found, key=re.Match.start), rest
-
-
-def stays_open(text: str) -> bool:
-    """Whether no bracket closes that was opened before this text, or before tokens of these kinds."""
-    depth = 0
-    for bracket in re.finditer(r"[()\[\]{}]", text):
-        if (depth := depth + (1 if bracket[0] in "([{" else -1)) < 0:
-            return False
-    return True
 
 
 def remainder_sign(text: str) -> int | None:

@@ -1,21 +1,23 @@
-"""What the names of a script stand for, and its formulas over them."""
+"""What the names of a script stand for, and its formulas over them.
+
+A formula that Julia or Singular reads in another way than our grammar does is refused.
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from exactbounds.algebra.expansion import constant_value, variable
-from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.monomials import Monomials, over_own_variables
 from exactbounds.algebra.names import natural_key, spelling_key
 from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.problems.box import listed, read_name
 from exactbounds.problems.doubts import as_product
-from exactbounds.problems.scripts.dialects import refuse_julia_exponents, refuse_singular_numbers
-from exactbounds.problems.text.lookalikes import check_lookalikes
+from exactbounds.problems.text.grammar import Scope, entry_name
 from exactbounds.problems.text.parser import Formulas, PastedParser
-from exactbounds.problems.text.scope import Scope, entry_name
-from exactbounds.problems.text.tokens import Tokens
-from exactbounds.problems.text.variables import chebyshev_degree, selected
+from exactbounds.problems.text.refusals import check_lookalikes
+from exactbounds.problems.text.tokens import Tokens, selected
+from exactbounds.problems.text.variables import chebyshev_degree
 
 _ENTRY = re.compile(r"(\w++)[\[(]++([0-9, ]++)[\])]++")
 
@@ -110,9 +112,9 @@ class ScriptFormulas(Formulas):
 
     def terms(self, tokens: Tokens) -> list[Terms]:
         check_lookalikes(tokens)
-        refuse_julia_exponents(tokens, self._is_number)
+        _refuse_julia_exponents(tokens, self._is_number)
         if self.is_singular:
-            refuse_singular_numbers(tokens, self.names.knows)
+            _refuse_singular_numbers(tokens, self.names.knows)
         pieces = list(self._pieces(tokens))
         tokens = selected(tokens, [at for at, _, _ in pieces])
         tokens.kinds, tokens.values = "".join(p[1] for p in pieces), [p[2] for p in pieces]
@@ -125,20 +127,10 @@ class ScriptFormulas(Formulas):
         formula.kinds, formula.values[2] = f"l{operator}l", ""
         return self.terms(formula)[0]
 
-    def monomials(self, sides: Sequence[Terms]) -> list[Monomials]:
-        """Over the variables that occur."""
-        used = sorted({position for terms in sides for index in terms for position, _ in index})
-        variables = tuple(self.names.order[position] for position in used)
-        place = {position: k for k, position in enumerate(used)}
-        return [
-            Monomials.from_terms(variables, {tuple((place[p], k) for p, k in i): c for i, c in terms.items()})
-            for terms in sides
-        ]
-
     def _read(self, tokens: Tokens, declared: list[str] | None) -> list[Monomials]:
         for name in declared or []:
             self.names.introduce(name)
-        return self.monomials(self.terms(tokens))
+        return over_own_variables(self.names.order, self.terms(tokens))
 
     def _pieces(self, tokens: Tokens) -> Iterator[tuple[int, str, str]]:
         """The place, the kind and the value of the tokens that the grammar is to see."""
@@ -191,3 +183,63 @@ class ScriptFormulas(Formulas):
         if not all(piece.isdigit() or spelling_key(piece) in by_key for piece in pieces):
             return [("v", word)]
         return [("s", piece) if piece.isdigit() else ("v", by_key[spelling_key(piece)]) for piece in pieces]
+
+
+def _refuse_julia_exponents(tokens: Tokens, is_number: Callable[[str], bool]) -> None:
+    """Julia reads x^2n as x^(2*n). If n is a variable, only x^2*n is a polynomial."""
+    for power in re.finditer(r"\^[-+]*+n(?=[v(])", tokens.kinds):
+        at = power.end()
+        names = (tokens.values[k] for k in _operand(tokens.kinds, at) if tokens.kinds[k] in "vl")
+        if _touches(tokens, at) and all(map(is_number, names)):
+            raise tokens.error(at, "Julia takes this factor into the exponent: write * or parentheses")
+
+
+def _refuse_singular_numbers(tokens: Tokens, is_name: Callable[[str], bool]) -> None:
+    """In Singular 3e2 is 3*e^2 and 3/2 is one number, while any other quotient of integers is rounded."""
+    for at, kind in enumerate(tokens.kinds):
+        letter = re.search("[eE]", tokens.values[at]) if kind == "n" else None
+        if letter and is_name(letter[0]):
+            raise tokens.error(at, f"Singular may read {letter[0]} as the variable here: write * and ^")
+        if kind != "/" or not 0 < at < len(tokens.kinds) - 1:
+            continue
+        if not (tokens.kinds.startswith("n/n", at - 1) and _touches(tokens, at) and _touches(tokens, at + 1)):
+            if _is_integer_before(tokens, at) and all(
+                _is_integer(tokens, k) for k in _operand(tokens.kinds, at + 1)
+            ):
+                raise tokens.error(
+                    at, "Singular rounds this quotient of integers: write one fraction, as 3/2"
+                )
+        elif tokens.kinds.endswith("/", 0, at - 1):
+            raise tokens.error(at, "Singular reads x/2/3 as x/(2/3): write parentheses")
+
+
+def _touches(tokens: Tokens, at: int) -> bool:
+    return tokens.ends[at - 1] == tokens.starts[at]
+
+
+def _operand(kinds: str, start: int) -> range:
+    """The signs, and then one token or one group in parentheses."""
+    depth = 0
+    for at in range(start, len(kinds)):
+        depth += (kinds[at] == "(") - (kinds[at] == ")")
+        if depth <= 0 and kinds[at] not in "+-":
+            return range(start, at + 1)
+    return range(start, len(kinds))
+
+
+def _is_integer(tokens: Tokens, at: int) -> bool:
+    """Whether this token keeps a formula within the integers."""
+    return tokens.kinds[at] in "+-*^P()" or tokens.values[at].isdigit()
+
+
+def _is_integer_before(tokens: Tokens, stop: int) -> bool:
+    """Whether the product that ends here is made of integers."""
+    depth = 0
+    for at in reversed(range(stop)):
+        kind = tokens.kinds[at]
+        if depth == 0 and kind in "+-($":
+            return True
+        if not _is_integer(tokens, at):
+            return False
+        depth += (kind == ")") - (kind == "(")
+    return True

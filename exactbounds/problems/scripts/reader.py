@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from exactbounds.algebra.expansion import MINUS_ONE, constant_value
-from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.monomials import Monomials, over_own_variables
 from exactbounds.algebra.names import natural_key
 from exactbounds.errors import InputError, LimitError
 from exactbounds.problems.box import listed, read_name
 from exactbounds.problems.doubts import warn_about_names
-from exactbounds.problems.plain import PlainReader
+from exactbounds.problems.plain import SEPARATORS, PlainReader
 from exactbounds.problems.scripts.calls import SolverCall, solver_call
 from exactbounds.problems.scripts.declarations import (
     refuse_constructs,
@@ -22,10 +22,12 @@ from exactbounds.problems.scripts.declarations import (
 )
 from exactbounds.problems.scripts.names import Names, ScriptFormulas
 from exactbounds.problems.statement import Statement, over
+from exactbounds.problems.text.lexer import tokenize
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.relations import piece_end, with_keywords
-from exactbounds.problems.text.tokens import Tokens, error_at, split, tokenize
-from exactbounds.problems.text.variables import selected, split_header
+from exactbounds.problems.text.relations import end_of_relation
+from exactbounds.problems.text.tokens import Tokens, error_at, group, selected, split
+from exactbounds.problems.text.variables import split_header
+from exactbounds.problems.text.words import with_keywords
 
 _ASSIGNMENT = re.compile(
     r"(?P<targets>[vl](?:,[vl])*+)(?P<header>[(\[][vl,]++[)\]])?(?P<operator>[-+*/P^]?)="
@@ -138,7 +140,10 @@ class _Script:
     def _goes_on(self, above: range, line: range, strict: bool) -> bool:
         if self.kinds[line.start] != "-":
             return self.kinds[line.start] in "+*/^P"
-        if "<" in self.kinds[line.start : piece_end(self.kinds, line.start, line.stop)]:
+        if (
+            "<"
+            in self.kinds[line.start : min(end_of_relation(self.kinds, line.start, SEPARATORS), line.stop)]
+        ):
             return False
         text, start = self.tokens.text, self.tokens.starts[line.start]
         is_joined = text.startswith("- ", start) or "..." in text[self.tokens.ends[above[-1]] : start]
@@ -237,11 +242,11 @@ class _Script:
             return part.start
         names, stop = self.names, part.stop
         if re.search("[eo<R]", self.kinds[match.end() : stop]):
-            stop = piece_end(self.kinds.replace("N", " "), match.end(), stop)
+            stop = min(end_of_relation(self.kinds, match.end(), ",;o"), stop)
             if "<" in self.kinds[match.end() : stop]:
                 cause = "constraints under a name are not read: end with `minimize f subject to ...`"
                 raise self.tokens.error(part.start, cause)
-        targets = range(*match.span("targets"))[::2]
+        targets = group(match, "targets")[::2]
         body = self._joined(range(match.end(), stop))[0]
         if len(targets) == 1 and not match["operator"]:
             body, parameters = split_header(self._joined(range(part.start, stop))[0], may_recur=True)
@@ -318,6 +323,6 @@ class _Script:
                     f"this script builds several polynomials ({listed(candidates)}): end it with a line "
                     f"such as `minimize {candidates[0][:40]}`, and with any constraints after `subject to`"
                 )
-            (f,) = self.formulas.monomials([names.defined(candidates[0])])
+            (f,) = over_own_variables(names.order, [names.defined(candidates[0])])
         variables = dict.fromkeys([*names.variables(), *sorted(f.variables, key=natural_key)])
         return over(f, tuple(variables)), bool(names.declared)

@@ -1,11 +1,9 @@
 """From pasted text to the tree of a formula: the grammar's second builder, which takes functions too."""
 
 import re
-from array import array
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import Any, cast, get_args
+from typing import Any
 
 from flint import fmpq
 
@@ -15,28 +13,24 @@ from exactbounds.algebra.names import GREEK
 from exactbounds.algebra.rationals import shortened
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
-from exactbounds.expressions.functions import CALLABLE, FUNCTIONS
+from exactbounds.expressions.functions import FUNCTIONS
 from exactbounds.expressions.meaning import rational_value
 from exactbounds.expressions.tree import Apply, Expr, Inv, Name, Neg, Pow
 from exactbounds.limits import check_time, current_limits, require_within
-from exactbounds.problems.doubts import warn, warn_about_lost_exponents, warn_about_names
-from exactbounds.problems.text.grammar import ATOMS
-from exactbounds.problems.text.lookalikes import check_lookalikes
-from exactbounds.problems.text.parser import PastedParser, side_by_side
-from exactbounds.problems.text.relations import sides_of
-from exactbounds.problems.text.scope import Scope
-from exactbounds.problems.text.tokens import Tokens, tokenize
-from exactbounds.problems.text.variables import selected, settle_variables
+from exactbounds.problems.doubts import warn
+from exactbounds.problems.text.grammar import Scope
+from exactbounds.problems.text.parser import PastedParser
+from exactbounds.problems.text.refusals import check_lookalikes
+from exactbounds.problems.text.tokens import Tokens
+from exactbounds.problems.text.variables import settle_variables, warn_about_reading
+from exactbounds.problems.text.words import function_name
 
 PI_SPELLINGS = "pi", "Pi", "π"
-_OTHER_NAMES = {"ln": "log", "log_2": "log2", "log_10": "log10", "fabs": "abs"}
 _OTHER_LOGARITHM = re.compile(r"lg|log_?[0-9]+|log_\w", re.IGNORECASE)
-_OPERAND_ENDS = "nqsvl)]}"
-_AFTER_A_FUNCTION = re.compile(rf"(?:[\^P](?:-?n|\{{-?n\}})|s)?[{re.escape(ATOMS)}|]")
 
 
 def read_sides(tokens: Tokens, declared: list[str] | None = None) -> list[Expr]:
-    """The formulas that END separates. The tokens have been through `with_functions`."""
+    """The formulas that END separates. The tokens are those of `wide_tokens`."""
     check_lookalikes(tokens)
     listed = declared and [*declared, *(name for name in (*PI_SPELLINGS, "e") if name not in declared)]
     tokens, variables = settle_variables(tokens, listed)
@@ -46,13 +40,7 @@ def read_sides(tokens: Tokens, declared: list[str] | None = None) -> list[Expr]:
     else:
         sides = _TreeParser(tokens, _TreeScope(variables), is_declared=declared is not None).sides()
     used = set(tree.free_names(*sides)) - set(PI_SPELLINGS)
-    unquoted = {value for kind, value in zip(tokens.kinds, tokens.values, strict=True) if kind == "v"}
-    doubtful = [name for name in variables if name in unquoted and name in used]
-    written = tokens.text[tokens.starts[0] : tokens.ends[-1]]
-    if declared is None:
-        warn_about_names(doubtful, written)
-    if len(sides) == 1:
-        warn_about_lost_exponents(doubtful, written)
+    warn_about_reading(tokens, [name for name in variables if name in used], is_declared=declared is not None)
     return sides
 
 
@@ -66,85 +54,6 @@ def _multiplied_out(tokens: Tokens, variables: Sequence[str], depth: int) -> lis
             pass
     require_within("formula_depth", depth, "the depth of brackets in a formula that is no polynomial")
     return []
-
-
-def read_released_chain(text: str, variables: Collection[str]) -> tree.Chain:
-    """A chain of polynomials in a user's own words, as stored results may hold it. Names are literal."""
-    tokens = tokenize(text, set(variables))
-    if not tokens.kinds:
-        raise InputError("the relation is empty")
-    sides = list(sides_of(tokens, range(len(tokens.kinds))))
-    signs = tuple(cast(tree.Sign, tokens.values[side.stop]) for side in sides[:-1])
-    if not set(signs) <= set(get_args(tree.Sign)):
-        raise InputError("a definition is not a relation")
-    return tree.Chain(tuple(read_sides(side_by_side(tokens, sides))), signs)
-
-
-def function_name(word: str) -> str | None:
-    """The table's name for Sin, ln, arctan or arsinh."""
-    name = re.sub(r"^arc?(?=sin|cos|tan|cot|sec|csc)", "a", _OTHER_NAMES.get(word.lower(), word.lower()))
-    return name if name in CALLABLE else None
-
-
-def with_functions(tokens: Tokens) -> Tokens:
-    """With each function marked that has an argument, and with abs( ) in the place of bars."""
-    kinds = list(tokens.kinds)
-    for word in re.finditer("v", tokens.kinds):
-        at = word.start()
-        if function_name(tokens.values[at]) and _AFTER_A_FUNCTION.match(tokens.kinds, at + 1):
-            kinds[at] = "g"
-    tokens = replace(tokens, kinds="".join(kinds))
-    if "|" not in kinds:
-        return tokens
-    openers = {at for bars in _bars_by_bracket(tokens.kinds) for at in _opening_bars(tokens, bars)}
-    pieces = [
-        (at, piece)
-        for at, kind in enumerate(kinds)
-        for piece in ("g(" if at in openers else ")" if kind == "|" else kind)
-    ]
-    marked = selected(tokens, array("q", (at for at, _ in pieces)))
-    marked.values = ["abs" if at in openers else tokens.values[at] for at, _ in pieces]
-    return replace(marked, kinds="".join(piece for _, piece in pieces))
-
-
-def _bars_by_bracket(kinds: str) -> list[list[int]]:
-    """The bars that can be partners: those within one pair of brackets, on one side of a relation."""
-    finished: list[list[int]] = []
-    stack: list[list[int]] = [[]]
-    for at, kind in enumerate(kinds):
-        if kind == "|":
-            stack[-1].append(at)
-        elif kind in "([{":
-            stack.append([])
-        elif kind in ")]}" and len(stack) > 1:
-            finished.append(stack.pop())
-        elif kind in "<=,;oe∧∨⇒∀":
-            finished.append(stack[-1])
-            stack[-1] = []
-    return [bars for bars in (*finished, *stack) if bars]
-
-
-def _opening_bars(tokens: Tokens, bars: Sequence[int]) -> tuple[int, ...]:
-    """Of the one way to pair them. |a|b|c| has two: |a| b |c|, and the absolute value of a |b| c."""
-    kinds = tokens.kinds + "$"
-    # By the number of open bars and whether the last one closed: at most two ways to get there.
-    ways: dict[tuple[int, bool], list[tuple[int, ...]]] = {(0, False): [()]}
-    for at in bars:
-        check_time()
-        marks = tokens.gap(at) * bool(at) + tokens.text[: tokens.starts[0]] * (not at) + tokens.written(at)
-        following: dict[tuple[int, bool], list[tuple[int, ...]]] = {}
-        for (depth, has_closed), found in ways.items():
-            is_after_operand = has_closed if kinds[at - 1] == "|" else kinds[at - 1] in _OPERAND_ENDS
-            may_open = kinds[at + 1] in f"{ATOMS}|" or (kinds[at + 1] in "+-" and not is_after_operand)
-            if may_open and not re.search(r"\\(?:right|rvert|[bB]igg?r)", marks):
-                following.setdefault((depth + 1, False), []).extend((*way, at) for way in found)
-            if depth and is_after_operand and not re.search(r"\\(?:left|lvert|[bB]igg?l)", marks):
-                following.setdefault((depth - 1, True), []).extend(found)
-        ways = {state: found[:2] for state, found in following.items()}
-    if len(complete := ways.get((0, True), [])) != 1:
-        cause = "these bars can be paired in two ways" if complete else "these bars do not pair up"
-        raise tokens.error(bars[0], f"{cause}: write abs(...) for an absolute value, and `or` for a choice")
-    return complete[0]
 
 
 class _TreeBuilder(Expansion):

@@ -13,24 +13,22 @@ model files. That of `formulas` keeps the tree, and takes functions too.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
 
-from exactbounds.algebra.expansion import MINUS_ONE, constant, constant_value
+from exactbounds.algebra.expansion import MINUS_ONE, Expansion, constant, constant_value, variable
+from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import parse_rational, shortened
+from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.limits import require_within
-from exactbounds.problems.text.scope import Scope
-from exactbounds.problems.text.tokens import OPERATIONS, Tokens
+from exactbounds.problems.text.tokens import ATOMS, END, OPERATIONS, Tokens
 from exactbounds.problems.text.variables import chebyshev_degree
 
-END = "$"
-"""The kind of a token that ends a formula."""
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _BRACKET = re.compile(r"[()\[\]{}]")
-ATOMS = "nqvlifagF([{"
 Built: TypeAlias = Any
 """What the builder makes: the terms of a polynomial, or a tree."""
 _MISPLACED = {
@@ -42,6 +40,47 @@ _MISPLACED = {
     "i": "infinity is not a finite number",
     **dict.fromkeys("eR", "a range is not a polynomial"),
 }
+
+
+class Scope:
+    """Variables, in the order in which they were declared, and names that were given a value."""
+
+    def __init__(self, variables: Iterable[str] = (), expansion: Expansion | None = None) -> None:
+        self.positions = {name: position for position, name in enumerate(variables)}
+        self.expansion = expansion or Expansion()
+        self.definitions: MutableMapping[str, list[Terms]] = {}
+        """The summands of each, which are added when the name is used: a sum may grow a term at a time."""
+
+    def declare(self, name: str) -> int:
+        """The position of this variable, which may be new."""
+        if name not in self.positions:
+            require_within("variables", len(self.positions) + 1, "the number of variables")
+        return self.positions.setdefault(name, len(self.positions))
+
+    def knows(self, name: str) -> bool:
+        return name in self.positions or name in self.definitions
+
+    def defined(self, name: str) -> Terms:
+        summands = self.definitions[name]
+        summands[:] = [self.expansion.add(summands)]
+        return summands[0]
+
+    def value(self, tokens: Tokens, at: int, indices: Sequence[int] = ()) -> Terms:
+        """Of the name at this place, or of its entry with these subscripts."""
+        name = entry_name(tokens.values[at], indices)
+        if name in self.definitions:
+            return self.defined(name)
+        if name not in self.positions:
+            if name.lower() == "pi":
+                raise tokens.error(at, "pi is not a rational number: write a decimal near it")
+            raise tokens.error(
+                at, f"{shortened(name if indices else name_text(name), 40)} is not declared, or has no value"
+            )
+        return variable(self.positions[name])
+
+
+def entry_name(name: str, indices: Sequence[int]) -> str:
+    return f"{name}[{','.join(map(str, indices))}]" if indices else name
 
 
 class Parser:

@@ -6,41 +6,29 @@
     claim       = disjunction ["implies" claim]
     disjunction = conjunction {"or" conjunction}
     conjunction = negation {"and" negation}
-    negation    = "not" negation | "(" claim ")" | "True" | "False" | chain | range | names sign sum
+    negation    = "not" negation | "(" claim ")" | "True" | "False" | ["integer"] relation
 
-A connective is a word such as `for` or `where`. The patterns match rows of token kinds: see `tokens`.
+A connective is a word such as `for` or `where`. The forms of a relation are in `relations`.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from exactbounds.errors import InputError
 from exactbounds.expressions import tree
-from exactbounds.expressions.tree import MIRRORED, Chain, Claim, Connective, Expr, Name, Sign
+from exactbounds.expressions.tree import Claim, Connective, Name
 from exactbounds.limits import require_within
 from exactbounds.problems.doubts import warn
-from exactbounds.problems.text.formulas import PI_SPELLINGS, read_sides
-from exactbounds.problems.text.parser import side_by_side
-from exactbounds.problems.text.relations import (
-    NAMES,
-    is_one_range,
-    sides_of,
-    signs_of,
-)
-from exactbounds.problems.text.tokens import Tokens, split
-from exactbounds.problems.text.words import ENDS, STOP, begins_with_logic
+from exactbounds.problems.text.formulas import PI_SPELLINGS
+from exactbounds.problems.text.relations import RelationReader, end_of_relation
+from exactbounds.problems.text.tokens import group
+from exactbounds.problems.text.words import ENDS, NAMES, STOP, begins_with_logic
 
-_POWER = re.compile(r"(?:\^[nv]|\^\{[nv]\}|s)?")
 _NAMES = re.compile(NAMES)
 _LISTED = re.compile(rf"[vl](?:,[vl])*{STOP}|\([vl,]++\){STOP}")
-_OF_A_KIND = re.compile(rf"(?P<names>{NAMES})e?(?P<kind>[Rℤ]){_POWER.pattern}{STOP}")
-_IN_A_SET = re.compile(rf"(?:(?P<names>{NAMES})e)?(?=⟦)")
-_DOTTED = re.compile(rf"[vl]=(?P<first>[^,;oNd<=]++)d(?P<last>[^,;oNd<=∧∨⇒∀]++){STOP}")
-_SHARED_BOUND = re.compile(r"(?P<names>[vl](?:,[vl])++|\([vl](?:,[vl])++\))[<=]")
 _BOUND_AFTER_AND = re.compile("∧[vl][<eℤ]")
-_FURTHER_NAMES = re.compile(rf"(?:,[vl])++(?:(?P<sign><)|(?!,){STOP})")
 
 
 @dataclass
@@ -57,10 +45,8 @@ class Quantified:
 Stated = Claim | Quantified
 
 
-class ClaimReader:
-    def __init__(self, tokens: Tokens) -> None:
-        self.tokens, self.kinds, self.at = tokens, tokens.kinds, 0
-        self.depth = 0
+class ClaimReader(RelationReader):
+    depth = 0
 
     def statement(self) -> tuple[Claim, list[Stated]]:
         """A claim and its hypotheses."""
@@ -106,7 +92,7 @@ class ClaimReader:
             return self._quantifier_first(stop)
         if self.at and self.tokens.values[self.at - 1].startswith("for") and (names := self._bare_names()):
             return [Quantified(names, [])]
-        end = self._end(self.at + 1, True, ")]}") if self._peek() == "(" else self.at
+        end = end_of_relation(self.kinds, self.at + 1, ")]}") if self._peek() == "(" else self.at
         if "∀" in self.kinds[self.at : end] and self.kinds[end + 1 : end + 2] in ",;N":
             self.at += 1
             found, self.at = self.conditions(end), end + 1
@@ -139,7 +125,7 @@ class ClaimReader:
                 start, first = self.at, self._negation(False)
                 leading = _NAMES.match(self.kinds, start + (self.kinds[start] == "ℤ"))
                 is_subject = leading and self.kinds[leading.end() :][:1] in ("e", "<", "R", "ℤ")
-                names = self._names(range(*leading.span())) if leading and is_subject else []
+                names = self._names(group(leading)) if leading and is_subject else []
                 names = names or [name for name in tree.free_names(first) if name not in PI_SPELLINGS]
                 quantified.conditions.append(first)
             quantified.variables += names
@@ -178,7 +164,7 @@ class ClaimReader:
         if _BOUND_AFTER_AND.match(self.kinds, match.end()):
             warn("in `x and y > 0` the condition is read as one on y alone: for both, write x, y > 0")
         self.at = match.end()
-        return self._names(range(*match.span()))
+        return self._names(group(match))
 
     def claim(self, joins_lines: bool = False) -> Claim:
         self.depth += 1
@@ -216,7 +202,7 @@ class ClaimReader:
         kinds, start = self.kinds, self.at
         if self._peek() in ENDS:
             raise self.tokens.error(min(start, len(kinds) - 1), "a relation is missing here")
-        end = self._end(start, joins_lines)
+        end = end_of_relation(kinds, start, joins_lines=joins_lines)
         if kinds[start:end] == "v" and (word := self.tokens.values[start].lower()) in ("true", "false"):
             self.at = end
             return tree.TRUE if word == "true" else tree.FALSE
@@ -227,142 +213,23 @@ class ClaimReader:
                 raise self._unexpected()
             self.at = end
             return claim
-        return self._of_a_kind(joins_lines) or self._in_a_set() or self._relation(end, joins_lines)
+        if kinds[start] == "ℤ" and _NAMES.match(kinds, start + 1):
+            return self._integers(joins_lines)
+        return self.relation(joins_lines)
 
     def _holds_claim(self, start: int, end: int) -> bool:
-        closed_at = self._end(start + 1, joins_lines=True, enders=")]}")
+        closed_at = end_of_relation(self.kinds, start + 1, ")]}")
         inner = slice(start + 1, closed_at)
         is_truth = any(word.lower() in ("true", "false") for word in self.tokens.values[inner])
         return closed_at == end - 1 and (is_truth or bool(re.search("[<=eℤ]", self.kinds[inner])))
 
-    def _of_a_kind(self, joins_lines: bool) -> Claim | None:
-        """`n, m integer`, `x in R`, `integer n >= 0`."""
-        if match := _OF_A_KIND.match(self.kinds, self.at):
-            names, rest, self.at = self._names(range(*match.span("names"))), [], match.end()
-            if match["kind"] == "R":
-                return tree.connected("and", [Chain((Name(name),), ()) for name in names])
-        elif self._peek() == "ℤ" and (match := _NAMES.match(self.kinds, self.at + 1)):
-            self.at += 1
-            names = self._bare_names()
-            rest = [] if names else [self._simple(joins_lines)]
-            names = names or self._names(range(*match.span()))
-        else:
-            return None
+    def _integers(self, joins_lines: bool) -> Claim:
+        """`integer n, m` or `integer n >= 0`."""
+        self.at += 1
+        leading, names = _NAMES.match(self.kinds, self.at), self._bare_names()
+        rest = [] if names else [self._simple(joins_lines)]
+        names = names or (self._names(group(leading)) if leading else [])
         return tree.connected("and", [*(tree.IsInteger(Name(name)) for name in names), *rest])
-
-    def _in_a_set(self) -> Claim | None:
-        """`x, y in (0, pi]`, `x in {-1, 1}` or `x = 0 .. 3`. A range without a name is for the name ""."""
-        tokens, start = self.tokens, self.at
-        if match := _DOTTED.match(self.kinds, start):
-            self.at = match.end()
-            ends = [range(*match.span(end)) for end in ("first", "last")]
-            return self._between(ends[0], ["<=", "<="], [tokens.values[start]], ends[1])
-        if not (match := _IN_A_SET.match(self.kinds, start)):
-            return None
-        names = self._names(range(*match.span("names"))) if match["names"] else [""]
-        opener, closer = match.end(), self.kinds.index("⟧", match.end())
-        members = list(split(self.kinds, range(opener + 1, closer), ","))
-        self.at = power.end() if (power := _POWER.match(self.kinds, closer + 1)) else closer + 1
-        if self._names(range(closer, self.at)) in (["c"], ["C"]):
-            raise tokens.error(closer + 1, "for the complement of a set, write not (x in [0, 1])")
-        if tokens.values[opener].endswith("{"):
-            values = [self._sides([member])[0] for member in members]
-            choices = ([tree.relation(Name(name), "=", value) for value in values] for name in names)
-            return tree.connected("and", [tree.connected("or", each) for each in choices])
-        if len(members) != 2:
-            raise tokens.error(start, "this is not a range such as x in [0, 3] or x in (0, inf)")
-        signs: list[Sign] = [
-            "<=" if tokens.values[at] == c else "<" for at, c in ((opener, "["), (closer, "]"))
-        ]
-        return self._between(members[0], signs, names, members[1])
-
-    def _relation(self, end: int, joins_lines: bool) -> Claim:
-        tokens, kinds, start = self.tokens, self.kinds, self.at
-        if match := _SHARED_BOUND.match(kinds, start):
-            self.at = self._end(match.end(), joins_lines)
-            sides = list(sides_of(tokens, range(match.end() - 2, self.at)))
-            signs, rest = signs_of(tokens, sides), self._sides(sides[1:])
-            names = self._names(range(*match.span("names")))
-            if kinds[start] == "(" and "!=" in signs:
-                raise tokens.error(start, "write x != 0 or y != 0, or else x != 0 and y != 0")
-            return tree.connected("and", [Chain((Name(name), *rest), tuple(signs)) for name in names])
-        if re.search("[eRℤ⟦]", kinds[start:end]):
-            raise tokens.error(
-                start, "this is not a range such as x in [0, 3], nor a relation such as 0 < x <= 3"
-            )
-        self.at, sides = end, list(sides_of(tokens, range(start, end)))
-        signs = signs_of(tokens, sides)
-        is_bound = (
-            len(sides) == 2 and kinds[sides[1].start : end] in ("v", "l") and self._is_constant(sides[0])
-        )
-        if is_bound and signs[0][0] in "<>" and (several := self._several_between(sides, signs[0])):
-            return several
-        if len(sides) == 3 and "i" in kinds[start:end] and len(sides[1]) == 1 and "=" not in signs:
-            return self._between(sides[0], signs, self._names(sides[1]), sides[2])
-        return Chain(tuple(self._sides(sides)), tuple(signs))
-
-    def _several_between(self, sides: Sequence[range], sign: Sign) -> Claim | None:
-        """0 < a, b, c, or 0 <= x, y <= 1, given the first relation."""
-        if not (match := _FURTHER_NAMES.match(self.kinds, self.at)):
-            return None
-        listed = range(sides[1].start, match.end() - bool(match["sign"]))
-        if not match["sign"]:
-            self.at, (bound,) = match.end(), self._sides(sides[:1])
-            return tree.connected("and", [tree.relation(bound, sign, Name(x)) for x in self._names(listed)])
-        last = range(match.end(), self._end(match.end(), joins_lines=False))
-        second = self.tokens.values[listed.stop]
-        if second[0] != sign[0]:
-            return None
-        if not self._is_constant(last):
-            first, *others = self._names(listed)
-            if first not in (*others, *self._names(last)):
-                warn(f"the comma after {first} is read as the end of a relation: write `and`, or each range")
-            return None
-        if not is_one_range(self.tokens, listed):
-            return None
-        self.at = last.stop
-        return self._between(sides[0], [sign, second], self._names(listed), last)
-
-    def _between(self, first: range, signs: Sequence[str], names: Sequence[str], last: range) -> Claim:
-        """An infinite end asks nothing."""
-        rises = signs[0][0] == "<"
-        infinite = ("-i",) if rises else ("i", "+i"), ("i", "+i") if rises else ("-i",)
-        low, high = (
-            [] if self.kinds[end.start : end.stop] in ends else self._sides([end])
-            for end, ends in zip((first, last), infinite, strict=True)
-        )
-        if low and not high:
-            return tree.connected("and", [tree.relation(Name(x), MIRRORED[signs[0]], *low) for x in names])
-        kept: Any = (*signs[: len(low)], *signs[1 : 1 + len(high)])
-        return tree.connected("and", [Chain((*low, Name(name), *high), kept) for name in names])
-
-    def _is_constant(self, part: range) -> bool:
-        is_formula = part and not re.search("[<=]", self.kinds[part.start : part.stop])
-        return bool(is_formula) and set(self._names(part)) <= set(PI_SPELLINGS)
-
-    def _sides(self, parts: Sequence[range]) -> list[Expr]:
-        if not all(self.kinds[part.start : part.stop].strip("N") for part in parts):
-            raise self.tokens.error(parts[0].start - 1, "a formula is missing here")
-        return read_sides(side_by_side(self.tokens, parts))
-
-    def _names(self, part: range) -> list[str]:
-        return [self.tokens.values[at] for at in part if self.kinds[at] in "vl"]
-
-    def _end(self, start: int, joins_lines: bool, enders: str = ENDS) -> int:
-        """Of the relation that begins here: at a separator outside brackets, or with a complete line."""
-        depth, kinds = 0, self.kinds
-        for mark in re.compile(rf"N+|[(\[{{⟦⟧{re.escape(ENDS)}]").finditer(kinds, start):
-            at, kind = mark.start(), mark[0][0]
-            goes_on = kinds[at - 1] in "+-*/^P<=" or kinds.startswith(("<", "="), mark.end())
-            is_last = not kinds[mark.end() :].strip(",;N") or kinds[mark.end()] in ENDS
-            if (
-                kind in enders
-                and not depth
-                and not (kind == "N" and (goes_on or (joins_lines and not is_last)))
-            ):
-                return at
-            depth += (kind in "([{⟦") - (kind in ")]}⟧")
-        return len(kinds)
 
     def _peek(self) -> str:
         return self.kinds[self.at : self.at + 1] or ";"

@@ -1,9 +1,7 @@
 """From pasted text to a polynomial. Where the readings of two systems differ, none is chosen."""
 
 import re
-from array import array
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 from exactbounds.algebra.expansion import Expansion, constant_value
@@ -11,12 +9,17 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import FUNCTION, KEYWORD
 from exactbounds.algebra.rationals import shortened
 from exactbounds.errors import InputError
-from exactbounds.problems.doubts import warn, warn_about_lost_exponents, warn_about_names
-from exactbounds.problems.text.grammar import END, Built, Parser
-from exactbounds.problems.text.lookalikes import check_lookalikes
-from exactbounds.problems.text.scope import Scope
-from exactbounds.problems.text.tokens import Tokens, tokenize
-from exactbounds.problems.text.variables import chebyshev_degree, selected, settle_variables, split_header
+from exactbounds.problems.doubts import warn
+from exactbounds.problems.text.grammar import Built, Parser, Scope
+from exactbounds.problems.text.lexer import tokenize
+from exactbounds.problems.text.refusals import check_lookalikes
+from exactbounds.problems.text.tokens import END, Tokens, on_one_line, side_by_side
+from exactbounds.problems.text.variables import (
+    chebyshev_degree,
+    settle_variables,
+    split_header,
+    warn_about_reading,
+)
 
 _BREAK = re.compile(r"[\n\r\f\v\x85\u2028\u2029&$]|\\\\")
 _USUAL_VARIABLE = re.compile(r"[a-ds-z](?:_?[0-9]+)?")
@@ -47,13 +50,7 @@ class Formulas:
 
     def formula(self, tokens: Tokens, part: range) -> tuple[Monomials, bool]:
         """The polynomial in that part of the tokens, and whether a header gave the order of its variables."""
-        last = part.start + len(tokens.kinds[part.start : part.stop].rstrip("N;,:"))
-        if "N" in tokens.kinds[part.start : last]:
-            kept = (at for at in range(part.start, last) if tokens.kinds[at] != "N")
-            tokens = selected(tokens, array("q", kept))
-        elif last - part.start < len(tokens.kinds):
-            tokens = selected(tokens, range(part.start, last))
-        tokens, declared = split_header(tokens)
+        tokens, declared = split_header(on_one_line(tokens, part))
         if not tokens.kinds:
             raise InputError("the polynomial is empty")
         return self._read(tokens, declared)[0], declared is not None
@@ -68,24 +65,8 @@ class Formulas:
         sides = PastedParser(
             tokens, Scope(variables, self.expansion), is_declared=declared is not None
         ).sides()
-        unquoted = {value for kind, value in zip(tokens.kinds, tokens.values, strict=True) if kind == "v"}
-        doubtful = [name for name in variables if name in unquoted]
-        formula = tokens.text[tokens.starts[0] : tokens.ends[-1]]
-        if declared is None:
-            warn_about_names(doubtful, formula)
-        if len(sides) == 1:
-            warn_about_lost_exponents(doubtful, formula)
+        warn_about_reading(tokens, variables, is_declared=declared is not None)
         return [Monomials.from_terms(variables, terms) for terms in sides]
-
-
-def side_by_side(tokens: Tokens, parts: Sequence[range]) -> Tokens:
-    """The parts without their line breaks, and with END in place of the token after each but the last."""
-    ends = {part.stop for part in parts[:-1]}
-    kept = [at for part in parts for at in (*part, part.stop)][:-1]
-    kept = [at for at in kept if tokens.kinds[at] != "N"]
-    return replace(
-        selected(tokens, kept), kinds="".join(END if at in ends else tokens.kinds[at] for at in kept)
-    )
 
 
 class PastedParser(Parser):

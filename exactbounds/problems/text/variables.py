@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from exactbounds.algebra.names import name_text, natural_key, respellings, spelling_key, stem_and_rest
 from exactbounds.algebra.rationals import shortened
 from exactbounds.limits import require_within
-from exactbounds.problems.doubts import as_product, warn
-from exactbounds.problems.text.tokens import Tokens
+from exactbounds.problems.doubts import as_product, warn, warn_about_lost_exponents, warn_about_names
+from exactbounds.problems.text.tokens import END, Tokens, selected
 
 _LIST = r"[vl](?:,[vl])*+"
 # f(x, y) =, f[x_, y_] :=, p =, and then @(x, y), (x, y) ->, x -> or lambda x, y:
@@ -41,21 +41,6 @@ def split_header(tokens: Tokens, *, may_recur: bool = False) -> tuple[Tokens, li
     return body, list(declared)
 
 
-def selected(tokens: Tokens, positions: Sequence[int]) -> Tokens:
-    if isinstance(positions, range):
-        run = slice(positions.start, positions.stop, positions.step)
-        return Tokens(
-            tokens.text, tokens.kinds[run], tokens.values[run], tokens.starts[run], tokens.ends[run]
-        )
-    return Tokens(
-        tokens.text,
-        "".join([tokens.kinds[at] for at in positions]),
-        [tokens.values[at] for at in positions],
-        array("q", (tokens.starts[at] for at in positions)),
-        array("q", (tokens.ends[at] for at in positions)),
-    )
-
-
 def chebyshev_degree(tokens: Tokens, at: int) -> str | None:
     """The digits of k, if the name at this place begins T_k(...)."""
     if tokens.kinds[at + 1 : at + 2] not in ("(", "["):
@@ -81,6 +66,17 @@ def settle_variables(tokens: Tokens, declared: list[str] | None) -> tuple[Tokens
     listed = (name if name in names else changes.get(name, name) for name in declared)
     variables = _with_components(list(dict.fromkeys(listed)), list(names))
     return _with_products_split(tokens, variables), variables
+
+
+def warn_about_reading(tokens: Tokens, variables: Sequence[str], *, is_declared: bool) -> None:
+    """Of formulas that have been read. A name in quotes is beyond doubt."""
+    unquoted = {value for kind, value in zip(tokens.kinds, tokens.values, strict=True) if kind == "v"}
+    doubtful = [name for name in variables if name in unquoted]
+    written = tokens.text[tokens.starts[0] : tokens.ends[-1]]
+    if not is_declared:
+        warn_about_names(doubtful, written)
+    if END not in tokens.kinds:
+        warn_about_lost_exponents(doubtful, written)
 
 
 def _name_places(tokens: Tokens) -> Sequence[int]:

@@ -12,7 +12,8 @@ from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky
 from exactbounds.algebra.frames import Frame, Point
 from exactbounds.algebra.monomials import Monomials, height_bits
 from exactbounds.algebra.rationals import exponent_of, power_of_two
-from exactbounds.algebra.sparse import Index, Squares, Terms
+from exactbounds.algebra.sparse import Index, Terms
+from exactbounds.algebra.typed_squares import Squares
 from exactbounds.checker.coefficients import absorbers, curvatures, parabolic_bound, sign_on, taylor_expansion
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.flaw import Flaw
