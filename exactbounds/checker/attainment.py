@@ -20,6 +20,8 @@ from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 
+AnyMinimumCertificate = MinimumCertificate | OptimisationCertificate
+
 
 class Attainment(NamedTuple):
     value: Root
@@ -32,7 +34,7 @@ class Attainment(NamedTuple):
 
 
 class ExactCertificate(NamedTuple):
-    enclosed: MinimumCertificate | OptimisationCertificate
+    enclosed: AnyMinimumCertificate
     attainment: Attainment
 
     def __str__(self) -> str:

@@ -13,16 +13,17 @@ from typing import Any
 
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_text
-from exactbounds.algebra.rationals import exact_text, shortened
+from exactbounds.algebra.rationals import shortened
 from exactbounds.algebra.sparse import reindexed
-from exactbounds.checker.fields import Field
+from exactbounds.checker.fields import LIMITS, Field, named
 from exactbounds.checker.flaw import Flaw, require
-from exactbounds.domains.domain import Domain, Limits
+from exactbounds.domains.domain import Domain
 from exactbounds.domains.kinds import recognised
 from exactbounds.errors import InputError
 from exactbounds.expressions.strict import read_claim
-from exactbounds.expressions.tree import Chain
+from exactbounds.expressions.tree import Chain, Claim, Connective
 from exactbounds.limits import require_within
+from exactbounds.problems.claims import Implication, Setting
 from exactbounds.problems.constraints import constraints_in
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.released import read_released_chain
@@ -33,10 +34,7 @@ HEAD_KEYS = "polynomial", "box", "where", "variables"
 
 def polynomial_and_set(problem: Problem) -> dict[str, Any]:
     """The head but for `variables`, which a document places where it likes."""
-    box = {
-        name: [None if end is None else exact_text(end) for end in ends]
-        for name, ends in zip(problem.variables, problem._domain.ranges, strict=True)
-    }
+    box = named(LIMITS).write(problem._named_ranges())
     where = {"where": list(problem.where)} if problem.where else {}
     return {"polynomial": str(problem.polynomial), "box": box, **where}
 
@@ -45,14 +43,24 @@ def head(problem: Problem) -> dict[str, Any]:
     return {**polynomial_and_set(problem), "variables": list(problem.variables)}
 
 
-def read_head(document: Field, maximize: bool = False) -> Problem:
-    return read_claimed_problem(document, document["variables"].each(Field.text), maximize)
+def read_head(document: Field) -> Problem:
+    """With its sense."""
+    return read_claimed_problem(document, document["variables"].each(Field.text), is_maximum(document))
+
+
+def is_maximum(document: Field) -> bool:
+    return document["sense"].choice(("min", "max")) == "max"
+
+
+def read_digits(document: Field) -> int:
+    require_within("digits", digits := document["digits"].count(), "the number of digits")
+    return digits
 
 
 def read_claimed_problem(document: Field, variables: Sequence[str], maximize: bool = False) -> Problem:
     """The problem, with its variables in that order."""
     require_within("variables", len(document["box"].names()), "the number of variables")
-    box = {name: _read_range(document["box"][name]) for name in document["box"].names()}
+    box = named(LIMITS).read(document["box"])
     polynomial = parse_polynomial(document["polynomial"].text(), names=box)
     for name in polynomial.variables:
         require(name in box, f"the box gives no range for {shortened(name_text(name), 40)}")
@@ -92,8 +100,38 @@ def read_chain(field: Field, variables: Collection[str]) -> Chain:
     return read_released_chain(field.text(), variables)
 
 
-def _read_range(field: Field) -> Limits:
-    ends = field.each(lambda end: None if end.value is None else end.number())
-    if len(ends) != 2:
-        raise InputError(f"{field.place!r} must be a list of two numbers")
-    return ends[0], ends[1]
+def setting_json(setting: Setting, is_short: bool = False) -> dict[str, Any]:
+    """The short form has no `defined_where`."""
+    document = {"where": list(map(setting.text, setting.hypotheses)), "variables": list(setting.variables)}
+    return (
+        document if is_short else document | {"defined_where": list(map(setting.text, setting.defined_where))}
+    )
+
+
+def read_setting(document: Field) -> dict[str, Any]:
+    """The fields of a `Setting`, in the strict grammar."""
+    hypotheses, conditions = (
+        document[key].each(lambda e: read_claim(e.text())) for key in ("where", "defined_where")
+    )
+    return {"variables": read_variables(document), "hypotheses": hypotheses, "defined_where": conditions}
+
+
+def read_variables(document: Field) -> tuple[str, ...]:
+    variables = document["variables"].each(Field.text)
+    require_within("variables", len(variables), "the number of variables")
+    require(len(set(variables)) == len(variables), "a variable is listed twice")
+    return variables
+
+
+def claim_json(implication: Implication, is_short: bool) -> dict[str, Any]:
+    """In the short form, a conjunction is a list of chains."""
+    chains = list(map(implication.text, _chains(implication.claim) if is_short else [implication.claim]))
+    return {"claim": chains if len(chains) > 1 else chains[0]} | setting_json(implication, is_short)
+
+
+def _chains(claim: Claim) -> list[Claim]:
+    return (
+        [c for operand in claim.operands for c in _chains(operand)]
+        if isinstance(claim, Connective)
+        else [claim]
+    )

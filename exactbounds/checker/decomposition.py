@@ -9,15 +9,12 @@ The sigmas and taus are sums of squares with nonnegative weights. The first form
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import Interval
 from exactbounds.algebra.rationals import exact_text, rational
 from exactbounds.algebra.sparse import total_degree
-from exactbounds.checker.claimed import polynomial_and_set, read_claimed_problem
-from exactbounds.checker.fields import Field
 from exactbounds.errors import InputError
 from exactbounds.limits import require_memory, require_within
 from exactbounds.problems.problem import Problem
@@ -109,43 +106,6 @@ def _expanded(squares: Sum) -> fmpq_poly:
     return total
 
 
-def squares_to_json(squares: Sum) -> list[dict[str, Any]]:
-    return [
-        {"weight": short_text(square.weight), "coefficients": list(map(short_text, square.coefficients))}
-        for square in squares
-    ]
-
-
 def short_text(number: fmpq) -> str:
     """A decimal would treble the length of a number whose denominator is a large power of 2."""
     return min(exact_text(number), str(number), key=len)
-
-
-def to_document(certificate: IntervalCertificate) -> dict[str, Any]:
-    claim = polynomial_and_set(certificate.problem) | {"nonnegative": certificate.nonnegative}
-    if certificate.witness is not None:
-        return claim | {"witness": exact_text(certificate.witness)}
-    sums = zip(SUM_NAMES[certificate.form], map(squares_to_json, certificate.sums), strict=True)
-    return claim | {"form": certificate.form} | dict(sums)
-
-
-def from_document(document: Field) -> IntervalCertificate:
-    """The certificate as it is written, true or not."""
-    claim_keys, variables = ("format", "polynomial", "box", "nonnegative"), list(document["box"].names())
-    if len(variables) > 1:
-        raise InputError(f"a decomposition is in one variable, but the box has {len(variables)}")
-    if not document["nonnegative"].flag():
-        witness = document["witness"].number()
-        document.allow_only(*claim_keys, "witness")
-        return IntervalCertificate(read_claimed_problem(document, variables), witness)
-    form = document["form"].choice(SUM_NAMES)
-    first, second = (document[name].each(_read_square) for name in SUM_NAMES[form])
-    document.allow_only(*claim_keys, "form", *SUM_NAMES[form])
-    return IntervalCertificate(read_claimed_problem(document, variables), None, form, (first, second))
-
-
-def _read_square(field: Field) -> Square:
-    weight, coefficients = field.members("weight", "coefficients")
-    square = Square(weight.number(), coefficients.each(Field.number))
-    require_within("degree", len(square.coefficients) - 1, "the degree of a squared polynomial")
-    return square

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from flint import arb
@@ -65,6 +66,11 @@ class Example:
     def ball(self, p: Polynomial) -> Any:
         """Of a formula in the root, at the working precision."""
         return ball(p, {self.root_name: arb(self.root.lo).union(arb(self.root.hi))} if self.root else {})
+
+
+def root_name(variables: Sequence[str]) -> str:
+    """A name for an irrational number, which no variable has."""
+    return next(name for k in count() if (name := "t" * (k + 1)) not in variables)
 
 
 def _in_root(p: Monomials) -> Polynomial:

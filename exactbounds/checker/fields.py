@@ -1,16 +1,19 @@
-"""Strict reading of JSON. Whatever two readers could take differently is refused."""
+"""Strict reading of JSON, and codecs, each of which reads and writes one kind of value.
+
+Whatever two readers could take differently is refused.
+"""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import fields
 from itertools import chain
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from flint import fmpq, fmpz
 
-from exactbounds.algebra.rationals import parse_rational, shortened
+from exactbounds.algebra.rationals import exact_text, parse_rational, shortened
 from exactbounds.errors import InputError
 from exactbounds.limits import require_memory
 
@@ -47,18 +50,29 @@ def _refuse_constant(name: str) -> NoReturn:
     raise InputError(f"{name} is not a JSON value")
 
 
-@dataclass(frozen=True)
 class Field:
     """A JSON value that knows its place in the document, so that a refusal can name it."""
 
-    value: Any
-    place: str = ""
+    __slots__ = "place", "value", "variables"
+
+    def __init__(self, value: Any, place: str = "", variables: tuple[str, ...] = ()) -> None:
+        """Any polynomials within it are in these variables."""
+        self.value, self.place, self.variables = value, place, variables
+
+    def over(self, variables: Iterable[str]) -> "Field":
+        return Field(self.value, self.place, tuple(variables))
+
+    def without(self, *keys: str) -> "Field":
+        """The rest of an object, for which another reader answers."""
+        return Field(
+            {key: self.value[key] for key in self.names() if key not in keys}, self.place, self.variables
+        )
 
     def __getitem__(self, key: str) -> "Field":
         place = f"{self.place}.{shortened(key, 40)}".removeprefix(".")
         if key not in self.names():
             raise InputError(f"the key {place!r} is missing")
-        return Field(self.value[key], place)
+        return Field(self.value[key], place, self.variables)
 
     def names(self) -> Collection[str]:
         return self._of_type(dict, "an object").keys()
@@ -77,7 +91,9 @@ class Field:
 
     def each(self, read: Callable[["Field"], Any]) -> tuple[Any, ...]:
         entries = self._of_type(list, "a list")
-        return tuple(read(Field(entry, f"{self.place}[{k}]")) for k, entry in enumerate(entries))
+        return tuple(
+            read(Field(entry, f"{self.place}[{k}]", self.variables)) for k, entry in enumerate(entries)
+        )
 
     def text(self) -> str:
         return self._of_type(str, "a string")
@@ -123,11 +139,6 @@ class Field:
         except InputError as error:
             raise type(error)(f"in {self.place!r}, {error}") from None
 
-    def interval(self) -> tuple[fmpq, fmpq]:
-        if len(ends := self.each(Field.number)) != 2:
-            self._refuse("a list of two numbers")
-        return ends[0], ends[1]
-
     def _of_type(self, kind: type, expected: str) -> Any:
         if type(self.value) is not kind:
             self._refuse(expected)
@@ -135,3 +146,76 @@ class Field:
 
     def _refuse(self, expected: str) -> NoReturn:
         raise InputError(f"{repr(self.place) if self.place else 'its top level'} must be {expected}")
+
+
+class Codec(NamedTuple):
+    """How one kind of value is read from JSON, and written to it."""
+
+    read: Callable[[Field], Any]
+    write: Callable[[Any], Any] = lambda value: value
+    kind: Any = None
+    """The class of the values, where it must tell this codec from others."""
+
+
+def listed(codec: Codec) -> Codec:
+    return Codec(lambda field: field.each(codec.read), lambda values: list(map(codec.write, values)))
+
+
+def named(codec: Codec) -> Codec:
+    """An object with any keys."""
+    return Codec(
+        lambda field: {name: codec.read(field[name]) for name in field.names()},
+        lambda values: {name: codec.write(value) for name, value in dict(values).items()},
+    )
+
+
+def optional(codec: Codec) -> Codec:
+    return Codec(
+        lambda field: None if field.value is None else codec.read(field),
+        lambda value: None if value is None else codec.write(value),
+    )
+
+
+def ends(codec: Codec) -> Codec:
+    """Those of an interval."""
+
+    def read(field: Field) -> tuple[Any, ...]:
+        return found if len(found := field.each(codec.read)) == 2 else field._refuse("a list of two numbers")
+
+    return listed(codec)._replace(read=read)
+
+
+def record(kind: type, /, **codecs: Codec) -> Codec:
+    """An object with these keys and no others, for the entries of a tuple or the fields of a dataclass."""
+
+    def read(field: Field) -> Any:
+        values = [
+            codec.read(member) for codec, member in zip(codecs.values(), field.members(*codecs), strict=True)
+        ]
+        return tuple(values) if kind is tuple else kind(*values)
+
+    def write(value: Any) -> dict[str, Any]:
+        values = value if isinstance(value, tuple) else [getattr(value, key.name) for key in fields(value)]
+        return {key: codec.write(each) for (key, codec), each in zip(codecs.items(), values, strict=True)}
+
+    return Codec(read, write, kind)
+
+
+def one_of(**codecs: Codec) -> Codec:
+    """Objects of several kinds, each under a key that only it has. Any other object is held to the last."""
+    *_, last = codecs.values()
+    return Codec(
+        lambda field: next((codecs[key] for key in codecs if key in field.names()), last).read(field),
+        lambda value: next(codec for codec in codecs.values() if isinstance(value, codec.kind)).write(value),
+    )
+
+
+TEXT, FLAG, COUNT, COUNTS = (
+    Codec(Field.text),
+    Codec(Field.flag),
+    Codec(Field.count),
+    Codec(Field.counts, list),
+)
+NUMBER, FRACTION = Codec(Field.number, exact_text), Codec(Field.number, str)
+"""They read alike. The first writes a decimal where there is one."""
+INTERVAL, LIMITS = ends(NUMBER), ends(optional(NUMBER))

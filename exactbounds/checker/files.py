@@ -7,13 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from exactbounds.algebra.rationals import exact_text, shortened
 from exactbounds.atomic import write_atomically
-from exactbounds.checker import (
-    decomposition,
-    inequality,
-    inequality_document,
-    minimum_document,
-    relaxation_document,
-)
+from exactbounds.checker import decomposition, documents, inequality
 from exactbounds.checker.attainment import ExactCertificate, check_exact
 from exactbounds.checker.bounds import document as bound
 from exactbounds.checker.bounds.claim import BoundCertificate
@@ -57,8 +51,6 @@ class Format(NamedTuple):
     check: Callable[[Any], None]
     """Raises `Flaw` unless the claim is proved."""
     claim: Callable[[Any], str] = str
-    least_version: Callable[[Any], int] = lambda _: 1
-    """The oldest that can express a certificate, in which it is written."""
 
 
 def _check_decomposition(certificate: IntervalCertificate) -> None:
@@ -72,43 +64,26 @@ def _decomposition_claim(certificate: IntervalCertificate) -> str:
     return f"{certificate.problem.polynomial}\n    is {sign} on [{lo}, {hi}]"
 
 
-_MINIMUM = Format(
-    "exactbounds-minimum",
-    2,
-    minimum_document.to_document,
-    minimum_document.from_document,
-    check_minimum,
-    least_version=minimum_document.least_version,
-)
+_MINIMUM = Format("exactbounds-minimum", 2, documents.write_minimum, documents.read_minimum, check_minimum)
 
 FORMATS: dict[type, Format] = {
     BoundCertificate: Format("exactbounds-bound", 1, bound.to_document, bound.from_document, check_bound),
     IntervalCertificate: Format(
         "exactbounds-decomposition",
         1,
-        decomposition.to_document,
-        decomposition.from_document,
+        documents.write_decomposition,
+        documents.read_decomposition,
         _check_decomposition,
         _decomposition_claim,
     ),
     RelaxationCertificate: Format(
-        "exactbounds-relaxation",
-        2,
-        relaxation_document.to_document,
-        relaxation_document.from_document,
-        check_relaxation,
-        least_version=relaxation_document.least_version,
+        "exactbounds-relaxation", 2, documents.write_relaxation, documents.read_relaxation, check_relaxation
     ),
     MinimumCertificate: _MINIMUM,
     OptimisationCertificate: _MINIMUM._replace(check=check_optimisation),
     ExactCertificate: _MINIMUM._replace(check=check_exact),
     InequalityCertificate: Format(
-        "exactbounds-inequality",
-        2,
-        inequality_document.to_document,
-        inequality_document.from_document,
-        inequality.check,
-        least_version=inequality_document.least_version,
+        "exactbounds-inequality", 2, documents.write_inequality, documents.read_inequality, inequality.check
     ),
 }
 
@@ -118,10 +93,8 @@ def format_of(certificate: Certificate) -> Format:
 
 
 def to_json(certificate: Certificate) -> dict[str, Any]:
-    kind = format_of(certificate)
-    return {"format": {"name": kind.name, "version": kind.least_version(certificate)}} | kind.write(
-        certificate
-    )
+    kind, version = format_of(certificate), documents.least_version(certificate)
+    return {"format": {"name": kind.name, "version": version}} | kind.write(certificate)
 
 
 def from_json(value: Any) -> Certificate:
@@ -135,7 +108,7 @@ def from_json(value: Any) -> Certificate:
         )
     top["format"].allow_only("name", "version")
     certificate = kind.read(top)
-    if version < kind.least_version(certificate):
+    if version < documents.least_version(certificate):
         raise InputError(f"its proof uses a rule that format version {version} lacks")
     return certificate
 

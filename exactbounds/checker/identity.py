@@ -12,7 +12,7 @@ their vanishing gives new equalities, with which the refutation goes on. It may 
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import comb
@@ -98,6 +98,10 @@ def nodes_of(refutation: Refutation | None) -> Iterator[Refutation]:
         yield from nodes_of(refutation.negative)
     elif isinstance(refutation, Identity):
         yield from nodes_of(refutation.then)
+
+
+def has_subdivision(refutations: Iterable[Refutation]) -> bool:
+    return any(isinstance(node, Conclusion) for root in refutations for node in nodes_of(root))
 
 
 def check_sum(target: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> None:

@@ -36,15 +36,15 @@ def constraint_between(left: Monomials, sign: Sign, right: Monomials) -> Constra
     return Constraint(left - right, cast(Any, sign))
 
 
-def constraints_in(links: Iterable[Claim], variables: tuple[str, ...] = ()) -> list[Constraint]:
+def constraints_in(links: Iterable[Claim], variables: tuple[str, ...] | None = None) -> list[Constraint]:
     """Over these variables, or else each over its own. Raises `NotPolynomialError`."""
-    found, common = [], places_of(variables)
+    found, places = [], places_of(variables or ())
     for link in links:
         if not isinstance(link, Chain) or link.signs == ("!=",):
             cause = "is not a relation with one of >=, <=, =, > and <; `minimum` and `prove` take it"
             raise NotPolynomialError(f"{shortened(text(link), 60)} {cause}")
-        names = variables or free_names(link)
-        left, right = (monomials_of(side, names, common or places_of(names)) for side in link.operands)
+        over = (variables, places) if variables is not None else (own := free_names(link), places_of(own))
+        left, right = (monomials_of(side, *over) for side in link.operands)
         found.append(constraint_between(left, link.signs[0], right))
     return found
 

@@ -19,10 +19,9 @@ from exactbounds.checker.decomposition import (
     Sum,
     find_flaw,
     multipliers,
-    squares_to_json,
-    to_document,
     univariate,
 )
+from exactbounds.checker.documents import SQUARES, write_decomposition
 from exactbounds.checker.files import write_certificate
 from exactbounds.checker.verdict import Verdict
 from exactbounds.domains.box import Box
@@ -99,9 +98,9 @@ class Decomposition(Plottable):
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` prints."""
-        record = to_document(self._certificate)
+        record = write_decomposition(self._certificate)
         return record | {
-            name: squares_to_json(squares) for name, squares in self._sums().items() if name not in record
+            name: SQUARES.write(squares) for name, squares in self._sums().items() if name not in record
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -10,7 +10,6 @@ from exactbounds.algebra.rationals import rational, shortened
 from exactbounds.checker.derivation import is_vacuous
 from exactbounds.checker.example import Example
 from exactbounds.checker.inequality import InequalityCertificate, multiplied_out, negation, parts
-from exactbounds.checker.inequality_document import head
 from exactbounds.errors import InputError, ProofError
 from exactbounds.limits import time_budget
 from exactbounds.problems.claims import Implication
@@ -97,9 +96,10 @@ class Inequality(Plottable):
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` prints."""
-        record = head(self._implication, is_short=self._implication.polynomial is not None) | {
-            "holds": self.holds
-        }
+        from exactbounds.checker.claimed import claim_json
+
+        record = claim_json(self._implication, is_short=self._implication.polynomial is not None)
+        record["holds"] = self.holds
         if self.holds is None:
             return record | {"reason": self._reason}
         if (witness := self.witness) is None:

@@ -10,7 +10,7 @@ from exactbounds.algebra.names import name_latex
 from exactbounds.algebra.rationals import exact_text, number_latex, shortened
 from exactbounds.algebra.typesetting import TERMS_DISPLAYED
 from exactbounds.checker.counterexample import Counterexample
-from exactbounds.checker.example import Example
+from exactbounds.checker.example import Example, root_name
 from exactbounds.checker.identity import Refutation
 from exactbounds.checker.inequality import (
     InequalityCertificate,
@@ -20,7 +20,6 @@ from exactbounds.checker.inequality import (
     remarks,
     scope,
 )
-from exactbounds.checker.inequality_document import root_name
 from exactbounds.expressions.tree import PI, ZERO, Chain, Claim, Expr, Name, Neg, added
 from exactbounds.problems.claims import Implication, Setting
 from exactbounds.results.derivation_display import argument

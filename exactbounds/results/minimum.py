@@ -19,13 +19,13 @@ from exactbounds.algebra.rationals import (
     rational,
     shortened,
 )
-from exactbounds.checker.attainment import ExactCertificate
+from exactbounds.checker.attainment import AnyMinimumCertificate, ExactCertificate
 from exactbounds.checker.counterexample import Root
+from exactbounds.checker.documents import read_minimum, write_minimum
 from exactbounds.checker.example import Example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.files import write_certificate
 from exactbounds.checker.minimum import Outcome
-from exactbounds.checker.minimum_document import AnyMinimumCertificate, from_document, to_document
 from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.witness import Curve, Witness
 from exactbounds.domains.domain import clipped
@@ -149,11 +149,11 @@ class Minimum(Plottable):
         state = {
             name: value for name, value in vars(self).items() if name not in ("_certify", "_certificate")
         }
-        return state | {"_document": self._certificate and to_document(self._certificate)}
+        return state | {"_document": self._certificate and write_minimum(self._certificate)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         document = state.pop("_document", None)
-        vars(self).update(state, _certify=document and partial(from_document, Field(document)))
+        vars(self).update(state, _certify=document and partial(read_minimum, Field(document)))
 
     @cached_property
     def _certificate(self) -> AnyMinimumCertificate | ExactCertificate | None:

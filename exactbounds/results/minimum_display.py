@@ -19,11 +19,11 @@ from exactbounds.algebra.rationals import (
     round_up,
 )
 from exactbounds.algebra.typesetting import TERMS_DISPLAYED, aligned
-from exactbounds.checker.derivation_document import term_text
 from exactbounds.checker.example import Example
 from exactbounds.checker.inequality import remarks
 from exactbounds.checker.minimum import Outcome, claim_text
 from exactbounds.checker.optimisation import Ray
+from exactbounds.checker.proof_document import TERM
 from exactbounds.checker.witness import Curve
 from exactbounds.domains.domain import Limits
 from exactbounds.expressions.polynomials import Polynomial
@@ -102,7 +102,7 @@ class MinimumView(NamedTuple):
 
     def _place(self, point: Mapping[str, Polynomial]) -> str:
         def written(x: Polynomial) -> str:
-            return term_text(x) if x.number is None else exact_text(x.number)
+            return TERM.write(x) if x.number is None else exact_text(x.number)
 
         return ", ".join(f"{variable_text(name)} = {written(point[name])}" for name in self.problem.variables)
 

@@ -10,12 +10,17 @@ from exactbounds.algebra.monomials import univariate
 from exactbounds.algebra.number_fields import BITS, WIDTH, NumberField, field_of, minimal_polynomial
 from exactbounds.algebra.rationals import decimal_exponent, power_of_two
 from exactbounds.algebra.real_roots import real_zeros
-from exactbounds.checker.attainment import Attainment, ExactCertificate, as_facts, check_attainment
+from exactbounds.checker.attainment import (
+    AnyMinimumCertificate,
+    Attainment,
+    ExactCertificate,
+    as_facts,
+    check_attainment,
+)
 from exactbounds.checker.counterexample import Root, sign_between
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
 from exactbounds.checker.flaw import Flaw
-from exactbounds.checker.minimum_document import AnyMinimumCertificate
 from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.domains.domain import clipped
 from exactbounds.errors import LimitError, OutOfTimeError, ProofError

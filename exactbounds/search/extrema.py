@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from exactbounds.algebra.rationals import exponent_of, fraction, round_down, round_up
+from exactbounds.checker.attainment import AnyMinimumCertificate
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.minimum import MinimumCertificate, check_minimum
-from exactbounds.checker.minimum_document import AnyMinimumCertificate
 from exactbounds.checker.optimisation import (
     OptimisationCertificate,
     Ray,

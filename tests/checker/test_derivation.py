@@ -7,18 +7,11 @@ import pytest
 from flint import fmpq
 
 from exactbounds.checker.counterexample import Root
-from exactbounds.checker.derivation import (
-    Derivation,
-    Instance,
-    Integrality,
-    Law,
-    Monotone,
-    check_derivations,
-)
-from exactbounds.checker.derivation_document import derivations_json, read_derivations
+from exactbounds.checker.derivation import Derivation, Instance, Integrality, Law, Monotone, check_derivations
 from exactbounds.checker.example import Example, check_example
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.proof_document import DERIVATIONS
 from exactbounds.expressions.facts import ABSURD, facts_of, with_terms
 from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.strict import read_claim, read_formula
@@ -49,7 +42,7 @@ def given(text):
 def accepted(line, *hypotheses):
     """Through the form of a file."""
     try:
-        (again,) = read_derivations(Field(json.loads(json.dumps(derivations_json([line])))))
+        (again,) = DERIVATIONS.read(Field(json.loads(json.dumps(DERIVATIONS.write([line])))))
         check_derivations([again], list(map(fact, hypotheses)))
     except Flaw:
         return False
@@ -149,9 +142,9 @@ def test_a_quantifier_does_not_capture_a_term():
 def test_a_line_cannot_use_itself_or_be_idle():
     line = {"fact": "False", "rule": "contradiction", "from": [0]}
     with pytest.raises(Flaw, match="no earlier line"):
-        read_derivations(Field({"lines": [line], "conclusions": [0]}))
+        DERIVATIONS.read(Field({"lines": [line], "conclusions": [0]}))
     with pytest.raises(Flaw, match="not used"):
-        read_derivations(Field({"lines": [line | {"from": []}], "conclusions": []}))
+        DERIVATIONS.read(Field({"lines": [line | {"from": []}], "conclusions": []}))
 
 
 ROOT_TWO = Root((fmpq(-2), fmpq(0), fmpq(1)), fmpq(14, 10), fmpq(15, 10))

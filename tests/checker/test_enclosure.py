@@ -9,10 +9,10 @@ import pytest
 from flint import arb, fmpq
 
 from exactbounds.checker.derivation import Derivation, check_derivations
-from exactbounds.checker.derivation_document import derivations_json, read_derivations
 from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.proof_document import DERIVATIONS
 from exactbounds.checker.taylor_forms import upper_bound
 from exactbounds.errors import InputError, LimitError
 from exactbounds.expressions.facts import facts_of
@@ -124,9 +124,9 @@ def test_other_facts_are_refused():
 def forged(change):
     steps = Cut("x", fmpq(1)), leaf(2, 8, x=0), leaf(2, 8, x="3/2")
     genuine = line("exp(x) - x >= 1 - 1e-30", "-1 <= x <= 2", *steps)
-    document = copy.deepcopy(derivations_json([genuine]))
+    document = copy.deepcopy(DERIVATIONS.write([genuine]))
     change(document["lines"][-1])
-    check_derivations(read_derivations(Field(document)), genuine.assumptions)
+    check_derivations(DERIVATIONS.read(Field(document)), genuine.assumptions)
 
 
 @pytest.mark.parametrize(

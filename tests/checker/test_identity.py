@@ -9,7 +9,7 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.checker.fields import Field
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.identity import Cases, Identity, Multiple, Sum, Term, check_refutation, check_sum
-from exactbounds.checker.identity_document import read_refutation, refutation_json
+from exactbounds.checker.proof_document import REFUTATION
 from exactbounds.domains.domain import Constraint
 
 x, y, one = (Monomials(["x", "y"], {exponents: 1}) for exponents in [(1, 0), (0, 1), (0, 0)])
@@ -37,8 +37,8 @@ MULTIPLIED = identity(term(0, root=x), term(1), then=identity(term(0), term(2), 
     ],
 )
 def test_refutations(refutation, hypotheses):
-    stored = json.loads(json.dumps(refutation_json(refutation)))
-    assert read_refutation(Field(stored), x.variables) == refutation
+    stored = json.loads(json.dumps(REFUTATION.write(refutation)))
+    assert REFUTATION.read(Field(stored).over(x.variables)) == refutation
     check_refutation(refutation, hypotheses)
 
 

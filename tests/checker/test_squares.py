@@ -1,13 +1,13 @@
 import pytest
 
 from exactbounds import InputError, LimitError
-from exactbounds.checker import decomposition as squares
-from exactbounds.checker.decomposition import find_flaw, to_document
+from exactbounds.checker.decomposition import find_flaw
+from exactbounds.checker.documents import read_decomposition, write_decomposition
 from exactbounds.checker.fields import Field
 
 
 def from_document(document):
-    return squares.from_document(Field(document))
+    return read_decomposition(Field(document))
 
 
 def square(weight, *coefficients):
@@ -24,7 +24,7 @@ CONSTANT = FEKETE | {"polynomial": "4", "box": {}, "sigma0": [square("1", "2")],
 @pytest.mark.parametrize("document", [FEKETE, MARKOV, WITNESS, CONSTANT, CONSTANT | {"box": CLAIM["box"]}])
 def test_true_certificates_pass_and_are_written_as_they_were_read(document):
     assert find_flaw(from_document(document)) is None
-    assert to_document(from_document(document)) == document
+    assert write_decomposition(from_document(document)) == document
 
 
 @pytest.mark.parametrize(

@@ -13,16 +13,8 @@ from flint import fmpq, fmpq_poly
 from exactbounds.algebra.monomials import Monomials, flint_terms
 from exactbounds.algebra.substitution import along, occurring
 from exactbounds.checker.coefficients import chebyshev_bound
-from exactbounds.checker.identity import Cases, Multiple, Refutation, Sum
-from exactbounds.checker.identity_document import has_subdivision
-from exactbounds.checker.minimum import (
-    Group,
-    Subdivision,
-    SummandProof,
-    separate,
-    side_of,
-    without_fixed,
-)
+from exactbounds.checker.identity import Cases, Multiple, Refutation, Sum, has_subdivision
+from exactbounds.checker.minimum import Group, Subdivision, SummandProof, separate, side_of, without_fixed
 from exactbounds.checker.subdivision import (
     Faces,
     Goal,
