@@ -40,9 +40,10 @@ from exactbounds.search.lemmas.extension import Extension
 from exactbounds.search.lemmas.for_all.families import ConstraintFamily, LinearProblem, instances_at
 from exactbounds.search.lemmas.for_all.farkas import added_up, near, rational_weights
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
-from exactbounds.search.lemmas.moves import ONE, relation, side
+from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.steps import assume, by_contradiction
+from exactbounds.search.lemmas.terms import ONE
 from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
 from exactbounds.search.schedule import Steps, run, within
 

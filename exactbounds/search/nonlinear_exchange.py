@@ -11,11 +11,11 @@ from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Universal, polynomials_in
-from exactbounds.expressions.polynomials import Variable
 from exactbounds.points.landscape import Point
 from exactbounds.points.stationary import refined
 from exactbounds.search.incumbents import LocalMinima, bits_for
-from exactbounds.search.lemmas.for_all.families import ConstraintFamily, families_of, instances_at, zeros_in
+from exactbounds.search.lemmas.for_all.families import ConstraintFamily, families_of, instances_at
+from exactbounds.search.lemmas.terms import zeros_in
 from exactbounds.search.schedule import Steps
 
 _MOST_ROUNDS = 40
@@ -38,7 +38,7 @@ def instances_near_optimum(minima: LocalMinima, tolerance: Callable[[fmpq], fmpq
     width, at_ends = tolerance(fmpq(1)), list[Derivation]()
     for family in (family for family in families if len(family.variables) == 1):
         (name,) = family.variables
-        for end in (end for p in polynomials_in(*family.conditions) for end in zeros_in(p, Variable(name))):
+        for end in (end for p in polynomials_in(*family.conditions) for end in zeros_in(p, name)):
             at_ends += (
                 (yield from instances_at(family.line, {name: end}, context)) or () if end.variables else ()
             )

@@ -171,7 +171,7 @@ def _plainest(answer: _Answer, variables: tuple[str, ...]) -> _Answer | Countere
     """A point has the same form, whichever strategy found it."""
     if not isinstance(answer, Example) or any(x.named_values() for x in answer.point.values()):
         return answer
-    from exactbounds.search.lemmas.moves import coefficients
+    from exactbounds.search.lemmas.terms import coefficients
 
     rows = (coefficients(answer.point[name], Variable(answer.root_name)) for name in variables)
     return Counterexample(tuple(tuple(c.number or fmpq() for c in row) for row in rows), answer.root)

@@ -31,12 +31,11 @@ from exactbounds.expressions.tree import ONE, ZERO, Apply, Chain, Claim, Expr, I
 from exactbounds.limits import check_time, require_within
 from exactbounds.precision import working_precision
 from exactbounds.problems.claims import guarded
-from exactbounds.search.lemmas.analysis.normal_form import summands
 from exactbounds.search.lemmas.calculation.linear import has_no_solution
 from exactbounds.search.lemmas.calculation.strategy import CALCULATED, Calculation
 from exactbounds.search.lemmas.context import Outcome, derive
-from exactbounds.search.lemmas.moves import constant_term
 from exactbounds.search.lemmas.plan import context_of
+from exactbounds.search.lemmas.terms import constant_term, summands
 from exactbounds.search.schedule import Entrant, Steps, race, run, within
 from exactbounds.steps.display import written
 from exactbounds.steps.statement import (

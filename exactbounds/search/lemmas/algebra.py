@@ -20,10 +20,11 @@ from exactbounds.search.lemmas.quotients import without_denominators
 from exactbounds.search.lemmas.reformulations.differences import by_differences
 from exactbounds.search.lemmas.reformulations.elimination import eliminated
 from exactbounds.search.lemmas.reformulations.homogenising import homogenised
-from exactbounds.search.lemmas.reformulations.simplifying import lowered, roots_in
+from exactbounds.search.lemmas.reformulations.simplifying import lowered
 from exactbounds.search.lemmas.reformulations.squaring import can_be_squared, without_roots
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import whole
+from exactbounds.search.lemmas.terms import roots_in
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
 
 _BRIEFLY = 30

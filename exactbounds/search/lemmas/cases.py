@@ -10,8 +10,9 @@ from exactbounds.expressions.facts import Comparison, Either, Fact, polynomials_
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
 from exactbounds.limits import require_within
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, clash, refute
-from exactbounds.search.lemmas.moves import degree_in, divided, relation, side, substituting
+from exactbounds.search.lemmas.moves import relation, side, substituting, sum_of
 from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
+from exactbounds.search.lemmas.terms import degree_in, divided
 from exactbounds.search.schedule import Steps
 
 Plan = Callable[[Context], Steps[Outcome]]
@@ -91,6 +92,15 @@ def on_pieces(value: NamedValue, context: Context, plan: Plan = refute) -> Steps
     is_either_piece = _is_either_piece(value, context)
     (split,) = instances(quoted(value.function, "cases"), value.arguments)
     return in_cases(split, context.marked(value), in_its_place, are_open=is_either_piece)
+
+
+def in_halves(line: Derivation, context: Context) -> list[Derivation]:
+    """q >= c * max(a, b) with c >= 0 says that q >= c * a and q >= c * b, with no cases. Likewise for abs."""
+    p, signs = side(line), context.signs
+    for u in (u for u in reversed(p.named_values()) if u.function in _PIECEWISE and u.variables):
+        if degree_in(p, u) == 1 and (sign := signs.nonnegative(-p.partial(u))):
+            return [sum_of([line], [sign, gap]) for gap in signs.by_law(u.function, "above", *u.arguments)]
+    return []
 
 
 def _is_either_piece(value: NamedValue, context: Context) -> bool:

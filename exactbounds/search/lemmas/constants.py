@@ -7,16 +7,10 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.enclosure import BoxLeaf, Enclosures
 from exactbounds.expressions.balls import sign_of_ball
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
 from exactbounds.points.landscape import FIRST_BITS, number, resolved, useful_bits
 
 _BRACKET_DIGITS = 6
-
-
-def is_elementary(*values: NamedValue) -> bool:
-    """Whether one of them is not algebraic."""
-    return any(u.function not in ("reciprocal", "abs", "max") and not root_index(u.function) for u in values)
 
 
 def constant_fact(fact: Comparison) -> Derivation | None:

@@ -16,12 +16,11 @@ from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.points.landscape import Landscape, rounded
 from exactbounds.search.lemmas.bisection import Bisection, Obstacle
 from exactbounds.search.lemmas.cases import in_cases, on_pieces, on_sign, pieces
-from exactbounds.search.lemmas.constants import is_elementary
 from exactbounds.search.lemmas.context import Context, Outcome, refute
-from exactbounds.search.lemmas.moves import degree_in, relation, stated
+from exactbounds.search.lemmas.moves import relation, stated, sum_of
 from exactbounds.search.lemmas.quotients import cleared
 from exactbounds.search.lemmas.sampling import example_near
-from exactbounds.search.lemmas.steps import by_identity
+from exactbounds.search.lemmas.terms import degree_in, is_elementary
 from exactbounds.search.schedule import Steps, within
 
 ENCLOSURES_FIRST = "enclosures first"
@@ -148,8 +147,7 @@ def _without_a_logarithm(goal: Derivation, context: Context) -> Derivation | Non
             continue
         if (end := landscape.ends[x.name][1]) and (factor := context.signs.nonnegative(p.partial(u))):
             for bound in context.signs.by_law("log", "nondecreasing", x, end.constant):
-                fact = Comparison(p + p.partial(u) * stated(bound).polynomial, stated(goal).relation)
-                return by_identity(fact, [([goal], 1, 1), ([factor, bound], 1, 1), ([None], 1, 1)])
+                return sum_of([goal], [factor, bound])
     return None
 
 

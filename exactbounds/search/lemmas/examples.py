@@ -25,7 +25,7 @@ from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.rounding import simplified
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, proof_of
 from exactbounds.search.lemmas.engine import Valuation
-from exactbounds.search.lemmas.moves import ZERO
+from exactbounds.search.lemmas.terms import ZERO
 from exactbounds.search.schedule import Steps
 
 _EFFORT_AT_A_POINT = 200

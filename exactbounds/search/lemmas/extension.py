@@ -11,8 +11,9 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.expressions.polynomials import Polynomial, unknowns_of
 from exactbounds.search.lemmas.context import Context, proof_of
-from exactbounds.search.lemmas.moves import ZERO, coefficients, relation, side, with_remainder
+from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.lemmas.terms import ZERO, coefficients, with_remainder
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 200

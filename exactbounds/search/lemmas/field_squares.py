@@ -22,8 +22,9 @@ from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
 from exactbounds.points.landscape import rounded
 from exactbounds.search.lemmas.context import Context, Outcome
 from exactbounds.search.lemmas.extension import Extension, as_element
-from exactbounds.search.lemmas.moves import ONE, ZERO, relation, side
+from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.quotients import without_denominators
+from exactbounds.search.lemmas.terms import ONE, ZERO
 from exactbounds.search.schedule import Steps
 
 if TYPE_CHECKING:

@@ -4,8 +4,9 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.search.lemmas.cases import on_integer
 from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.moves import constant_term, content, relation, side
+from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.steps import Product, assume, by_cases, by_contradiction, by_identity, whole
+from exactbounds.search.lemmas.terms import constant_term, content
 
 
 def tightened(context: Context) -> Context:

@@ -1,22 +1,24 @@
-"""The moves of school algebra. Each is one `Algebra` line: one identity, with no square in it.
+"""The moves of school algebra. Each is one `Algebra` line with one identity.
 
 Its first premise is the fact that is rewritten. Then come the factors, and last the equations that it uses.
 """
 
 from collections.abc import Sequence
-from functools import reduce
 from math import prod
+from typing import TypeAlias
 
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison, Kind
-from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
+from exactbounds.expressions.polynomials import Polynomial, Unknown
 from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity
+from exactbounds.search.lemmas.terms import ONE, ZERO, coefficients, content, degree_in, divided
 
-Multiples = list[tuple[Derivation, Polynomial]]
+Multiples = Sequence[tuple[Derivation, Polynomial]]
 """A sum of equations, each times a polynomial."""
-ZERO, ONE = Polynomial.of(0), Polynomial.of(1)
+Factor: TypeAlias = Derivation | fmpq | int
+"""An inequality, or a positive number. A fact p != 0 stands for p^2 > 0."""
 
 
 def stated(line: Derivation) -> Comparison:
@@ -34,77 +36,62 @@ def relation(line: Derivation) -> Kind | None:
     return line.fact.relation if isinstance(line.fact, Comparison) else None
 
 
-def content(p: Polynomial) -> fmpq:
-    """The positive number by which to divide p for coprime whole coefficients."""
-    return reduce(fmpq.gcd, p.expanded.coeffs(), fmpq()) or fmpq(1)
+def sum_of(*products: Sequence[Factor], kind: Kind | None = None) -> Derivation:
+    """The sum of these products. Unless its kind is given, it is strict if one product is."""
+    terms, total, is_strict = list[Product](), ZERO, False
+    for product in products:
+        lines = [each for each in product if isinstance(each, Derivation)]
+        weight = prod(each for each in product if not isinstance(each, Derivation))
+        value, is_positive = (
+            prod(map(_as_factor, lines), start=ONE * weight),
+            ">=" not in map(relation, lines),
+        )
+        terms += [(lines, weight, 1)] * bool(value or is_positive)
+        total, is_strict = total + value, is_strict or is_positive
+    fact = Comparison(total, kind or (">" if is_strict else ">="))
+    match terms:
+        case [([Derivation() as line], _, _)] if line.fact == fact:
+            return line
+    return by_identity(fact, [*terms, ([None], 1, 1)])
 
 
-def constant_term(p: Polynomial) -> fmpq:
-    last = len(p) - 1
-    return fmpq() if not p or any(p.expanded.monomial(last)) else fmpq(p.expanded.coefficient(last))
+def product_of(*factors: Factor) -> Derivation:
+    return sum_of(factors)
 
 
-def degree_in(p: Polynomial, u: Unknown) -> int:
-    return int(p.expanded.degrees()[p.unknowns.index(u)]) if u in p.unknowns else 0
+def square_of(p: Polynomial) -> Derivation:
+    return by_identity(Comparison(p * p), [([None], 1, 1), ([], 1, p)])
 
 
-def coefficients(p: Polynomial, u: Unknown) -> list[Polynomial]:
-    """Of the powers of u, from the constant one up."""
-    if u not in p.unknowns:
-        return [p]
-    rest, x, found = p.expanded, p.expanded.context().gen(p.unknowns.index(u)), []
-    while rest:
-        rest, low = divmod(rest, x)
-        found.append(Polynomial(p.unknowns, low))
-    return found
-
-
-def multiplicity(p: Polynomial, u: Unknown) -> int:
-    """The highest power of u that divides p, which is not 0."""
-    return next(k for k, c in enumerate(coefficients(p, u)) if c)
-
-
-def factors(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
-    """A number, and the irreducible factors with their powers."""
-    number, found = p.expanded.factor()
-    return fmpq(number), [(Polynomial(p.unknowns, f), int(k)) for f, k in found]
-
-
-def divided(p: Polynomial, divisor: Polynomial) -> Polynomial | None:
-    """The quotient, if there is no remainder."""
-    if not divisor or not set(divisor.unknowns) <= set(p.unknowns):
-        return None
-    quotient, remainder = divmod(p.expanded, divisor.over(p.unknowns))
-    return None if remainder else Polynomial(p.unknowns, quotient)
-
-
-def with_remainder(p: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Polynomial]:
-    unknowns = unknowns_of([p, divisor])
-    quotient, remainder = divmod(p.over(unknowns), divisor.over(unknowns))
-    return Polynomial(unknowns, quotient), Polynomial(unknowns, remainder)
+def nonzero_of(positive: Derivation, sign: int = 1) -> Derivation:
+    """p != 0, from sign * p > 0."""
+    return by_identity(Comparison(side(positive) * sign, "!="), [([positive], 1, 1)], [(None, -sign)])
 
 
 def rewritten(
     line: Derivation,
     new: Polynomial,
     times: Sequence[Derivation] = (),
-    multiples: Multiples | None = None,
-    over: Sequence[Derivation] = (),
+    multiples: Multiples = (),
+    *,
+    is_scaled: bool = True,
 ) -> Derivation:
-    """The same comparison for `new`, given that new * over = old * times + multiples.
+    """The same comparison for `new`, which is the old side times the factors, plus the multiples.
 
-    The factors are positive. Only an inequality may have `over`. The result has coprime whole coefficients.
+    The factors of an inequality are positive, and the others are not 0. If it is scaled, the result has
+    coprime whole coefficients.
     """
-    scale, kind, multiples = content(new), stated(line).relation, multiples or []
+    scale, kind = content(new) if is_scaled else fmpq(1), stated(line).relation
     fact = Comparison(new / scale, kind)
     if kind in (">", ">="):
-        return by_identity(fact, [([line, *times], 1, 1), ([None, *over], scale, 1)], multiples)
-    factor = prod(map(_as_factor, times), start=ONE)
+        terms: list[Product] = [([line, *times], 1, 1)] * bool(side(line) or kind == ">")
+        return by_identity(fact, [*terms, ([None], scale, 1)], multiples)
+    factor = prod(map(side, times), start=ONE)
     if kind == "=":
         return by_identity(fact, multiples=[(e, q / scale) for e, q in [(line, factor), *multiples]])
-    old = side(line) * factor
+    old, squared = side(line) * factor, [*times, *(each for each in times if relation(each) != "!=")]
     parts = [(None, -old * scale), *((equation, q * old) for equation, q in multiples)]
-    return by_identity(fact, [([line, *times, *times], 1, 1)], parts)
+    return by_identity(fact, [([line, *squared], 1, 1)], parts)
 
 
 def _as_factor(line: Derivation) -> Polynomial:
@@ -120,13 +107,14 @@ def as_inequalities(line: Derivation) -> list[Derivation]:
 
 
 def divided_by(line: Derivation, over: Sequence[Derivation]) -> Derivation:
-    """The factors of an inequality are positive, and those of an equation are not 0."""
-    new = divided(side(line), prod(map(side, over), start=ONE)) or ZERO
-    if relation(line) != "=":
-        return rewritten(line, new, over=over)
-    fact = Comparison(new, "=")
-    absurdity = by_identity(ABSURD, [([assume(fact.negation), *over], 1, 1)], [(line, -side(line))])
-    return by_contradiction(fact, absurdity)
+    """The factors of an equation are not 0. Those of an inequality are positive, or else it is strict."""
+    if relation(line) == "=":
+        fact = Comparison(divided(side(line), prod(map(side, over), start=ONE)) or ZERO, "=")
+        absurdity = by_identity(ABSURD, [([assume(fact.negation), *over], 1, 1)], [(line, -side(line))])
+        return by_contradiction(fact, absurdity)
+    new = divided(side(line), prod(map(_as_factor, over), start=ONE)) or ZERO
+    fact = Comparison(new / content(new), stated(line).relation)
+    return by_identity(fact, [([line], 1, 1), ([None, *over], content(new), 1)])
 
 
 def raised(line: Derivation, right: Derivation, n: int) -> tuple[Derivation, Derivation]:
@@ -135,10 +123,8 @@ def raised(line: Derivation, right: Derivation, n: int) -> tuple[Derivation, Der
     The second is the first times its conjugate, L + R for a square.
     """
     kind, low, high = stated(line).relation, side(right), side(line) + side(right)
-    left = by_identity(Comparison(high, kind), [([line], 1, 1), ([right], 1, 1), ([None], 1, 1)])
-    terms: list[Product] = [([*[left] * k, *[right] * (n - 1 - k)], 1, 1) for k in range(n)]
-    cofactor = sum((high**k * low ** (n - 1 - k) for k in range(n)), ZERO)
-    conjugate = by_identity(Comparison(cofactor, kind), [*terms, ([None], 1, 1)])
+    left = sum_of([line], [right], kind=kind)
+    conjugate = sum_of(*([left] * k + [right] * (n - 1 - k) for k in range(n)), kind=kind)
     return left, rewritten(line, high**n - low**n, [conjugate])
 
 
@@ -171,14 +157,14 @@ def multiplied_out(
     """Times a power of each positive factor, so that the unknown beside it is gone.
 
     Each entry is an unknown u, an equation q*u = r with no u in q or r, and that q > 0, q < 0 or q != 0.
-    In the last case the power is even.
+    In the last case an inequality takes an even power.
     """
-    p, times, multiples = side(line), list[Derivation](), Multiples()
+    p, times, multiples = side(line), list[Derivation](), list[tuple[Derivation, Polynomial]]()
     for u, equation, positive in quotients:
         if not (degree := degree_in(p, u)):
             continue
         low, q = coefficients(side(equation), u)
-        factor, per_fact = side(positive), 1 + (relation(positive) == "!=")
+        factor, per_fact = side(positive), 1 + (relation(positive) == "!=" and relation(line) in (">", ">="))
         degree += -degree % per_fact
         image = -low * (divided(factor, q) or ZERO)
         parts = enumerate(coefficients(p, u))

@@ -32,10 +32,10 @@ from exactbounds.search.lemmas.inequalities.orders import by_ordering_roots
 from exactbounds.search.lemmas.inequalities.termwise import term_by_term
 from exactbounds.search.lemmas.integers import tightened
 from exactbounds.search.lemmas.linear.strategy import by_linear_relaxations
-from exactbounds.search.lemmas.moves import ZERO
 from exactbounds.search.lemmas.reformulations.ranges import by_ranges
 from exactbounds.search.lemmas.sampling import by_sampling
 from exactbounds.search.lemmas.simple_points import by_simple_points
+from exactbounds.search.lemmas.terms import ZERO
 from exactbounds.search.prove import NotFound
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, run, within
 

@@ -2,18 +2,14 @@
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.expressions.polynomials import NamedValue
 from exactbounds.search.lemmas.cases import Plan, in_cases, on_nonzero
 from exactbounds.search.lemmas.context import Context, Outcome, sign_of
-from exactbounds.search.lemmas.moves import degree_in, multiplied_out, relation, side
+from exactbounds.search.lemmas.moves import multiplied_out, relation, side
+from exactbounds.search.lemmas.terms import degree_in, reciprocals
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 100
-
-
-def reciprocals(p: Polynomial) -> list[NamedValue]:
-    """Those that are not within another function."""
-    return [u for u in p.unknowns if isinstance(u, NamedValue) and u.function == "reciprocal"]
 
 
 def denominator_sign(value: NamedValue, context: Context) -> Steps[Derivation]:

@@ -12,13 +12,13 @@ from exactbounds.expressions.facts import Comparison, Either, Fact, law, laws_of
 from exactbounds.expressions.functions import PARAMETERS, root_index
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, ring
 from exactbounds.limits import check_time
-from exactbounds.search.lemmas.constants import brackets, constant_fact, is_elementary
-from exactbounds.search.lemmas.moves import ONE, constant_term, content, divided, factors, relation, side
+from exactbounds.search.lemmas.constants import brackets, constant_fact
+from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.steps import Product, by_identity, instances, quoted
+from exactbounds.search.lemmas.terms import ONE, constant_term, content, divided, factored, is_elementary
 
 _MOST_TERMS = 2_000
-"""Of a polynomial that is factored, or written in the distances to the ends of its ranges."""
-_MOST_FACTORED_DEGREE = 60
+"""Of a polynomial that is written in the distances to the ends of its ranges."""
 _ROOT_DIGITS = 3
 
 Bound = tuple[fmpq, Derivation]
@@ -240,15 +240,6 @@ def _of_number(fact: Comparison, number: fmpq) -> Derivation | None:
     if fact.relation == "!=":
         return by_identity(fact, [([], 1, 1)], [(None, -1 / number)])
     return by_identity(fact, [([None], 1, 1), *([([], number, 1)] if number else [])])
-
-
-@lru_cache(maxsize=1024)
-def factored(p: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]] | None:
-    """None if it is irreducible, or too large."""
-    if len(p) > _MOST_TERMS or not 1 < p.degree <= _MOST_FACTORED_DEGREE:
-        return None
-    number, powers = factors(p)
-    return (number, powers) if sum(power for _, power in powers) > 1 else None
 
 
 def _in_distances(

@@ -38,6 +38,11 @@ def quoted(owner: str, name: str) -> Derivation:
     return Derivation(law(owner, name), rules.Law(owner, name))
 
 
+def by_law(owner: str, name: str, terms: Sequence[Operand], *conditions: Derivation) -> Derivation:
+    """The first conclusion of a law."""
+    return instances(quoted(owner, name), terms, *conditions)[0]
+
+
 def for_all(variables: Sequence[str], conditions: Sequence[Fact], *proofs: Derivation) -> Derivation:
     general = Universal(tuple(variables), tuple(conditions), tuple(proof.fact for proof in proofs))
     return Derivation(general, rules.Generalisation(), proofs)

@@ -9,18 +9,16 @@ from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.search.lemmas.analysis import inverses, laws
 from exactbounds.search.lemmas.analysis.cuts import cut, tidied, with_equations, without_interior
-from exactbounds.search.lemmas.analysis.equalities import nonzero_of, product_of
 from exactbounds.search.lemmas.analysis.locus import Course, Locus, Move, in_turn, transcendental
 from exactbounds.search.lemmas.analysis.monotone import by_constancy, is_mixed
-from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.analysis.one_variable import on_an_interval
 from exactbounds.search.lemmas.analysis.several_variables import by_moving_a_variable, crossing
 from exactbounds.search.lemmas.analysis.substitutions import by_naming_an_angle
 from exactbounds.search.lemmas.cases import on_pieces, pieces
-from exactbounds.search.lemmas.constants import is_elementary
 from exactbounds.search.lemmas.context import Context, Outcome, clash
 from exactbounds.search.lemmas.enclosures import LEFT_OVER
-from exactbounds.search.lemmas.moves import ONE, factors, side, stated
+from exactbounds.search.lemmas.moves import nonzero_of, product_of, side, square_of, stated
+from exactbounds.search.lemmas.terms import ONE, argument, factors, is_elementary
 from exactbounds.search.schedule import Steps
 
 _WITHIN_CALCULUS = "within calculus"
@@ -122,4 +120,4 @@ def _by_factors(locus: Locus, fact: Comparison) -> Steps[Derivation]:
             goals.append(Comparison(factor * (sign or 1), fact.relation))
             weight *= sign or 1
     lines = (yield from locus.prove_each(goals)) if weight > 0 else None
-    return None if lines is None else product_of(lines, weight, root)
+    return None if lines is None else product_of(*lines, weight, *[square_of(root)] * (root != ONE))

@@ -9,12 +9,12 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
 from exactbounds.search.lemmas.analysis.locus import Locus, Move, transcendental
-from exactbounds.search.lemmas.analysis.normal_form import as_quotient
-from exactbounds.search.lemmas.analysis.samples import linear_in, sign_at
+from exactbounds.search.lemmas.analysis.samples import sign_at
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import clash
-from exactbounds.search.lemmas.moves import ONE, divided_by, factors, relation, side, stated
+from exactbounds.search.lemmas.moves import divided_by, relation, side, stated
 from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity
+from exactbounds.search.lemmas.terms import ONE, as_quotient, factors, linear_in
 from exactbounds.search.schedule import Steps
 
 
@@ -58,7 +58,7 @@ def with_equations(locus: Locus, fact: Comparison) -> Steps[Derivation]:
 
 
 def _with_a_value(locus: Locus, fact: Comparison, name: str, value: Equality) -> Steps[Derivation]:
-    lines = [congruent(side(line), name, value).reversed().carried_back(line) for line in locus.lines]
+    lines = [congruent(side(line), name, value).carried(line) for line in locus.lines]
     there = congruent(fact.polynomial, name, value)
     smaller = yield from tidied(locus.of(lines, there.right.variables, deeper=1))
     line = yield from with_equations(smaller, Comparison(there.right, fact.relation))
@@ -90,7 +90,7 @@ def tidied(locus: Locus) -> Generator[float, None, Locus]:
     lines = []
     for line in locus.lines:
         if relation(line) != "!=" and not transcendental(side(line)) and line not in locus.pieces.values():
-            line = (yield from locus.normal(side(line))).reversed().carried_back(line)
+            line = (yield from locus.normal(side(line))).carried(line)
             line = (yield from _cleared(line, locus)) if relation(line) == "=" else _cancelled(line, locus)
         if side(line).variables or not stated(line).allows(sign_at(side(line), {})):
             lines.append(line)

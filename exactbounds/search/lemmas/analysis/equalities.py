@@ -4,44 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from math import prod
-
-from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.errors import ProofError
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, Variable
-from exactbounds.search.lemmas.moves import ONE, coefficients, divided, relation, side
-from exactbounds.search.lemmas.steps import by_identity, instances, quoted
-
-
-def by_law(owner: str, name: str, terms: Sequence[Operand], *conditions: Derivation) -> Derivation:
-    """The first conclusion of a law."""
-    return instances(quoted(owner, name), terms, *conditions)[0]
-
-
-def product_of(lines: Sequence[Derivation], weight: fmpq | int = 1, root: Polynomial = ONE) -> Derivation:
-    """A product of inequalities, times weight * root^2. A factor p != 0 stands for p^2 > 0."""
-    if len(lines) == 1 and weight == 1 and root == ONE:
-        return lines[0]
-    p = prod((side(line) ** (1 + (relation(line) == "!=")) for line in lines), start=root * root * weight)
-    fact = Comparison(p, ">" if root == ONE and all(relation(line) != ">=" for line in lines) else ">=")
-    return by_identity(fact, [([None], 1, 1), *[(lines, weight, root)] * bool(p)])
-
-
-def sum_of(fact: Comparison, *lines: Derivation) -> Derivation:
-    """The fact, from lines whose sides add up to its own. Each of them is an inequality."""
-    lines = tuple(line for line in lines if side(line) or relation(line) == ">")
-    if len(lines) == 1 and lines[0].fact == fact:
-        return lines[0]
-    return by_identity(fact, [([line], 1, 1) for line in (None, *lines)])
-
-
-def nonzero_of(positive: Derivation, sign: int = 1) -> Derivation:
-    """p != 0, from sign * p > 0."""
-    return by_identity(Comparison(side(positive) * sign, "!="), [([positive], 1, 1)], [(None, -sign)])
+from exactbounds.search.lemmas.moves import nonzero_of, product_of, rewritten, side, square_of, sum_of
+from exactbounds.search.lemmas.steps import by_identity, by_law
+from exactbounds.search.lemmas.terms import coefficients, divided
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,16 +55,13 @@ class Equality:
 
     def carried_back(self, line: Derivation) -> Derivation:
         """A comparison of the left side with 0, from the same one of the right side."""
-        if self.left == self.right or not isinstance(line.fact, Comparison):
+        if self.left == self.right:
             return line
-        fact = Comparison(self.left, line.fact.relation)
-        if fact.relation == "=":
-            return by_identity(fact, multiples=[*self.multiples, (line, 1)])
-        if fact.relation == "!=":
-            multiples = [(None, -self.right), *((each, q * self.right) for each, q in self.multiples)]
-            return by_identity(fact, [([line], 1, 1)], multiples)
-        summands = [None, line] if self.right or fact.relation == ">" else [None]
-        return by_identity(fact, [([each], 1, 1) for each in summands], self.multiples)
+        return rewritten(line, self.left, multiples=self.multiples, is_scaled=False)
+
+    def carried(self, line: Derivation) -> Derivation:
+        """A comparison of the right side with 0, from the same one of the left side."""
+        return self.reversed().carried_back(line)
 
 
 def with_arguments(value: NamedValue, arguments: Sequence[Equality]) -> Equality:
@@ -138,7 +106,7 @@ def logarithm_of(inner: Equality) -> Equality:
 
 def logarithm_of_product(lines: list[Derivation]) -> Equality:
     """Of positive factors."""
-    heads = list(accumulate(lines, lambda head, factor: product_of([head, factor])))
+    heads = list(accumulate(lines, product_of))
     chain = Equality.of(applied("log", side(heads[-1])))
     for head, factor in reversed(list(zip(heads, lines[1:], strict=False))):
         equation = by_law("log", "product", [side(head), side(factor)], head, factor)
@@ -146,19 +114,11 @@ def logarithm_of_product(lines: list[Derivation]) -> Equality:
     return chain
 
 
-def square_of(line: Derivation) -> Derivation:
-    return by_identity(Comparison(side(line) ** 2), [([None], 1, 1), ([], 1, side(line))])
-
-
 def root_of_square(positive: Derivation) -> Equality:
     """r = sqrt(w^2) is w, since (r - w)*(r + w) = 0 and r + w has a reciprocal."""
     w = side(positive)
     if (r := applied("sqrt", w * w)) == w:
         return Equality.of(w)
-    power, nonnegative = (
-        by_law("sqrt", name, [w * w], square_of(positive)) for name in ("power", "nonnegative")
-    )
-    one = by_law(
-        "reciprocal", "product", [r + w], nonzero_of(sum_of(Comparison(r + w, ">"), nonnegative, positive))
-    )
+    power, nonnegative = (by_law("sqrt", name, [w * w], square_of(w)) for name in ("power", "nonnegative"))
+    one = by_law("reciprocal", "product", [r + w], nonzero_of(sum_of([nonnegative], [positive])))
     return Equality(r, w, ((power, applied("reciprocal", r + w)), (one, w - r)))

@@ -9,13 +9,12 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
-from exactbounds.search.lemmas.analysis.equalities import by_law, product_of, sum_of
 from exactbounds.search.lemmas.analysis.locus import Locus
-from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.analysis.samples import Sampler
 from exactbounds.search.lemmas.context import clash
-from exactbounds.search.lemmas.moves import ONE, coefficients, factors, side
-from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity
+from exactbounds.search.lemmas.moves import side, sum_of
+from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, by_law
+from exactbounds.search.lemmas.terms import ONE, argument, coefficients, factors
 from exactbounds.search.schedule import Steps
 
 _MARGIN, _DIGITS = 1e-8, 7  # Of a decimal that stands for a tangent.
@@ -62,7 +61,7 @@ def by_tangents(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     if not (lines := (yield from locus.prove_each(goals))):
         return None
     rise = by_law("atan", _RISING[fact.relation], [low, high], lines[0])
-    return sum_of(fact, product_of([rise], abs(slope)), lines[1])
+    return sum_of([rise, abs(slope)], [lines[1]], kind=fact.relation)
 
 
 def _thresholds(q: Polynomial, name: str) -> Iterator[Polynomial]:

@@ -1,20 +1,28 @@
 """Moves that rest on the signs and ranges of functions, as the table gives them."""
 
-from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import permutations
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, law, laws_of
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
-from exactbounds.search.lemmas.analysis.equalities import by_law, product_of, sum_of
 from exactbounds.search.lemmas.analysis.locus import TRANSCENDENTAL, Locus
-from exactbounds.search.lemmas.analysis.normal_form import argument, summands
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import concluded
 from exactbounds.search.lemmas.engine import by_engine
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, content, divided, side
-from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
+from exactbounds.search.lemmas.moves import side, sum_of
+from exactbounds.search.lemmas.steps import assume, by_cases, by_law, instances, quoted
+from exactbounds.search.lemmas.terms import (
+    ONE,
+    ZERO,
+    Powers,
+    argument,
+    coefficients,
+    content,
+    divided,
+    grouped,
+)
 from exactbounds.search.schedule import Steps
 
 _LAWS_OF_SIGN = "nonnegative", "positive", "negative"
@@ -33,23 +41,25 @@ def by_quoting(locus: Locus, fact: Comparison) -> Steps[Derivation]:
             conditions, (conclusion,) = general.at(terms)
             is_enough = conclusion in (Comparison(p, fact.relation), Comparison(p, ">"))
             if is_enough and (lines := (yield from locus.prove_each(conditions))):
-                return sum_of(fact, product_of([by_law(owner, name, terms, *lines)], scale))
+                return sum_of([by_law(owner, name, terms, *lines), scale], kind=fact.relation)
     return None
 
 
 def by_terms(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     """Gathered by the functions in them, or by the exponentials alone, no terms are negative."""
     for functions in (TRANSCENDENTAL, ("exp",)):
-        groups: dict[frozenset[Unknown], Polynomial] = defaultdict(lambda: ZERO)
-        for term in summands(fact.polynomial):
-            groups[frozenset(u for u in term.unknowns if u.variables and argument(u, *functions))] += term
+        groups = grouped(fact.polynomial, partial(_values_among, functions))
         if len(groups) < 2 or not all(locus.samples.allow(Comparison(q)) for q in groups.values()):
             continue
         first = max(groups.values(), key=lambda q: locus.samples.allow(Comparison(q, fact.relation)))
         goals = [Comparison(q, fact.relation if q is first else ">=") for q in groups.values()]
         if lines := (yield from locus.prove_each(goals)):
-            return sum_of(fact, *lines)
+            return sum_of(*([line] for line in lines), kind=fact.relation)
     return None
+
+
+def _values_among(functions: tuple[str, ...], powers: Powers) -> frozenset[Unknown]:
+    return frozenset(u for u, _ in powers if u.variables and argument(u, *functions))
 
 
 def by_angle_sums(locus: Locus, fact: Comparison) -> Steps[Derivation]:
@@ -98,7 +108,7 @@ def by_ranges(locus: Locus, fact: Comparison) -> Steps[Derivation]:
         elif not (signs := (yield from locus.prove_each([Comparison(factor * s) for s in cases])) or []):
             continue
         proofs = [
-            sum_of(fact, line, product_of([sign, ends[s < 0]]))
+            sum_of([line], [sign, ends[s < 0]], kind=fact.relation)
             for s, line, sign in zip(cases, lines, signs, strict=True)
         ]
         return by_cases(on_sign(factor), proofs, fact) if len(proofs) > 1 else proofs[0]

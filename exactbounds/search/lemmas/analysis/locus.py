@@ -16,12 +16,12 @@ from exactbounds.expressions.facts import Comparison, Fact, free_variables
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality
-from exactbounds.search.lemmas.analysis.normal_form import NormalForms, argument
-from exactbounds.search.lemmas.analysis.samples import Sampler, linear_in
+from exactbounds.search.lemmas.analysis.normal_form import NormalForms
+from exactbounds.search.lemmas.analysis.samples import Sampler
 from exactbounds.search.lemmas.context import Context, proof_of
-from exactbounds.search.lemmas.moves import relation, side, stated
+from exactbounds.search.lemmas.moves import relation, side, stated, sum_of
 from exactbounds.search.lemmas.quotients import cleared
-from exactbounds.search.lemmas.steps import by_identity
+from exactbounds.search.lemmas.terms import argument, linear_in
 from exactbounds.search.schedule import Entrant, Steps, race
 
 Move = Callable[["Locus", Comparison], Steps[Derivation]]
@@ -155,10 +155,7 @@ class Locus:
             for sign in (1, -1)
         )
         for (low, a), (high, c) in product(lower, upper):
-            is_strict = relation(low) == relation(c) == ">" or relation(high) == relation(a) == ">"
-            fact = Comparison(side(low) * side(c) + side(high) * side(a), ">" if is_strict else ">=")
-            line = by_identity(fact, [([None], 1, 1), ([low, c], 1, 1), ([high, a], 1, 1)])
-            line = cleared(line, self.context)
+            line = cleared(sum_of([low, c], [high, a]), self.context)
             if side(line).variables and not self.context.blank().knowing(*kept).signs.shows(line.fact):
                 kept.append(line)
         return kept

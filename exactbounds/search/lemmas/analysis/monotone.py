@@ -9,11 +9,10 @@ from exactbounds.expressions.facts import Comparison, defined, free_variables, w
 from exactbounds.expressions.meaning import applied, derivative, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.cuts import cut
-from exactbounds.search.lemmas.analysis.equalities import product_of, sum_of
 from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
-from exactbounds.search.lemmas.analysis.normal_form import argument
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, factors, side, with_remainder
+from exactbounds.search.lemmas.moves import product_of, side, sum_of
 from exactbounds.search.lemmas.steps import assume
+from exactbounds.search.lemmas.terms import ONE, ZERO, argument, coefficients, factors, with_remainder
 from exactbounds.search.schedule import Steps
 
 
@@ -94,7 +93,7 @@ def from_anchor(
     line = yield from _rising(locus, goal, quotient.name, anchor, direction)
     if line is None or quotient.divisor == ONE:
         return line
-    return (yield from locus.restated(product_of([line, positive]), fact))
+    return (yield from locus.restated(product_of(line, positive), fact))
 
 
 def _rising(
@@ -123,7 +122,7 @@ def _rising(
         at_the_ends = yield from locus.prove_each(rule.at_the_ends)
         if at_the_ends and (within := (yield from between.prove_each([*smooth, slope]))):
             rise = Derivation(rule.conclusion, rule, (within[-1], *within[:-1], *at_the_ends))
-            return sum_of(fact, rise, at_anchor) if side(rise) + start == p else None
+            return sum_of([rise], [at_anchor], kind=fact.relation) if side(rise) + start == p else None
     return None
 
 

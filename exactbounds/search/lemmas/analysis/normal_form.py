@@ -18,28 +18,27 @@ from exactbounds.expressions.meaning import PI, applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
 from exactbounds.search.lemmas.analysis.equalities import (
     Equality,
-    by_law,
     logarithm_of,
     logarithm_of_product,
-    nonzero_of,
-    product_of,
     root_of_square,
-    square_of,
     with_arguments,
     with_images,
 )
-from exactbounds.search.lemmas.moves import (
+from exactbounds.search.lemmas.moves import nonzero_of, product_of, reduced, side, square_of
+from exactbounds.search.lemmas.steps import by_law, instances, quoted
+from exactbounds.search.lemmas.terms import (
     ONE,
     ZERO,
+    argument,
+    as_quotient,
     coefficients,
     degree_in,
     divided,
     factors,
-    multiplicity,
-    side,
+    reciprocals,
+    summands,
     with_remainder,
 )
-from exactbounds.search.lemmas.steps import instances, quoted
 from exactbounds.search.schedule import Steps
 
 Rewriting = Generator[float, None, Equality]
@@ -49,16 +48,6 @@ Units = dict[tuple[str, Polynomial], fmpq]
 _ROUNDS = 10
 _FACTORED_BITS = 40  # The logarithm of a number up to this size is a sum of logarithms of primes.
 _FAMILIES = {"exp": "exp", "sin": "sin", "cos": "sin"}
-
-
-def argument(p: Polynomial | Unknown, *functions: str) -> Polynomial | None:
-    """If it is a value of one of these functions."""
-    u = p.unknown if isinstance(p, Polynomial) else p
-    return u.arguments[0] if isinstance(u, NamedValue) and u.function in functions else None
-
-
-def summands(p: Polynomial) -> list[Polynomial]:
-    return [prod((Polynomial.of(u) ** k for u, k in powers), start=ONE * c) for c, powers in p.terms()]
 
 
 class NormalForms:
@@ -132,11 +121,11 @@ class NormalForms:
         for u in reversed(p.named_values()):
             if u in chain.right.unknowns and (n := root_index(u.function)):
                 if degree_in(chain.right, u) >= n and (power := (yield from self._power(u))):
-                    chain = _lowered(chain, u, n, power)
+                    chain = _lowered(chain, u, power)
             elif (a := argument(u, "sin")) and applied("cos", a).unknown in chain.right.unknowns:
-                chain = _lowered(chain, u, 2, by_law("sin", "circle", [a]))
+                chain = _lowered(chain, u, by_law("sin", "circle", [a]))
         # Twice, since a common denominator for one divisor may let another cancel.
-        for reciprocal in [u for u in chain.right.unknowns if argument(u, "reciprocal")] * 2:
+        for reciprocal in reciprocals(chain.right) * 2:
             lowest = _in_lowest_terms(chain.right, reciprocal)
             if lowest != chain.right and (one := (yield from self._one(reciprocal))):
                 chain = chain.to(lowest, one)
@@ -157,10 +146,10 @@ class NormalForms:
     def _proper(self, chain: Equality) -> Rewriting:
         """Goes on to a polynomial plus a proper fraction."""
         numerator, denominator = as_quotient(chain.right)
-        if denominator == ONE or not (reciprocals := divided(chain.right, numerator)):
+        if denominator == ONE or not (common := divided(chain.right, numerator)):
             return chain
         whole, rest = with_remainder(numerator, denominator)
-        back = yield from self._reduced(whole + rest * reciprocals)
+        back = yield from self._reduced(whole + rest * common)
         return chain.then(back.reversed()) if back.right == chain.right else chain
 
     def _reciprocal(self, u: NamedValue, d: Polynomial) -> Steps[Equality]:
@@ -214,7 +203,7 @@ class NormalForms:
         primes = [
             fmpq(q) ** s for n, s in ((number.p, 1), (number.q, -1)) for q, k in n.factor() for _ in range(k)
         ]
-        return [product_of([], prime) for prime in primes] + lines
+        return list(map(product_of, primes)) + lines
 
     def _square_root(self, u: NamedValue, a: Polynomial) -> Steps[Equality]:
         """With squares and denominators taken out."""
@@ -232,11 +221,13 @@ class NormalForms:
             inside *= (divisor or factor) ** (k % 2)
         if inside == a or not (is_defined := (yield from self.derived(Comparison(inside)))):
             return None
-        positive = product_of(outside, size)
+        positive = product_of(*outside, size)
         product = yield from self._reduced(side(positive) ** 2 * inside)
         if product.right != a:
             return None
-        split = by_law("sqrt", "product", [side(positive) ** 2, inside], square_of(positive), is_defined)
+        split = by_law(
+            "sqrt", "product", [side(positive) ** 2, inside], square_of(side(positive)), is_defined
+        )
         chain = with_arguments(u, [product.reversed()])
         chain = chain.to(chain.right - side(split), split)
         return chain.then(with_images(chain.right, [root_of_square(positive)]))
@@ -292,19 +283,9 @@ class NormalForms:
             parts = [v for v in chain.right.unknowns if isinstance(v, NamedValue) and v.function in _FAMILIES]
             chain = chain.then(with_images(chain.right, [self._multiple(v, unit) for v in parts]))
             if u.function != "exp" and (sine := applied("sin", unit).unknown):
-                chain = _lowered(chain, sine, 2, by_law("sin", "circle", [unit]))
+                chain = _lowered(chain, sine, by_law("sin", "circle", [unit]))
             self.multiples[u, unit] = chain
         return self.multiples[u, unit]
-
-
-def as_quotient(p: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """The numerator and the denominator of a normal form."""
-    common = [u for u in p.unknowns if argument(u, "reciprocal")]
-    degrees = {u: multiplicity(p, u) for u in common}
-    reciprocals = prod((Polynomial.of(u) ** k for u, k in degrees.items()), start=ONE)
-    return divided(p, reciprocals) or ZERO, prod(
-        (applied("reciprocal", u) ** k for u, k in degrees.items()), start=ONE
-    )
 
 
 def _in_lowest_terms(p: Polynomial, reciprocal: Unknown) -> Polynomial:
@@ -316,12 +297,9 @@ def _in_lowest_terms(p: Polynomial, reciprocal: Unknown) -> Polynomial:
     return numerator * Polynomial.of(reciprocal) ** k
 
 
-def _lowered(chain: Equality, u: Unknown, n: int, equation: Derivation) -> Equality:
-    """To a degree below n in the unknown, by an equation that gives its n-th power."""
-    x = Polynomial.of(u)
-    power = x**n - side(equation)
-    parts = (c * x ** (k % n) * power ** (k // n) for k, c in enumerate(coefficients(chain.right, u)))
-    return chain.to(sum(parts, ZERO), equation)
+def _lowered(chain: Equality, u: Unknown, equation: Derivation) -> Equality:
+    """To a lower degree in the unknown, by an equation that gives one of its powers."""
+    return chain.to(reduced(chain.right, equation, u)[0], equation)
 
 
 def _direction(a: Polynomial) -> tuple[fmpq, Polynomial]:

@@ -24,7 +24,8 @@ from exactbounds.search.lemmas.analysis.samples import sign_at
 from exactbounds.search.lemmas.analysis.substitutions import from_infinity, has_a_form_at_infinity, rate_of
 from exactbounds.search.lemmas.context import concluded
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures
-from exactbounds.search.lemmas.moves import ONE, ZERO, side, stated
+from exactbounds.search.lemmas.moves import side, stated
+from exactbounds.search.lemmas.terms import ONE, ZERO
 from exactbounds.search.schedule import Steps, within
 
 Attempt = tuple[tuple[int, ...], Steps[Derivation]]

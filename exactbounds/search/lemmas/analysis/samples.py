@@ -11,10 +11,10 @@ from flint import arb
 from exactbounds.expressions.balls import ball, sign_of_ball
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import derivative
-from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.proposals import constants_near
 from exactbounds.precision import working_precision
-from exactbounds.search.lemmas.moves import coefficients, degree_in
+from exactbounds.search.lemmas.terms import linear_in
 
 Point = dict[str, arb]
 
@@ -47,14 +47,6 @@ def approximately(p: Polynomial, point: Point) -> float:
     with working_precision(_BITS):
         value = ball(p, point)
     return float(value) if value.is_finite() else math.nan
-
-
-def linear_in(p: Polynomial, name: str) -> tuple[Polynomial, Polynomial] | None:
-    """The rest and the slope, if p = rest + slope * x for the variable x."""
-    if degree_in(p, Variable(name)) != 1 or any(name in u.variables for u in p.named_values()):
-        return None
-    rest, slope = coefficients(p, Variable(name))
-    return rest, slope
 
 
 class Sampler:

@@ -11,9 +11,16 @@ from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.cuts import cut
 from exactbounds.search.lemmas.analysis.locus import Locus, in_turn, transcendental
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
-from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
-from exactbounds.search.lemmas.analysis.samples import linear_in
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, degree_in, factors
+from exactbounds.search.lemmas.terms import (
+    ONE,
+    ZERO,
+    argument,
+    as_quotient,
+    coefficients,
+    degree_in,
+    factors,
+    zeros_in,
+)
 from exactbounds.search.schedule import Steps
 
 Crossing = tuple[str, Polynomial]
@@ -57,8 +64,7 @@ def _solutions(p: Polynomial, name: str) -> Iterator[Polynomial]:
             )
     elif len(moving) == 2 and all(angles := [argument(u, "sin", "cos") or ZERO for u in moving]):
         for sign, k in product((1, -1), (0, 2, -2, 4, 1, -1)):
-            if pair := linear_in(angles[0] + angles[1] * sign - PI * k / 2, name):
-                yield -pair[0] * applied("reciprocal", pair[1])
+            yield from zeros_in(angles[0] + angles[1] * sign - PI * k / 2, name)
     elif len(p) == 2 and (
         inner := {u for u in p.named_values() if name in u.variables and argument(u, "log")}
     ):

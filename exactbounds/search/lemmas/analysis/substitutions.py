@@ -10,10 +10,9 @@ from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.cuts import tidied
 from exactbounds.search.lemmas.analysis.locus import Border, Locus, transcendental
-from exactbounds.search.lemmas.analysis.normal_form import argument, as_quotient
-from exactbounds.search.lemmas.analysis.samples import linear_in
 from exactbounds.search.lemmas.moves import side
 from exactbounds.search.lemmas.steps import assume, for_all, instances
+from exactbounds.search.lemmas.terms import argument, as_quotient, linear_in
 from exactbounds.search.schedule import Steps
 
 _COST_IN_DEPTH = 8  # So that one variable cannot be changed back and forth for long.

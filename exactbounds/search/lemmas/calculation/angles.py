@@ -9,11 +9,11 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import PI, applied
 from exactbounds.expressions.polynomials import NamedValue
-from exactbounds.search.lemmas.analysis.equalities import Equality, by_law
-from exactbounds.search.lemmas.analysis.normal_form import argument, summands
+from exactbounds.search.lemmas.analysis.equalities import Equality
 from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.moves import ONE, divided, divided_by, factors, side
-from exactbounds.search.lemmas.steps import whole
+from exactbounds.search.lemmas.moves import divided_by, side
+from exactbounds.search.lemmas.steps import by_law, whole
+from exactbounds.search.lemmas.terms import ONE, argument, divided, factors, summands
 
 _MOST_PARTS = 120
 

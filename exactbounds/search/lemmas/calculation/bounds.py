@@ -7,15 +7,13 @@ from math import prod
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.expressions.polynomials import NamedValue, Unknown
-from exactbounds.search.lemmas.analysis.equalities import product_of
-from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.calculation.linear import linear_absurdity
 from exactbounds.search.lemmas.calculation.rewriting import Contexts, Glance, signed
 from exactbounds.search.lemmas.context import Context, clash
 from exactbounds.search.lemmas.integers import tightened
-from exactbounds.search.lemmas.moves import ONE, ZERO, content, degree_in, divided, relation, side, stated
-from exactbounds.search.lemmas.signs import factored
+from exactbounds.search.lemmas.moves import product_of, relation, side, stated
 from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.lemmas.terms import ONE, ZERO, argument, content, degree_in, divided, factored
 from exactbounds.search.schedule import Steps
 
 _LONGEST_CHAIN, _LINKS_TRIED = 3, 7
@@ -51,7 +49,7 @@ def in_halves(context: Context) -> Context:
         for u in (u for u in side(line).unknowns if argument(u, "abs") and degree_in(side(line), u) == 1):
             if factor := context.signs.strongest(-side(line).partial(u)):
                 laws = context.signs.by_law("abs", "above", argument(u, "abs") or ZERO)
-                halves = [_combined(line, product_of([]), law, factor) for law in laws]
+                halves = [_combined(line, product_of(), law, factor) for law in laws]
                 if sum(u in side(each).unknowns for each in context.comparisons) == 1:
                     return in_halves(context.replacing(line, *halves))
                 context = context.knowing(*halves)
@@ -144,7 +142,7 @@ def _shortened(line: Derivation, bound: Derivation) -> Derivation | None:
     total = side(line) + side(bound) * weight
     if weight <= 0 or (total.degree, len(total)) >= (side(line).degree, len(side(line))):
         return None
-    return _combined(line, product_of([]), bound, product_of([], weight))
+    return _combined(line, product_of(), bound, product_of(weight))
 
 
 def _combined(line: Derivation, positive: Derivation, bound: Derivation, factor: Derivation) -> Derivation:

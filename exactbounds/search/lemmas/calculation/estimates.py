@@ -8,11 +8,11 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, law
 from exactbounds.expressions.meaning import PI, applied
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.analysis.normal_form import argument
 from exactbounds.search.lemmas.calculation.rewriting import Contexts, Glance, signed
 from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.moves import ONE, ZERO, factors, side
+from exactbounds.search.lemmas.moves import side
 from exactbounds.search.lemmas.steps import instances, quoted
+from exactbounds.search.lemmas.terms import ONE, ZERO, argument, factors
 from exactbounds.search.schedule import Steps
 
 _Lines = Generator[float, None, list[Derivation]]

@@ -5,20 +5,13 @@ from collections.abc import Callable, Generator, Iterator
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, free_variables
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality, by_law, congruent
-from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, argument, units_of
+from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
+from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, units_of
 from exactbounds.search.lemmas.calculation.angles import at_parts_of_pi, at_whole_turns, part_of_pi
 from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.moves import (
-    coefficients,
-    degree_in,
-    multiplied_out,
-    relation,
-    side,
-    stated,
-    substituting,
-)
-from exactbounds.search.lemmas.quotients import reciprocals
+from exactbounds.search.lemmas.moves import multiplied_out, relation, side, stated, substituting
+from exactbounds.search.lemmas.steps import by_law
+from exactbounds.search.lemmas.terms import argument, coefficients, degree_in, reciprocals
 from exactbounds.search.schedule import Steps
 
 Glance = Callable[[Comparison, Context], Steps[Derivation]]

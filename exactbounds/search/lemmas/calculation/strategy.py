@@ -8,7 +8,6 @@ from exactbounds.expressions.facts import Comparison, polynomials_in
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable, unknowns_of
 from exactbounds.search.lemmas.algebra import by_algebra
-from exactbounds.search.lemmas.analysis.equalities import by_law
 from exactbounds.search.lemmas.calculation.bounds import by_adding, by_bounds, cancelled, evident, in_halves
 from exactbounds.search.lemmas.calculation.estimates import (
     gaps_of_bases,
@@ -23,9 +22,10 @@ from exactbounds.search.lemmas.cases import by_splitting, in_cases, on_pieces, o
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, concluded
 from exactbounds.search.lemmas.engine import proof_by_engine
 from exactbounds.search.lemmas.integers import tightened
-from exactbounds.search.lemmas.moves import ZERO, degree_in, factors, relation, side, stated
-from exactbounds.search.lemmas.reformulations.simplifying import index
+from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.reformulations.squaring import without_roots
+from exactbounds.search.lemmas.steps import by_law
+from exactbounds.search.lemmas.terms import ZERO, degree_in, factors, index
 from exactbounds.search.schedule import Entrant, Steps, race, within
 
 CALCULATED = "calculated"

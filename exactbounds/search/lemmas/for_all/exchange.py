@@ -19,7 +19,7 @@ from exactbounds.points.proposals import Constants
 from exactbounds.precision import working_precision
 from exactbounds.sdp.simplex import DualSimplex, Halfspace
 from exactbounds.search.lemmas.for_all.families import ConstraintFamily, LinearProblem
-from exactbounds.search.lemmas.moves import ZERO
+from exactbounds.search.lemmas.terms import ZERO
 
 _SPARE_BITS = 40
 """By so much the search is finer than the width that is asked for."""

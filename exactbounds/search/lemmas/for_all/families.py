@@ -1,6 +1,5 @@
 """A constraint for all x as a family of inequalities in the unknowns, one for each x."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,22 +17,16 @@ from exactbounds.expressions.facts import (
     negation,
     with_terms,
 )
-from exactbounds.expressions.meaning import applied, substituted
-from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
+from exactbounds.expressions.meaning import substituted
+from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.contacts import Contacts
 from exactbounds.points.landscape import Point
 from exactbounds.points.proposals import Constants
+from exactbounds.search.lemmas.cases import in_halves
 from exactbounds.search.lemmas.context import Context, clash, proof_of
-from exactbounds.search.lemmas.moves import ZERO, as_inequalities, coefficients, relation, side
-from exactbounds.search.lemmas.steps import (
-    assume,
-    by_cases,
-    by_contradiction,
-    by_identity,
-    for_all,
-    instances,
-    quoted,
-)
+from exactbounds.search.lemmas.moves import as_inequalities, relation, side
+from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, for_all, instances
+from exactbounds.search.lemmas.terms import ZERO, divided, terms_by
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_CONDITION = 100
@@ -67,13 +60,8 @@ class ConstraintFamily:
     @cached_property
     def size(self) -> Polynomial:
         """The sum of the squares of the coefficients, for the polynomial as one in the unknowns."""
-        groups: dict[object, Polynomial] = defaultdict(lambda: ZERO)
-        for c, factors in self.polynomial.terms():
-            term = Polynomial.of(c)
-            for u, degree in factors:
-                term *= Polynomial.of(u) ** (degree * self.unknowns.isdisjoint(u.variables))
-            groups[tuple(each for each in factors if self.unknowns & each[0].variables)] += term
-        return sum((p * p for p in groups.values()), ZERO)
+        groups = terms_by(self.polynomial, lambda u: self.unknowns & u.variables)
+        return sum(((divided(terms, powers) or ZERO) ** 2 for powers, terms in groups.items()), ZERO)
 
     def contacts(self, conditions: Sequence[Fact], depth: fmpq, bits: int) -> Contacts:
         expected = max(self.polynomial.degree, len(self.unknowns))
@@ -107,13 +95,6 @@ def instances_at(line: Derivation, terms: Constants, context: Context) -> Steps[
         for each in found
         if relation(each)
     ]
-
-
-def zeros_in(p: Polynomial, x: Variable) -> list[Polynomial]:
-    """The one zero of p, if it is linear in x."""
-    parts = coefficients(p, x)
-    is_linear = len(parts) == 2 and all(x.name not in part.variables for part in parts)
-    return [-parts[0] * applied("reciprocal", parts[1])] if is_linear else []
 
 
 def families_of(line: Derivation, context: Context) -> list[ConstraintFamily] | None:
@@ -151,19 +132,10 @@ def _guarded(line: Derivation, variables: Sequence[str]) -> tuple[Derivation, tu
 
 
 def _branches(line: Derivation, context: Context, room: int) -> list[Derivation]:
-    """q - c * max(a, b) >= 0, with c >= 0, says that q - c * a >= 0 and q - c * b >= 0. Likewise for abs."""
-    for u in reversed(side(line).unknowns if room > 1 else ()):
-        if isinstance(u, NamedValue) and u.function in ("abs", "max") and u.variables:
-            _, slope, *higher = coefficients(side(line), u)
-            if not higher and (sign := context.signs.nonnegative(-slope)):
-                gaps = instances(quoted(u.function, "above"), u.arguments)
-                facts = (Comparison(side(line) - slope * side(gap), relation(line) or ">=") for gap in gaps)
-                weaker = (
-                    by_identity(fact, [([line], 1, 1), ([sign, gap], 1, 1), ([None], 1, 1)])
-                    for fact, gap in zip(facts, gaps, strict=True)
-                )
-                return [branch for each in weaker for branch in _branches(each, context, room // 2)]
-    return [line]
+    """Without the absolute values and maxima that need no cases."""
+    if room == 1 or not (halves := in_halves(line, context)):
+        return [line]
+    return [branch for half in halves for branch in _branches(half, context, room // 2)]
 
 
 @dataclass(frozen=True)

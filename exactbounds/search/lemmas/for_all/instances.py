@@ -27,12 +27,11 @@ from exactbounds.search.lemmas.for_all.families import (
     LinearProblem,
     families_of,
     instances_at,
-    zeros_in,
 )
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, relation, side, stated
-from exactbounds.search.lemmas.quotients import reciprocals
+from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.steps import with_lemmas
+from exactbounds.search.lemmas.terms import ONE, ZERO, coefficients, reciprocals, zeros_in
 from exactbounds.search.schedule import Entrant, Steps, race, within
 
 _MOST_ROUNDS = 60
@@ -169,12 +168,12 @@ def _terms(
     gaps: Sequence[Polynomial],
 ) -> Iterator[Polynomial]:
     """Ends of the range, turning points, points past a zero, far ones, and those a step from an end."""
-    ends = [zero for p in conditions for zero in zeros_in(p, x)]
+    ends = [zero for p in conditions for zero in zeros_in(p, x.name)]
     yield from (end for end in (*ends, sum(ends, ZERO) / 2) if end.variables)
     for p in conclusions:
         slope, degree = p.partial(x), len(coefficients(p, x)) - 1
         linear = slope, p * degree - slope * x, 2 * p + 1
-        yield from (zero for q in linear for zero in zeros_in(q, x) if zero.variables)
+        yield from (zero for q in linear for zero in zeros_in(q, x.name) if zero.variables)
     names = sorted({name for p in conclusions for name in p.variables} - {x.name})
     unknowns = [Polynomial.of(Variable(name)) for name in names]
     large = sum((u * u for u in unknowns), ONE)

@@ -27,8 +27,8 @@ from exactbounds.points.proposals import Constants
 from exactbounds.sdp.enclosure import Ends
 from exactbounds.sdp.rounding import ExactPrimal
 from exactbounds.search.lemmas.for_all.families import ConstraintFamily, LinearProblem
-from exactbounds.search.lemmas.moves import ONE, ZERO, constant_term
 from exactbounds.search.lemmas.steps import Product, assume, by_identity
+from exactbounds.search.lemmas.terms import ONE, ZERO, constant_term
 from exactbounds.sos.cone import CHEBYSHEV_DEGREE, Cone, IdealPart, SquaresPart, truncated_cone
 from exactbounds.sos.posing import pose
 

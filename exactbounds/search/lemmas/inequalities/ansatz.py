@@ -14,7 +14,7 @@ from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.rounding import simplified
 from exactbounds.search.lemmas.inequalities.samples import Points
-from exactbounds.search.lemmas.moves import ONE, ZERO
+from exactbounds.search.lemmas.terms import ONE, ZERO
 from exactbounds.search.schedule import Entrant, Steps, race
 
 Symmetry = tuple[dict[str, Polynomial], list[int]]

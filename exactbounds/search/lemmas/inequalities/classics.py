@@ -11,18 +11,14 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.classics import inequality_of_hoelder, inequality_of_means, variables
 from exactbounds.expressions.facts import ABSURD, Comparison, Kind
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.moves import ONE, raised, side
+from exactbounds.search.lemmas.moves import raised, side, sum_of
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import Product, assume, by_contradiction, by_identity, for_all, instances
+from exactbounds.search.lemmas.terms import ONE
 
 
 def _lemma(names: Sequence[str], conditions: Sequence[Derivation], proof: Derivation) -> Derivation:
     return for_all(names, [line.fact for line in conditions], proof)
-
-
-def _sum(p: Polynomial, kind: Kind, products: Sequence[Product]) -> Derivation:
-    """p is the sum of the products."""
-    return by_identity(Comparison(p, kind), [*products, ([None], 1, 1)])
 
 
 def _nonnegative(*ps: Polynomial) -> list[Derivation]:
@@ -47,11 +43,10 @@ def means(n: int, kind: Kind) -> Derivation:
     if n == 1:
         return _lemma(names, [*signs, bound], bound)
     rest = (s * n - xs[-1]) / (n - 1)
-    sign = _sum(rest, ">=", [([line], fmpq(1, n - 1), 1) for line in (*signs[:-1], bound)])
+    sign = sum_of(*([line, fmpq(1, n - 1)] for line in (*signs[:-1], bound)), kind=">=")
     (fewer,) = instances(means(n - 1, kind), [*xs[:-1], rest], *signs[:-1], bound)
     (step,) = instances(_two_means(n - 1), [rest, xs[-1]], sign, signs[-1])
-    claim = Comparison(s**n - prod(xs, start=ONE))
-    weak = _sum(claim.polynomial, ">=", [([step], 1, 1), ([fewer, signs[-1]], 1, 1)])
+    weak = sum_of([step], [fewer, signs[-1]])
     return _lemma(
         names, [*signs, bound], weak if kind == ">=" else _strictly(xs, s, signs, bound, step, fewer)
     )
@@ -63,7 +58,7 @@ def _strictly(
     """The last step, where the last number may be 0: s^n times it is a product of strict facts."""
     (step, fewer), n, first = steps, len(xs), prod(xs[:-1], start=ONE)
     fact = Comparison(s**n - first * xs[-1], ">")
-    mean = _sum(s, ">", [([line], fmpq(1, n), 1) for line in (*signs, bound)])
+    mean = sum_of(*([line, fmpq(1, n)] for line in (*signs, bound)))
     products: list[Product] = [
         ([*[mean] * n, fewer], 1, 1),
         ([None, fewer], 1, 1),
@@ -95,7 +90,7 @@ def hoelder(count: int, k: int, kind: Kind, *, bounds_u: bool) -> Derivation:
     statement = inequality_of_hoelder(count, k, kind, bounds_u=bounds_u)
     summands = variables(statement.variables)
     *signs, a, b, bound = conditions = list(map(assume, statement.conditions))
-    weak = [_sum(side(line), ">=", [([line], 1, 1)]) for line in (a, b)]
+    weak = [sum_of([line], kind=">=") for line in (a, b)]
     products: list[Product] = [
         ([bound, *[a] * (k + 1)], k, 1) if bounds_u else ([bound, *[a] * k, b], k + 1, 1)
     ]

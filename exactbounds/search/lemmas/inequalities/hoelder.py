@@ -33,10 +33,11 @@ from exactbounds.search.lemmas.inequalities.ansatz import (
 )
 from exactbounds.search.lemmas.inequalities.classics import hoelder
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, sampled, terms_by
-from exactbounds.search.lemmas.moves import ONE, ZERO, coefficients, divided, factors, side, stated
-from exactbounds.search.lemmas.reformulations.simplifying import index, simplified
+from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, sampled
+from exactbounds.search.lemmas.moves import side, stated
+from exactbounds.search.lemmas.reformulations.simplifying import simplified
 from exactbounds.search.lemmas.steps import instances
+from exactbounds.search.lemmas.terms import ONE, ZERO, coefficients, divided, factors, index, terms_by
 from exactbounds.search.schedule import Steps
 
 _MOST_INDEX = 4
@@ -98,7 +99,7 @@ def _power(roots: Polynomial, term: Polynomial, n: int) -> _Product | None:
 def by_hoelder(context: Context) -> Steps[Derivation]:
     if context.goal is None or not applies(context):
         return None
-    groups = terms_by(side(context.goal), lambda u: bool(_root_of(u)))
+    groups = terms_by(side(context.goal), _root_of)
     n = lcm(*(index(root) for u in side(context.goal).unknowns if (root := _root_of(u))))
     if sum(bool(roots.variables) for roots in groups) < 3 or n > _MOST_INDEX:
         return None

@@ -7,21 +7,12 @@ from math import prod
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.analysis.normal_form import summands
 from exactbounds.search.lemmas.context import Context, clash
 from exactbounds.search.lemmas.inequalities.classics import means
-from exactbounds.search.lemmas.moves import (
-    ONE,
-    ZERO,
-    as_inequalities,
-    constant_term,
-    raised,
-    relation,
-    side,
-    stated,
-)
+from exactbounds.search.lemmas.moves import as_inequalities, raised, relation, side, stated
 from exactbounds.search.lemmas.reformulations.simplifying import lowered
 from exactbounds.search.lemmas.steps import instances
+from exactbounds.search.lemmas.terms import ONE, ZERO, constant_term, summands
 from exactbounds.search.schedule import Steps
 
 _FEWEST_TERMS, _MOST_TERMS = 4, 60

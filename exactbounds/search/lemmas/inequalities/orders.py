@@ -10,7 +10,7 @@ from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE
 from exactbounds.search.lemmas.inequalities.sums import applies, sampled
 from exactbounds.search.lemmas.moves import side
-from exactbounds.search.lemmas.reformulations.simplifying import index, roots_in
+from exactbounds.search.lemmas.terms import index, roots_in
 from exactbounds.search.schedule import Steps, within
 
 _FEWEST_ROOTS, _MOST_ROOTS = 3, 8

@@ -13,8 +13,7 @@ from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown,
 from exactbounds.points.rounding import simplified
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.moves import relation, side
-from exactbounds.search.lemmas.reformulations.homogenising import parts_of
-from exactbounds.search.lemmas.reformulations.simplifying import index
+from exactbounds.search.lemmas.terms import index, parts_of
 
 TOLERANCE = 1e-11
 """Relative to the sum of the sizes of the terms."""

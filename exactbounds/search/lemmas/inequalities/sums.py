@@ -1,9 +1,7 @@
 """A goal as a sum of terms with roots or quotients, and what both ways of bounding such a sum need."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from math import prod
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,9 +14,9 @@ from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, Outcome, concluded, proof_of, refute
 from exactbounds.search.lemmas.inequalities.samples import MOST_VARIABLES, Points, SampledSet, is_algebraic
-from exactbounds.search.lemmas.moves import ONE, ZERO, relation, side
-from exactbounds.search.lemmas.reformulations.homogenising import parts_of
+from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.steps import by_cases
+from exactbounds.search.lemmas.terms import ZERO, parts_of
 from exactbounds.search.schedule import Steps
 
 _BOUNDED = "a sum was bounded"
@@ -32,16 +30,6 @@ def applies(context: Context) -> bool:
     variables = frozenset().union(*(side(line).variables for line in context.comparisons))
     equations = sum(relation(line) == "=" for line in context.comparisons)
     return 1 < len(variables) <= MOST_VARIABLES and equations <= 1 and all(map(is_algebraic, context.values))
-
-
-def terms_by(p: Polynomial, is_chosen: Callable[[Unknown], bool]) -> dict[Polynomial, Polynomial]:
-    """For each product of the chosen unknowns, the sum of the terms that hold just that."""
-    groups: dict[Polynomial, Polynomial] = defaultdict(lambda: ZERO)
-    for c, powers in p.terms():
-        factors = {u: Polynomial.of(u) ** k for u, k in powers}
-        key = prod((f for u, f in factors.items() if is_chosen(u)), start=ONE)
-        groups[key] += prod(factors.values(), start=ONE * c)
-    return dict(groups)
 
 
 def sampled(context: Context) -> Steps["SumToBound"]:
@@ -105,9 +93,7 @@ class SumToBound:
         for name in self.samples.names:
             x = Polynomial.of(Variable(name))
             if zero := (yield from proof_of(Comparison(x, "="), context, _EFFORT_FOR_A_SIGN)):
-                goal = (
-                    congruent(side(goal), name, Equality.of(x).to(ZERO, zero)).reversed().carried_back(goal)
-                )
+                goal = congruent(side(goal), name, Equality.of(x).to(ZERO, zero)).carried(goal)
                 context = context.knowing(zero)
         return (yield from refute(context.knowing(goal, as_goal=True)))
 

@@ -25,10 +25,9 @@ from exactbounds.search.lemmas.inequalities.ansatz import (
     symmetries,
 )
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, sampled, terms_by
-from exactbounds.search.lemmas.moves import ONE, ZERO, side, stated
-from exactbounds.search.lemmas.reformulations.simplifying import index
-from exactbounds.search.lemmas.steps import by_identity
+from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, sampled
+from exactbounds.search.lemmas.moves import side, sum_of
+from exactbounds.search.lemmas.terms import ONE, ZERO, index, terms_by
 from exactbounds.search.schedule import Entrant, Steps, race
 
 _MOST_DEGREE = 6
@@ -149,8 +148,7 @@ class _Fit:
             if (lemma := (yield from self.problem.lemma(Comparison(bound - term), context))) is None:
                 return None
             lemmas.append(lemma)
-        weaker = Comparison(sum(bounds, self.rest), stated(goal).relation)
-        line = by_identity(weaker, [([each], 1, 1) for each in (goal, *lemmas, None)])
+        line = sum_of(*([each] for each in (goal, *lemmas)))
         outcome = yield from by_algebra(context.knowing(line, as_goal=True))
         return outcome if isinstance(outcome, Derivation) else None
 

@@ -15,7 +15,7 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
 from exactbounds.limits import check_time
 from exactbounds.search.lemmas.linear.curves import Profile, profile_of
-from exactbounds.search.lemmas.moves import constant_term, content
+from exactbounds.search.lemmas.terms import constant_term, content
 
 Factors = tuple[tuple[Unknown, int], ...]
 ARGUMENT = Polynomial.of(Variable("t"))

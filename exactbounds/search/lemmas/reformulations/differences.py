@@ -18,9 +18,10 @@ from exactbounds.expressions.polynomials import Polynomial, Variable, ring
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, clash, concluded
 from exactbounds.search.lemmas.engine import proof_by_engine
-from exactbounds.search.lemmas.moves import ONE, ZERO, constant_term, relation, side, stated
+from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import assume, by_cases, for_all, fresh_names, instances
+from exactbounds.search.lemmas.terms import ONE, ZERO, constant_term
 from exactbounds.search.schedule import Entrant, Steps, race
 
 _MOST_COORDINATES = 6

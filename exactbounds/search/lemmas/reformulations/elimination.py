@@ -7,15 +7,9 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.moves import (
-    coefficients,
-    degree_in,
-    multiplied_out,
-    relation,
-    side,
-    substituting,
-)
+from exactbounds.search.lemmas.moves import multiplied_out, relation, side, substituting
 from exactbounds.search.lemmas.reformulations.simplifying import without_known_factors
+from exactbounds.search.lemmas.terms import coefficients, degree_in
 from exactbounds.search.schedule import Steps
 
 _MOST_TERMS = 1_500

@@ -1,6 +1,5 @@
 """Making facts homogeneous by an equation such as a + b + c = 3, which is then no longer needed."""
 
-from collections import defaultdict
 from math import gcd
 
 from exactbounds.checker.derivation import Derivation
@@ -9,21 +8,14 @@ from exactbounds.expressions.functions import root
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.context import Context, proof_of, sign_of
-from exactbounds.search.lemmas.moves import ZERO, divided, raised, relation, rewritten, side, substituting
+from exactbounds.search.lemmas.moves import raised, relation, rewritten, side, substituting
 from exactbounds.search.lemmas.reformulations.simplifying import power_law, without_known_factors
+from exactbounds.search.lemmas.terms import ZERO, divided, grouped, parts_of
 from exactbounds.search.schedule import Steps
 
 _EFFORT_FOR_A_SIGN = 60
 _MOST_DEGREE, _MOST_EQUATIONS, _FEW_VARIABLES = 90, 2, 5
 _SEEKING_A_SIGN = "a sign for homogenising"
-
-
-def parts_of(p: Polynomial) -> dict[int, Polynomial]:
-    """The homogeneous parts, by rising degree."""
-    terms = defaultdict(dict)  # type: ignore[var-annotated]
-    for exponents, c in p.expanded.terms():
-        terms[int(sum(exponents))][exponents] = c
-    return {d: Polynomial(p.unknowns, p.expanded.context().from_dict(terms[d])) for d in sorted(terms)}
 
 
 def scaling_equation(context: Context) -> Derivation | None:
@@ -64,10 +56,7 @@ def homogenised(context: Context) -> Steps[Context]:
 
 def _classes(p: Polynomial, step: int) -> dict[int, Polynomial]:
     """The parts whose degrees differ by multiples of the step."""
-    classes: dict[int, Polynomial] = defaultdict(lambda: ZERO)
-    for degree, part in parts_of(p).items():
-        classes[degree % step] += part
-    return classes
+    return grouped(p, lambda powers: sum(k for _, k in powers) % step)
 
 
 def _scaled(line: Derivation, equation: Derivation, unit: Derivation) -> Derivation:

@@ -1,13 +1,12 @@
 """Ranges of single variables, carried through the linear facts. In a small box, many a sign is evident."""
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.polynomials import Polynomial, Unknown
+from exactbounds.expressions.polynomials import Unknown
 from exactbounds.search.lemmas.context import Context, evident_absurdity
 from exactbounds.search.lemmas.engine import proof_by_engine
-from exactbounds.search.lemmas.moves import constant_term, relation, side
+from exactbounds.search.lemmas.moves import relation, side, sum_of
 from exactbounds.search.lemmas.signs import SignTable
-from exactbounds.search.lemmas.steps import Product, by_identity
+from exactbounds.search.lemmas.terms import constant_term
 from exactbounds.search.schedule import Steps
 
 _ROUNDS = 3
@@ -36,13 +35,10 @@ def _bound(line: Derivation, u: Unknown, signs: SignTable) -> Derivation | None:
         if (end := signs.ends(other)[c > 0]) is None:
             return None
         rest -= abs(c) * end[0]
-        used.append((end[1], abs(c / side(end[1]).expanded.leading_coefficient())))
+        used.append([end[1], abs(c / slope / side(end[1]).expanded.leading_coefficient())])
     if (old := signs.ends(u)[slope < 0]) and old[0] >= -rest / abs(slope):
         return None
-    is_strict = any(relation(each) == ">" for each in (line, *(end for end, _ in used)))
-    fact = Comparison((Polynomial.of(u) * slope + rest) / abs(slope), ">" if is_strict else ">=")
-    products: list[Product] = [([line], 1, 1), *(([end], weight, 1) for end, weight in used)]
-    return by_identity(fact, [*products, ([None], abs(slope), 1)])
+    return sum_of([line, 1 / abs(slope)], *used)
 
 
 def by_ranges(context: Context) -> Steps[Derivation]:

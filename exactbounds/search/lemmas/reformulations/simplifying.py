@@ -4,22 +4,11 @@ from math import prod
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.functions import root_index
-from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
+from exactbounds.expressions.polynomials import NamedValue
 from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.moves import ONE, degree_in, divided_by, relation, side, substituting
+from exactbounds.search.lemmas.moves import divided_by, relation, side, substituting
 from exactbounds.search.lemmas.quotients import cleared
-from exactbounds.search.lemmas.signs import factored
-
-
-def index(u: Unknown) -> int:
-    """The n of an n-th root, and 0 for any other unknown."""
-    return (root_index(u.function) or 0) if isinstance(u, NamedValue) else 0
-
-
-def roots_in(p: Polynomial) -> list[NamedValue]:
-    """Those that are not within another function."""
-    return [u for u in p.unknowns if isinstance(u, NamedValue) and index(u)]
+from exactbounds.search.lemmas.terms import ONE, degree_in, factored, index, roots_in
 
 
 def power_law(root: NamedValue, context: Context) -> Derivation | None:

@@ -14,18 +14,9 @@ from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
 from exactbounds.search.lemmas.cases import Plan, in_cases, on_sign
 from exactbounds.search.lemmas.context import Context, Outcome, proof_of
-from exactbounds.search.lemmas.moves import (
-    ONE,
-    ZERO,
-    coefficients,
-    divided,
-    multiplicity,
-    raised,
-    relation,
-    side,
-)
-from exactbounds.search.lemmas.reformulations.simplifying import index, power_law, roots_in, simplified
-from exactbounds.search.lemmas.steps import by_identity
+from exactbounds.search.lemmas.moves import product_of, raised, relation, side, sum_of
+from exactbounds.search.lemmas.reformulations.simplifying import power_law, simplified
+from exactbounds.search.lemmas.terms import ONE, ZERO, divided, grouped, index, multiplicity, roots_in
 from exactbounds.search.schedule import Entrant, Steps, race
 
 _MOST_GROUPS = 4
@@ -45,11 +36,8 @@ class _Sides(NamedTuple):
 
 def _groups(p: Polynomial) -> dict[tuple[int, ...], Polynomial]:
     """The terms by their powers of the outermost roots. Roots of constants wait until no other is left."""
-    groups: dict[tuple[int, ...], Polynomial] = {(): p}
-    for root in _outermost(p):
-        parts = ((key, k, c) for key, q in groups.items() for k, c in enumerate(coefficients(q, root)))
-        groups = {(*key, k): c * Polynomial.of(root) ** k for key, k, c in parts if c}
-    return groups
+    roots = _outermost(p)
+    return dict(sorted(grouped(p, lambda powers: tuple(dict(powers).get(r, 0) for r in roots)).items()))
 
 
 def _outermost(p: Polynomial) -> list[NamedValue]:
@@ -118,10 +106,7 @@ def _squared(line: Derivation, context: Context, plan: Plan) -> Steps[Outcome]:
     doubtful = divided(-minus_right, prod(map(side, known), start=ONE)) or ZERO
 
     def with_sign(case: Context, weak: Derivation) -> Steps[Outcome]:
-        right = (
-            by_identity(Comparison(-minus_right), [([weak, *known], 1, 1), ([None], 1, 1)]) if known else weak
-        )
-        return _with_power(line, right, power, case, plan)
+        return _with_power(line, product_of(weak, *known), power, case, plan)
 
     def in_case(case: Context) -> Steps[Outcome]:
         last = next(each for each in case.lines if each.fact == case.assumed[-1])
@@ -129,8 +114,7 @@ def _squared(line: Derivation, context: Context, plan: Plan) -> Steps[Outcome]:
             return with_sign(case, last)
         if signs.nonnegative(left):  # The fact then says little more than the case does.
             return plan(case.replacing(line, last))
-        opposite = by_identity(Comparison(minus_right), [([last, *known], 1, 1), ([None], 1, 1)])
-        return _squared(line, case.noting(opposite), plan)
+        return _squared(line, case.noting(sum_of([last, *known], kind=">=")), plan)
 
     if weak := (yield from proof_of(Comparison(doubtful), context.retiring([line]), _EFFORT_FOR_A_SIGN)):
         return (yield from with_sign(context, weak))
