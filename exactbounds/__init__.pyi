@@ -26,8 +26,9 @@ from .problems.intake import chebyshev as chebyshev
 from .problems.objectives import read_problem as read_problem
 from .problems.problem import Problem as Problem
 from .results.bound import Bound as Bound
-from .results.bounds import bound as bound
-from .results.bounds import bound_range as bound_range
+from .results.bound import bound as bound
+from .results.bound import bound_range as bound_range
+from .results.bound import sample as sample
 from .results.decomposition import Decomposition as Decomposition
 from .results.decomposition import decompose as decompose
 from .results.density import Density as Density
@@ -38,7 +39,6 @@ from .results.loading import load as load
 from .results.minimum import Minimum as Minimum
 from .results.minimum import minimum as minimum
 from .results.relaxation import Relaxation as Relaxation
-from .results.relaxations import relax as relax
-from .results.relaxations import relax_range as relax_range
-from .results.sample import sample as sample
+from .results.relaxation import relax as relax
+from .results.relaxation import relax_range as relax_range
 from .results.sampling import Samples as Samples

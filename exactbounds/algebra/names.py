@@ -44,6 +44,13 @@ def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
     return [(text.rstrip("_"), len(digits.lstrip("0")), digits.lstrip("0")) for text, digits in pieces], name
 
 
+def unused(name: str, taken: Collection[str]) -> str:
+    """The name, with underscores after it if it is taken."""
+    while name in taken:
+        name += "_"
+    return name
+
+
 def stem_and_rest(name: str) -> tuple[str, str]:
     """("x", "_12") for x_12."""
     stem, rest = _STEM_AND_REST.findall(name)[0]

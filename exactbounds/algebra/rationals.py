@@ -8,6 +8,7 @@ import numbers
 import re
 import sys
 from bisect import bisect_left
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
@@ -145,12 +146,19 @@ def float_to_side(value: Fraction, *, up: bool) -> float:
     return nearest if is_safe else math.nextafter(nearest, math.inf if up else -math.inf)
 
 
-def displayed(lo: Fraction, hi: Fraction) -> tuple[fmpq, fmpq]:
+def displayed(lo: Fraction | None, hi: Fraction | None) -> tuple[Any, Any]:
     """An enclosure for people to read: as it is if that is short, and otherwise rounded outward."""
-    ends = rational(lo), rational(hi)
-    if all(len(exact_text(end)) <= _DIGITS_DISPLAYED for end in ends):
+    ends = each_end(rational, (lo, hi))
+    if all(end is None or len(exact_text(end)) <= _DIGITS_DISPLAYED for end in ends):
         return ends
-    return round_down(ends[0], _DIGITS_DISPLAYED), round_up(ends[1], _DIGITS_DISPLAYED)
+    return ends[0] and round_down(ends[0], _DIGITS_DISPLAYED), ends[1] and round_up(
+        ends[1], _DIGITS_DISPLAYED
+    )
+
+
+def each_end(change: Callable[[Any], Any], ends: Iterable[Any]) -> Any:
+    """The change made to each end of an interval. One that is None is infinite or unknown, and stays so."""
+    return tuple(None if end is None else change(end) for end in ends)
 
 
 def exact_text(value: fmpq | Fraction | int) -> str:

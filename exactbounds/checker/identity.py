@@ -67,6 +67,11 @@ class Cases:
     nonnegative: "Refutation"
     negative: "Refutation"
 
+    def branches(self, hypotheses: Sequence[Constraint]) -> Iterator[tuple["Refutation", list[Constraint]]]:
+        """Each refutation, with what it refutes."""
+        yield self.nonnegative, [*hypotheses, Constraint(self.polynomial)]
+        yield self.negative, [*hypotheses, Constraint(-self.polynomial, ">")]
+
 
 class Conclusion(ABC):
     """A leaf of a refutation that follows other rules. `minimum.Subdivision` is the only kind."""
@@ -152,8 +157,8 @@ def less(p: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> Monom
 def check_refutation(refutation: Refutation, hypotheses: Sequence[Constraint]) -> None:
     """Returns only if no real point satisfies all the hypotheses."""
     if isinstance(refutation, Cases):
-        check_refutation(refutation.nonnegative, [*hypotheses, Constraint(refutation.polynomial)])
-        check_refutation(refutation.negative, [*hypotheses, Constraint(-refutation.polynomial, ">")])
+        for case, assumed in refutation.branches(hypotheses):
+            check_refutation(case, assumed)
         return
     require(hypotheses, "there is nothing to refute")
     if isinstance(refutation, Conclusion):

@@ -1,1 +1,1 @@
-"""The command line: presentation only, one module per command."""
+"""The command line: presentation only."""

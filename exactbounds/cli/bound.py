@@ -1,4 +1,4 @@
-"""exactbounds bound"""
+"""The commands about the bound of one degree: `bound`, `sample`, `matrices` and `sdpa`."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import exactbounds
 from exactbounds.cli import options
-from exactbounds.cli.output import print_json, print_now
+from exactbounds.cli.output import print_json, print_now, print_table, progress_bar
 from exactbounds.cli.ranges import Record, range_options, run_range
 from exactbounds.upper.methods import METHODS
 
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 @range_options
 @options.json_option
 @options.limit_option
-def command(
+def bound_command(
     problem: "Problem",
     orders: range,
     exact: bool,
@@ -77,7 +78,7 @@ def command(
 
     def solve(missing: Iterable[int], executor: Executor | None, progress: "Progress") -> Iterator["Bound"]:
         # Only now, when the workers have been started.
-        from exactbounds.results.bounds import bound_range
+        from exactbounds.results.bound import bound_range
         from exactbounds.results.exact import require_small_block
 
         asked, awaited = tee(missing)
@@ -129,3 +130,92 @@ def _print_for_people(problem: "Problem", record: Record, orders: range, *, is_f
         from exactbounds.results.exact import describe_exact
 
         print_now(describe_exact(record["exact"], problem.variables))
+
+
+@click.command("sample", cls=options.ProblemCommand)
+@options.problem_options
+@options.order_option
+@click.option("--count", metavar="K", default=10, show_default=True, help="The number of points.")
+@options.seed_option
+@options.method_option
+@options.measure_option
+@options.centre_option
+@options.maximize_option
+@options.limit_option
+@options.json_option
+def sample_command(problem: "Problem", r: int, as_json: bool, **settings: Any) -> None:
+    """Draw points of the set from a bound's density.
+
+    The points are exact. The table rounds the values of f to the safe side; --json gives them exactly.
+    """
+    from exactbounds.algebra.names import name_text
+
+    if not as_json:
+        click.echo(str(problem))
+    with progress_bar("sampling") as advance:
+        samples = exactbounds.sample(problem, r, **settings)
+        rows: list[Any] = []
+        for done, record in enumerate(samples.to_dicts() if as_json else samples._rows()):
+            (print_json if as_json else rows.append)(record)
+            if done % 1000 == 0:
+                advance(done / len(samples))
+    if not as_json:
+        print_table([*map(name_text, samples.variables), "f"], rows)
+        click.echo(str(samples))
+
+
+@click.command("matrices", cls=options.ProblemCommand)
+@options.problem_options
+@options.order_option
+@click.option(
+    "--subset",
+    metavar="NAMES",
+    default="",
+    help="The factors in I: x1,x2 on a box, or x,1-x-y on a simplex.  [default: none]",
+)
+@options.maximize_option
+@options.json_option
+@options.limit_option
+def matrices_command(problem: "Problem", r: int, subset: str, as_json: bool) -> None:
+    """Print the exact matrices A^I and B^I of (4.3).
+
+    On a box they are in the basis T_beta, for f mapped onto [-1,1]^n, and on another set in its orthogonal
+    basis. The bound is their least generalized eigenvalue over all I, or for a maximum their greatest.
+    """
+    from exactbounds.checker.bounds.claim import subset_text
+    from exactbounds.paper.textbook import matrices
+
+    record = matrices(problem, r, subset=subset).to_dict()
+    if as_json:
+        print_json(record)
+        return
+    click.echo(f"{problem}\n\nr = {r}, I = {subset_text(record['subset'], problem.variables)}")
+    labels = [f"({','.join(map(str, beta))})" for beta in record["indices"]]
+    for name in "AB":
+        click.echo()
+        print_table(
+            [f"{name}^I", *labels], ([label, *row] for label, row in zip(labels, record[name], strict=True))
+        )
+
+
+@click.command("sdpa", cls=options.ProblemCommand)
+@options.problem_options
+@options.order_option
+@click.option("--digits", default=30, show_default=True, help="Significant digits of the entries.")
+@click.option("--relaxation", metavar="M", help="Write the program of relax: putinar, schmudgen or sparse.")
+@options.maximize_option
+@options.output_option
+@options.limit_option
+def sdpa_command(problem: "Problem", r: int, digits: int, relaxation: str | None, output: str | None) -> None:
+    """Write the program of bound or relax in SDPA format.
+
+    SDPA maximises, so the file's optimal value is -f^(r) for a minimum, and f^(r) for a maximum.
+    With --relaxation it is f_(r) for a minimum, and -f_(r) for a maximum.
+    """
+    from exactbounds.exports.sdpa import sdpa_text, write_sdpa
+
+    if output is None:
+        click.echo(sdpa_text(problem, r, digits, relaxation), nl=False)
+    else:
+        write_sdpa(output, problem, r, digits=digits, relaxation=relaxation)
+        click.echo(f"{problem}\n\nwrote {output}")

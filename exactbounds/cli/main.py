@@ -12,30 +12,32 @@ import click
 from exactbounds.cli.options import Commands
 from exactbounds.errors import InputError, InputWarning, ProofError
 
-_COMMANDS = [
-    "prove",
-    "minimum",
-    "relax",
-    "bound",
-    "check",
-    "export",
-    "sample",
-    "matrices",
-    "sdpa",
-    "decompose",
-    "constants",
-    "table",
-    "plot",
-]
+_MODULES = {
+    "prove": "prove",
+    "minimum": "minimum",
+    "relax": "relax",
+    "bound": "bound",
+    "check": "certificates",
+    "export": "certificates",
+    "sample": "bound",
+    "matrices": "bound",
+    "sdpa": "bound",
+    "decompose": "prove",
+    "constants": "paper",
+    "table": "paper",
+    "plot": "plot",
+}
+"""Where each command lives, in the order of the help. A module is imported only if it is needed."""
 _INTERRUPTED, _CLOSED_PIPE = 130, 141
 
 
 class _Commands(Commands):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return _COMMANDS
+        return list(_MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"exactbounds.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        module = _MODULES.get(cmd_name)
+        return getattr(import_module(f"exactbounds.cli.{module}"), f"{cmd_name}_command") if module else None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

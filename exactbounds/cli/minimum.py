@@ -1,31 +1,36 @@
-"""`exactbounds minimum`."""
+"""The command `minimum`. Ctrl-C and SIGTERM end its time budget, so that what is proved by then is kept."""
 
+import math
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from time import monotonic
 from typing import TYPE_CHECKING
 
 import click
 
-from exactbounds.cli.files import destination_option
-from exactbounds.cli.interrupts import finishing_before_signals
-from exactbounds.cli.options import (
-    ProblemCommand,
-    json_option,
-    limit_option,
-    maximize_option,
-    problem_options,
-)
+from exactbounds.cli import options
 from exactbounds.cli.output import print_json, progress_bar
 from exactbounds.errors import InputError, ProofError
+from exactbounds.limits import cap_time_budgets
 
 if TYPE_CHECKING:
     from exactbounds.problems.claims import Optimisation
     from exactbounds.problems.problem import Problem
     from exactbounds.results.minimum import Minimum
 
+_SECONDS_TO_FINISH = 0.5
+"""For each budgeted step that follows the search, such as rounding the best point."""
+_SECONDS_OF_ECHO = 0.5
+"""A wrapper such as `timeout` may deliver one signal twice."""
 
-@click.command("minimum", cls=ProblemCommand)
-@partial(problem_options, is_wide=True)
-@maximize_option
+
+@click.command("minimum", cls=options.ProblemCommand)
+@partial(options.problem_options, is_wide=True)
+@options.maximize_option
 @click.option(
     "--tolerance",
     metavar="T",
@@ -36,14 +41,12 @@ if TYPE_CHECKING:
     "--digits", metavar="D", type=int, help="Significant digits to prove, in the place of a tolerance."
 )
 @click.option("--exact", is_flag=True, help="Name the optimum as an algebraic number, if one can be proved.")
-@click.option(
-    "--max-seconds", metavar="S", default=60.0, show_default=True, help="The time budget; inf for none."
-)
+@options.max_seconds_option
 @click.option("--max-nodes", metavar="N", type=int, help="Examine at most this many parts of the set.")
-@destination_option("--certificate", "Save the proof, for `exactbounds check`.")
-@limit_option
-@json_option
-def command(
+@options.certificate_option
+@options.limit_option
+@options.json_option
+def minimum_command(
     problem: "Problem | Optimisation",
     tolerance: str,
     digits: int | None,
@@ -69,7 +72,7 @@ def command(
 
     if not as_json:
         click.echo(str(problem))
-    with finishing_before_signals():
+    with _finishing_before_signals():
         with progress_bar("searching") as report:
             result = search_minimum(lambda: problem, tolerance, max_seconds, max_nodes, report, digits, exact)
         try:
@@ -85,6 +88,38 @@ def command(
         raise InputError(f"there is no {result.sense}imum: {result._view.text().splitlines()[0]}.")
     if not result.closed:
         raise ProofError(_shortfall(result))
+
+
+@contextmanager
+def _finishing_before_signals() -> Iterator[None]:
+    """A signal ends the time budgets of the block, and has its usual effect once the block has ended.
+
+    A second signal breaks off the block.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: int | None = None
+    end_of_echo = math.inf
+
+    def postpone(number: int, _: object) -> None:
+        nonlocal received, end_of_echo
+        if received is None:
+            received, end_of_echo = number, monotonic() + _SECONDS_OF_ECHO
+            cap_time_budgets(_SECONDS_TO_FINISH)
+        elif monotonic() > end_of_echo:
+            sys.exit(128 + number)
+
+    heeded = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) not in (signal.SIG_IGN, None)]
+    usual = {number: signal.signal(number, postpone) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+        cap_time_budgets(math.inf)
+        if received is not None:
+            signal.raise_signal(received)
 
 
 def _save(result: "Minimum", path: str) -> None:

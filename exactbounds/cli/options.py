@@ -1,7 +1,11 @@
-"""Arguments that several commands share. Commands import the mathematics only when they run."""
+"""Arguments that several commands share. Commands import the mathematics only when they run.
+
+No file that a run reads or writes may serve two purposes.
+"""
 
 import os
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -10,7 +14,7 @@ from typing import Any
 
 import click
 
-from exactbounds.cli.files import source_option
+from exactbounds.atomic import Identity, file_identity, require_writable, source_identity, stream_identity
 from exactbounds.limits import DEFAULT_LIMITS, override_limits, time_budget
 from exactbounds.upper.methods import METHODS, SCHMUDGEN
 
@@ -55,6 +59,45 @@ class ProblemCommand(click.Command):
                 raise click.NoSuchOption(option, ctx=ctx)
             ctx.fail(f"Got unexpected extra arguments ({' '.join(extra)}). {_QUOTES}")
         return []
+
+
+def source_option(flag: str, description: str) -> Callable[[Any], Any]:
+    """An option that names a file to read. It is eager, so that it is known before any destination."""
+    return click.option(flag, metavar="PATH", is_eager=True, callback=_noted_source, help=description)
+
+
+def destination_option(flags: str, description: str, *, required: bool = False) -> Callable[[Any], Any]:
+    """An option that names a file to write. One that cannot be written is refused before any work."""
+    return click.option(
+        *flags.split(), metavar="FILE", required=required, callback=_checked_destination, help=description
+    )
+
+
+def reserve_destination(path: str) -> None:
+    """Refuses a file that cannot be written, or that this run already reads or writes."""
+    if not path.startswith("/dev/"):  # Whoever names /dev/stdout means that stream.
+        _files_in_use().add(stream_identity(sys.stdout))
+    require_writable(path, beside=_files_in_use())
+    _files_in_use().add(file_identity(path))
+
+
+def _files_in_use() -> set[Identity | None]:
+    return click.get_current_context().meta.setdefault(__name__, set())
+
+
+def _noted_source(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        _files_in_use().add(source_identity(path))
+        # An .nl file keeps the names of its variables in this one.
+        if os.path.isfile(columns := os.path.splitext(path)[0] + ".col"):
+            _files_in_use().add(file_identity(columns))
+    return path
+
+
+def _checked_destination(ctx: click.Context, _: click.Parameter, path: str | None) -> str | None:
+    if path is not None and not ctx.resilient_parsing:
+        reserve_destination(path)
+    return path
 
 
 def set_options(callback: Callback) -> Callback:
@@ -200,3 +243,8 @@ method_option = click.option(
 measure_option = click.option(
     "--measure", metavar="MU", help="chebyshev (the default where there is a choice), lebesgue or jacobi:A,B."
 )
+max_seconds_option = click.option(
+    "--max-seconds", metavar="S", default=60.0, show_default=True, help="The time budget; inf for none."
+)
+certificate_option = destination_option("--certificate", "Save the proof, for `exactbounds check`.")
+output_option = destination_option("-o --output", "Write to this file.  [default: standard output]")

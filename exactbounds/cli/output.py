@@ -21,6 +21,10 @@ def print_json(record: Mapping[str, Any]) -> None:
     print_now(json.dumps(record))
 
 
+def print_answer(result: Any, as_json: bool) -> None:
+    click.echo(json.dumps(result.to_dict()) if as_json else result)
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Right-aligned columns. A cell is never wrapped or cut, since that would change a number."""
     lines = [header, *rows]

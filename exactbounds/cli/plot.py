@@ -8,7 +8,7 @@ import click
 
 import exactbounds
 from exactbounds.cli import options
-from exactbounds.cli.files import destination_option
+from exactbounds.cli.options import destination_option
 from exactbounds.cli.output import progress_bar
 from exactbounds.upper.methods import SCHMUDGEN, SOS
 
@@ -44,7 +44,7 @@ def _writes_figure(draw: Callable[..., Any], heading: Callable[[Any], str] = str
     @options.limit_option
     @wraps(draw)
     def with_output(output: str, **arguments: Any) -> None:
-        from exactbounds.plots._files import write_figure
+        from exactbounds.plots._canvas import write_figure
 
         if "problem" in arguments:
             click.echo(heading(arguments["problem"]))
@@ -57,7 +57,7 @@ def _writes_figure(draw: Callable[..., Any], heading: Callable[[Any], str] = str
 
 
 @click.group("plot", cls=options.Commands)
-def command() -> None:
+def plot_command() -> None:
     """Draw a figure into a PNG, SVG or PDF file.
 
     \b
@@ -67,7 +67,7 @@ def command() -> None:
     """
 
 
-@command.command("problem", cls=options.ProblemCommand)
+@plot_command.command("problem", cls=options.ProblemCommand)
 @options.problem_options
 @_variables_option
 @click.option(
@@ -82,7 +82,7 @@ def _problem(problem: Any, variables: list[str] | None, window: tuple[str, ...])
     return exactbounds.plots.problem(problem, variables=variables, window=parse_box_options(window))
 
 
-@command.command("density", cls=options.ProblemCommand)
+@plot_command.command("density", cls=options.ProblemCommand)
 @options.problem_options
 @options.order_option
 @click.option(
@@ -103,7 +103,7 @@ def _density(problem: Any, r: int, method: str, measure: str | None, no_average:
     return exactbounds.plots.density(result.density if no_average else result, **style)
 
 
-@command.command("delta")
+@plot_command.command("delta")
 @click.option(
     *options.DEGREE_FLAGS,
     "ranges",
@@ -121,7 +121,7 @@ def _delta(ranges: tuple[range, ...], centre: str) -> Any:
     return exactbounds.plots.delta((r for orders in ranges for r in orders), centre=centre)
 
 
-@command.command("methods", cls=options.ProblemCommand)
+@plot_command.command("methods", cls=options.ProblemCommand)
 @_takes_study
 @_writes_figure
 def _methods(measure: str | None, **arguments: Any) -> Any:
@@ -133,7 +133,7 @@ def _methods(measure: str | None, **arguments: Any) -> Any:
     return exactbounds.plots.methods(_study(usual=figure_3, measure=measure, **arguments))
 
 
-@command.command("error", cls=options.ProblemCommand)
+@plot_command.command("error", cls=options.ProblemCommand)
 @_takes_study
 @_writes_figure
 def _error(**arguments: Any) -> Any:
@@ -141,7 +141,7 @@ def _error(**arguments: Any) -> Any:
     return exactbounds.plots.error(_study(usual=(SCHMUDGEN.name,), **arguments))
 
 
-@command.command("samples", cls=options.ProblemCommand)
+@plot_command.command("samples", cls=options.ProblemCommand)
 @options.problem_options
 @options.order_option
 @click.option("--count", metavar="K", default=300, show_default=True, help="The number of points.")
@@ -160,7 +160,7 @@ def _without_sense(problem: Any) -> str:
     return f"p = {str(problem).partition(' ')[2]}"
 
 
-@command.command("decomposition", cls=options.ProblemCommand)
+@plot_command.command("decomposition", cls=options.ProblemCommand)
 @options.problem_options
 @click.option("--markov", is_flag=True, help="For odd degree, show the Markov form.")
 @partial(_writes_figure, heading=_without_sense)

@@ -1,31 +1,29 @@
-"""exactbounds prove"""
+"""The commands that decide a claim: `prove` and `decompose`."""
 
 from typing import TYPE_CHECKING
 
 import click
 
-from exactbounds.cli.files import destination_option, source_option
-from exactbounds.cli.options import ProblemCommand, json_option, limit_option, refuse_file_name, set_options
-from exactbounds.cli.output import print_json, progress_bar
+from exactbounds.cli import options
+from exactbounds.cli.output import print_answer, print_json, progress_bar
 from exactbounds.errors import OutOfTimeError
 
 if TYPE_CHECKING:
+    from exactbounds.problems.problem import Problem
     from exactbounds.problems.types import BoxLike
 
 _STATUS = {True: 0, False: 1, None: 3}
 
 
-@click.command("prove", cls=ProblemCommand)
+@click.command("prove", cls=options.ProblemCommand)
 @click.argument("claim", metavar="[CLAIM]", required=False)
-@source_option("--file", "Read the claim and its hypotheses from a file; - is standard input.")
-@set_options
-@click.option(
-    "--max-seconds", metavar="S", default=60.0, show_default=True, help="The time budget; inf for none."
-)
-@destination_option("--certificate", "Save the proof or the counterexample, for `exactbounds check`.")
-@json_option
-@limit_option
-def command(
+@options.source_option("--file", "Read the claim and its hypotheses from a file; - is standard input.")
+@options.set_options
+@options.max_seconds_option
+@options.destination_option("--certificate", "Save the proof or the counterexample, for `exactbounds check`.")
+@options.json_option
+@options.limit_option
+def prove_command(
     claim: str | None,
     file: str | None,
     box: "BoxLike | None",
@@ -56,7 +54,7 @@ def command(
 
         claim = without_fences(read_text(file or ""))
     else:
-        refuse_file_name(claim, "a claim")
+        options.refuse_file_name(claim, "a claim")
     try:
         with progress_bar("searching"):
             result = prove(claim, where=where, domain=domain, box=box, max_seconds=max_seconds)
@@ -64,12 +62,40 @@ def command(
         if as_json:
             print_json({"holds": None, "reason": str(error)})
         raise
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        click.echo(result)
+    print_answer(result, as_json)
     if certificate is not None and result.holds is not None:
         result.save(certificate)
     elif certificate is not None:
         click.echo("note: nothing is proved, so no certificate is written", err=True)
     click.get_current_context().exit(_STATUS[result.holds])
+
+
+@click.command("decompose", cls=options.ProblemCommand)
+@options.problem_options
+@click.option("--markov", is_flag=True, help="For odd degree, write p = (x-a) tau0 + (b-x) tau1.")
+@options.certificate_option
+@options.json_option
+@options.limit_option
+def decompose_command(problem: "Problem", markov: bool, certificate: str | None, as_json: bool) -> None:
+    """Decide whether a polynomial is nonnegative on an interval.
+
+    If p >= 0 on [a, b], print p = sigma0 + (x-a)(b-x) sigma1 with exact sums of squares (Fekete-Lukacs).
+    If not, print a rational point where p < 0, and exit with status 1.
+
+    \b
+    Try:  exactbounds decompose "x^3 - 2*x + 2" --box=0:3
+    """
+    from exactbounds.problems.box import parse_box_options
+    from exactbounds.results.decomposition import decompose
+
+    ctx = click.get_current_context()
+    # A constant has no variable to carry the interval, in which its witness must still lie.
+    box = None if problem.variables else parse_box_options(ctx.params["box"])
+    with progress_bar("decomposing"):
+        result = decompose(problem, box=box, markov=markov)
+    if certificate is not None:
+        result.save(certificate)
+    print_answer(result, as_json)
+    if markov and result.nonnegative and result.tau0 is None:
+        click.echo("note: the Markov form is for odd degree and a < b, so this is the Fekete form", err=True)
+    ctx.exit(0 if result.nonnegative else 1)

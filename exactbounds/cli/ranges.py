@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 import click
 
 from exactbounds.cli.executors import open_executor
-from exactbounds.cli.files import destination_option, reserve_destination
+from exactbounds.cli.options import destination_option, reserve_destination
 from exactbounds.cli.output import progress_bar
 
 Record = dict[str, Any]

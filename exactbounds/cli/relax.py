@@ -1,4 +1,4 @@
-"""exactbounds relax"""
+"""The command `relax`."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 @range_options
 @options.json_option
 @options.limit_option
-def command(
+def relax_command(
     problem: "Problem", r: range | None, digits: int, method: str, as_json: bool, **running: Any
 ) -> None:
     """Prove a lower bound on the minimum of a polynomial.
@@ -48,8 +48,7 @@ def command(
     """
     from exactbounds.cli.default_box import mean_squares, note_if_on_edge
     from exactbounds.cli.result_file import problem_question
-    from exactbounds.results.relaxation import no_bound_text
-    from exactbounds.results.relaxations import relax_range
+    from exactbounds.results.relaxation import no_bound_text, relax_range
     from exactbounds.search.relax import checked_degree
 
     first = checked_degree(problem, r[0] if r else None)

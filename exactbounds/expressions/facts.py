@@ -6,9 +6,9 @@ A tuple of facts stands for their conjunction.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import count
 from typing import Literal
 
+from exactbounds.algebra.names import unused
 from exactbounds.errors import InputError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import LAWS_OF_NUMBERS, PARAMETERS, function
@@ -172,7 +172,7 @@ def _with_terms(fact: Fact, images: Mapping[str, Polynomial]) -> Fact:
     taken, bound = {*mentioned, *free_variables(fact), *fact.variables}, list(fact.variables)
     for k, name in enumerate(fact.variables):
         if name in mentioned:  # The quantifier would capture it, so its own variable gets another name.
-            bound[k] = next(new for j in count(1) if (new := name + "_" * j) not in taken)
+            bound[k] = unused(name, taken)
             taken.add(bound[k])
             images[name] = Polynomial.of(Variable(bound[k]))
     return Universal(tuple(bound), with_terms(fact.conditions, images), with_terms(fact.conclusions, images))

@@ -12,6 +12,7 @@ from exactbounds.algebra.rationals import exact_text
 
 Sign = Literal[">=", ">", "=", "<", "<=", "!="]
 MIRRORED: dict[str, Sign] = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
+OPPOSITE: dict[str, Sign] = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,9 @@ from exactbounds.paper.error_bounds import error_bound, is_on_a_box, sharp_error
 from exactbounds.problems.intake import as_problem
 from exactbounds.problems.problem import Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, NumberLike, PolynomialLike
-from exactbounds.results.bound import Bound
-from exactbounds.results.bounds import bound
+from exactbounds.results.bound import Bound, bound
 from exactbounds.results.minimum import Minimum, minimum
-from exactbounds.results.relaxation import Relaxation
-from exactbounds.results.relaxations import relax_range
+from exactbounds.results.relaxation import Relaxation, relax_range
 from exactbounds.upper.jobs import Progress
 from exactbounds.upper.methods import METHODS, SCHMUDGEN
 from exactbounds.upper.task import make_task

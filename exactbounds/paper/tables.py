@@ -9,8 +9,7 @@ from exactbounds.errors import InputError
 from exactbounds.limits import whole_number
 from exactbounds.paper.printed import SCHMUDGEN_CHEBYSHEV, SOS_LEBESGUE
 from exactbounds.problems.examples import example
-from exactbounds.results.bound import Bound
-from exactbounds.results.bounds import bound
+from exactbounds.results.bound import Bound, bound
 from exactbounds.upper.methods import SCHMUDGEN, SOS
 
 _LAST_R_OF_TABLE_2 = 40

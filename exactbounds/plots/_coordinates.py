@@ -19,7 +19,7 @@ Exact: TypeAlias = fmpq | Fraction | int
 
 _DIGITS = 6
 _LARGEST_EXPONENT = 100
-_LONGEST_FORMULA = 60
+LONGEST_FORMULA = 60
 _LONGEST_NAME = 30
 _FIXED_LISTED = 3
 
@@ -91,7 +91,7 @@ def stretched(t: Floats, ends: tuple[float, float]) -> Floats:
 
 
 def formula_label(problem: Problem) -> str:
-    return shortened(str(problem._given), _LONGEST_FORMULA)
+    return shortened(str(problem._given), LONGEST_FORMULA)
 
 
 def name_label(name: str) -> str:

@@ -1,4 +1,4 @@
-"""The density behind a bound (Figure 1 of de Klerk, Hess and Laurent)."""
+"""The density behind a bound (Figure 1 of de Klerk, Hess and Laurent), and samples from it."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,7 @@ from exactbounds.checker.bounds.evidence import SpectralEvidence
 from exactbounds.density.form import Floats
 from exactbounds.errors import InputError
 from exactbounds.plots import _landscape as landscape
-from exactbounds.plots._canvas import ACCENT, INK, LITERAL, axes, legend, new_figure, require_kind
+from exactbounds.plots._canvas import ACCENT, FAINT, INK, LITERAL, axes, legend, new_figure, require_kind
 from exactbounds.plots._coordinates import (
     Variables,
     chosen_variables,
@@ -18,10 +18,12 @@ from exactbounds.plots._coordinates import (
     name_label,
     optimum_claim,
 )
+from exactbounds.plots._landscape import draw_bands, draw_graph, draw_stars
 from exactbounds.plots._search import best_point, optimisers
-from exactbounds.plots._view import Values, View, usual_variables
+from exactbounds.plots._view import Values, View, shown_variables, usual_variables
 from exactbounds.results.bound import Bound
 from exactbounds.results.density import Density
+from exactbounds.results.sampling import Samples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +31,9 @@ if TYPE_CHECKING:
 
 _STYLES = ("contour", "surface", "marginals")
 _MOST_PANELS = 12
+
+_MOST_VECTOR_POINTS = 5000
+_MOST_POINTS = 100_000
 
 
 def density(
@@ -73,6 +78,52 @@ def density(
         raise InputError(f"the style {style} shows two variables, not {given}")
     shown = names[:_MOST_PANELS] if variables is None else names
     return _curves(h, [view] if view else [_view(h, [name]) for name in shown], pdf, ax)
+
+
+def samples(drawn: Samples, *, variables: Variables | None = None, ax: "Axes | None" = None) -> "Axes":
+    """The points over the contours of f in two dimensions, or with their values beside its graph in one.
+
+    If the set has more, the `variables` are by default the first two. The points are then projected, and f is
+    drawn with the other variables held at the best sample.
+
+    Returns the axes, which are `ax` if that is given. The bound in the title is proved by the best sample.
+
+    >>> drawn = exactbounds.sample("x^2 - x*y", 8, count=50, seed=0)
+    >>> exactbounds.plots.samples(drawn, variables=["y", "x"]).get_xlabel()
+    'y'
+    """
+    require_kind(drawn, Samples, "sample")
+    problem, best = drawn.bound.problem, drawn.best_point
+    free = chosen_variables(problem.box, None)
+    names = shown_variables(problem, problem.box, variables, "samples are")
+    view = View.of_shadow(problem, names, best)
+    shown = drawn._first(_MOST_POINTS)
+    f = Values(problem._given, view, shown.values if view.dimension == 1 else ())
+    dots = list(view.picture(shown.to_numpy()[:, [drawn.variables.index(name) for name in names]].T))
+    star, quantity = (
+        list(view.picture(view.points(best))),
+        "f" + " through the best sample" * (len(names) < len(free)),
+    )
+
+    ax = axes(ax, size=view.size)
+    if view.dimension == 1:
+        draw_graph(ax, view, f, color=FAINT, label=quantity)
+        dots.append(f.scale.floats(shown.values))
+        star.append(f.scale.floats([drawn.best_value]))
+    else:
+        draw_bands(ax, view, f, problem.maximize, quantity, "Greys")
+    text = "samples" if shown == drawn else f"the first {len(shown):,} samples"
+    many = len(drawn) > _MOST_VECTOR_POINTS
+    style = {"markersize": 1 if many else 3.5, "markeredgewidth": 0, "rasterized": many, "zorder": 3}
+    ax.plot(*dots, "o", color=INK, alpha=0.75, clip_on=False, label=text, **style)
+    draw_stars(ax, star, "best sample")
+    title = (
+        f"samples of the {drawn.bound.method} density at r = {drawn.bound.r}\n"
+        f"the best of {len(drawn):,} proves {optimum_claim(problem.maximize, drawn.best_value)}"
+    )
+    view.frame(ax, title + fixed_note(problem.box), f.scale.label("f"))
+    legend(ax, "below")
+    return ax
 
 
 def _view(h: Density, names: Sequence[str]) -> View:

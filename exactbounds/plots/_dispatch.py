@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from exactbounds.paper.convergence import Study
-from exactbounds.plots._densities import density
+from exactbounds.plots._densities import density, samples
 from exactbounds.plots._problems import inequality, optimum, problem, relaxation
-from exactbounds.plots._samples import samples
 from exactbounds.plots._squares import decomposition
 from exactbounds.plots._studies import methods
 from exactbounds.problems.problem import Plottable

@@ -17,13 +17,12 @@ from exactbounds.expressions.functions import FUNCTIONS, chebyshev_index
 from exactbounds.expressions.strict import read_formula
 from exactbounds.expressions.tree import Claim, Expr
 from exactbounds.plots._canvas import ACCENT, FAINT, INK, axes, label, legend
-from exactbounds.plots._coordinates import chosen_variables, name_label
+from exactbounds.plots._coordinates import LONGEST_FORMULA, chosen_variables, name_label
 from exactbounds.plots._landscape import add_colour_bar, draw_stars
 from exactbounds.problems.box import given_ranges
 from exactbounds.problems.claims import Setting
 
 Point = Mapping[str, Any]
-_LONGEST_FORMULA = 60
 _REACH = 4.0
 """How much of an unbounded range is shown on each side of the marked point, or of its finite end."""
 _POINTS, _GRID, _SAMPLES = 2001, 241, 20_000
@@ -101,7 +100,7 @@ def drawn(
             heights = [[float(floats(sides[0], point))]] * (len(names) == 1)
             draw_stars(ax, [*([point[name]] for name in names), *heights], mark[1])
     others = ", ".join(f"{name_label(name)} = {x:.4g}" for name, x in point.items() if name not in names)
-    title += f"\non the slice {shortened(others, _LONGEST_FORMULA)}" * bool(others)
+    title += f"\non the slice {shortened(others, LONGEST_FORMULA)}" * bool(others)
     label(ax, name_label(names[0]), name_label(names[1]) if names[1:] else "", title)
     legend(ax, "below")
     return ax
@@ -147,7 +146,7 @@ def _graphs(
         ax.plot(
             x,
             np.where(np.isfinite(y), y, np.nan),
-            label=shortened(setting.text(side), _LONGEST_FORMULA // 2),
+            label=shortened(setting.text(side), LONGEST_FORMULA // 2),
             **style,
         )
     if (finite := np.concatenate([y[np.isfinite(y)] for y in curves])).size:

@@ -11,6 +11,7 @@ from exactbounds.errors import InputError
 from exactbounds.expressions.tree import Chain, Claim, Connective, Expr, nodes
 from exactbounds.plots._canvas import ACCENT, INK, axes, legend
 from exactbounds.plots._coordinates import (
+    LONGEST_FORMULA,
     Variables,
     chosen_variables,
     fixed_note,
@@ -30,8 +31,6 @@ from exactbounds.results.relaxation import Relaxation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_LONGEST_FORMULA = 60
 
 
 class _Finding(NamedTuple):
@@ -89,7 +88,7 @@ def optimum(result: Minimum, *, variables: Any = None, window: Any = None, ax: A
     claim = f"{result.sense} f " + (f"= {least}" if least == most else f"in [{least}, {most}]")
     claim = {"empty": "the set is empty", "unbounded": "f is unbounded"}.get(result.outcome, claim)
     if not isinstance(asked := result.problem, Problem):
-        title = f"f = {shortened(asked.text(asked.objective), _LONGEST_FORMULA)}\n{claim}"
+        title = f"f = {shortened(asked.text(asked.objective), LONGEST_FORMULA)}\n{claim}"
         return drawn(asked, [asked.objective], title, (result.point, "best point"), variables, window, ax)
     finding = _Finding(claim, hi if result.problem.maximize else lo, point=result.point)
     return _drawn(asked, finding, variables, window, ax)
@@ -108,7 +107,7 @@ def inequality(result: Inequality, *, variables: Any = None, window: Any = None,
     point = result.witness and {
         x: c if isinstance(c, Fraction) else Fraction(str(c.n(30))) for x, c in result.witness.items()
     }
-    claim = f"{shortened(result.claim, _LONGEST_FORMULA)} is {result._verdict}"
+    claim = f"{shortened(result.claim, LONGEST_FORMULA)} is {result._verdict}"
     if result.holds and result.where:
         claim += ", as its hypotheses contradict each other" if result.vacuous else " under its hypotheses"
     if (polynomial := result._implication.polynomial) is None:

@@ -11,8 +11,7 @@ from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.expressions.meaning import formula_of
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
 from exactbounds.results.fact_display import Page
-from exactbounds.results.refutation_display import Narration, Sentence, numbers_used, sums
-from exactbounds.results.sum_display import is_short
+from exactbounds.results.identity_display import Narration, Sentence, is_short, numbers_used, sums
 
 _LONGEST_IDENTITY = 2_000
 

@@ -1,10 +1,12 @@
-"""The result of every method."""
+"""`bound` and its result, which is that of every method."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import tee
 from typing import TYPE_CHECKING, Any
 
 from flint import arb
@@ -32,14 +34,21 @@ from exactbounds.checker.bounds.claim import (
 )
 from exactbounds.checker.bounds.evidence import Evidence, SpectralEvidence
 from exactbounds.checker.files import write_certificate
+from exactbounds.density.source import chart_of
 from exactbounds.domains.kinds import region_of
+from exactbounds.errors import InputError
+from exactbounds.limits import whole_number
 from exactbounds.precision import working_precision
+from exactbounds.problems.intake import as_problem
 from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.problems.text.parser import parse_polynomial
-from exactbounds.results.density import Density, density_of
+from exactbounds.problems.types import BoxLike, ConstraintsLike, PolynomialLike
+from exactbounds.results.density import Density
 from exactbounds.results.exact import ExactValue, exact_value
-from exactbounds.upper.methods import METHODS
-from exactbounds.upper.task import Answer, Task
+from exactbounds.results.sampling import Samples, checked_request
+from exactbounds.upper.jobs import Progress, solve_in_order
+from exactbounds.upper.methods import METHODS, SCHMUDGEN
+from exactbounds.upper.task import Answer, Centre, Task, make_task
 
 if TYPE_CHECKING:
     import sympy
@@ -91,7 +100,7 @@ class Bound(Plottable):
     @cached_property
     def density(self) -> Density:
         """The probability density under which the mean of f lies in the enclosure."""
-        return density_of(self)
+        return Density(self.variables, self, self._evidence)
 
     def exact(self) -> ExactValue:
         """The enclosed value as an algebraic number, for problems with small blocks."""
@@ -176,7 +185,125 @@ class Bound(Plottable):
         return 4 * self.digits + 64
 
 
-def make_bound(problem: Problem, task: Task, solution: Answer) -> Bound:
+def bound(
+    f: PolynomialLike,
+    r: int,
+    *,
+    box: BoxLike | None = None,
+    where: ConstraintsLike | None = None,
+    domain: str | None = None,
+    digits: int = 30,
+    method: str = SCHMUDGEN.name,
+    measure: str | None = None,
+    maximize: bool = False,
+    centre: Centre | None = None,
+    executor: Executor | None = None,
+) -> Bound:
+    """A proved enclosure of f^(r), the least mean of f under a density of degree at most r.
+
+    Its upper end is a proved upper bound on the minimum of f over the set, which must be a box, a ball, a
+    sphere or a simplex. If the proof fails, ProofError is raised.
+
+    f         text, a SymPy, FLINT or NumPy polynomial, a ChebyshevPolynomial or a Problem
+    r         the degree of the density, a whole number
+    box       one pair (lo, hi) for all variables, or a mapping from name to pair; [-1, 1] by default
+    where     constraints, such as "x^2 + y^2 <= 2"
+    domain    ball, sphere, simplex or probability-simplex
+    digits    the enclosure has hi - lo <= 10^-digits * min(|lo|, |hi|), unless it contains 0
+    method    schmudgen, sos, or on a box also beta, grid, jackson or pushforward
+    measure   chebyshev (the default where there is a choice), lebesgue or jacobi:A,B
+    maximize  bound the maximum from below instead
+    centre    for the method jackson: where its density peaks; by default the best point a search finds
+    executor  any concurrent.futures.Executor, to solve the subsets in parallel
+
+    >>> print(exactbounds.bound("x", 6, digits=8))
+    minimize x
+        over x in [-1, 1]
+    f^(6) in [-0.9238795326,
+              -0.9238795325]
+    so min f <= -0.9238795325
+    ...
+    """
+    (result,) = bound_range(
+        f,
+        [r],
+        box=box,
+        where=where,
+        domain=domain,
+        digits=digits,
+        method=method,
+        measure=measure,
+        maximize=maximize,
+        centre=centre,
+        executor=executor,
+    )
+    return result
+
+
+def bound_range(
+    f: PolynomialLike,
+    orders: Iterable[int],
+    *,
+    box: BoxLike | None = None,
+    where: ConstraintsLike | None = None,
+    domain: str | None = None,
+    digits: int = 30,
+    method: str = SCHMUDGEN.name,
+    measure: str | None = None,
+    maximize: bool = False,
+    centre: Centre | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Iterator[Bound]:
+    """`bound` for each r of `orders`, yielded in order and as soon as it is proved.
+
+    `progress` is called now and then with the share, from 0 to 1, that is done of the next result.
+    `f`, `box`, `where`, `domain`, `digits`, `method`, `measure`, `maximize`, `centre` and `executor` are as
+    for `bound`.
+
+    >>> [round(float(result), 4) for result in exactbounds.bound_range("x", [2, 4, 6])]
+    [-0.7071, -0.866, -0.9239]
+    """
+    if not isinstance(orders, Iterable):
+        raise InputError("the orders must be a list or a range of whole numbers")
+    problem = as_problem(f, box=box, where=where, domain=domain, maximize=maximize)
+    template = make_task(problem, 0, digits, method, measure, centre)
+    asked, answered = tee(replace(template, r=whole_number(r, "r")) for r in orders)
+    solutions = solve_in_order(asked, executor, progress)
+    return (_make_bound(problem, next(answered), solution) for solution in solutions)
+
+
+def sample(
+    f: PolynomialLike,
+    r: int,
+    *,
+    count: int,
+    seed: int,
+    box: BoxLike | None = None,
+    where: ConstraintsLike | None = None,
+    domain: str | None = None,
+    method: str = SCHMUDGEN.name,
+    measure: str | None = None,
+    maximize: bool = False,
+    centre: Centre | None = None,
+) -> Samples:
+    """Draw `count` independent points of the set from the density of `bound(f, r, ...)`.
+
+    `f`, `r`, `box`, `where`, `domain`, `method`, `measure`, `maximize` and `centre` are as for `bound`.
+    The same `seed` gives the same points. The result holds
+    rational points and the exact values of f there, so its `best_value` is a proved bound on the optimum. The
+    points follow the density only as closely as floating point allows.
+
+    >>> drawn = exactbounds.sample("x^2 - x", 20, count=100, seed=0)
+    >>> round(float(drawn.best_value), 3)  # The minimum is -1/4.
+    -0.25
+    """
+    problem = as_problem(f, box=box, where=where, domain=domain, maximize=maximize)
+    checked_request(count, seed, chart_of(problem, problem.variables))
+    return bound(problem, r, method=method, measure=measure, centre=centre).density.sample(count, seed=seed)
+
+
+def _make_bound(problem: Problem, task: Task, solution: Answer) -> Bound:
     lo, hi = map(fraction, task.accuracy.rounded(solution.lo, solution.hi))
     enclosure = (-hi, -lo) if problem.maximize else (lo, hi)
     measure = None if task.method.measures == () else task.measure.name

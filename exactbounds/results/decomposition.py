@@ -12,7 +12,7 @@ from exactbounds.algebra.chebyshev import STANDARD_RANGE
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_text
 from exactbounds.algebra.rationals import exact_text, fraction, rational, shortened
-from exactbounds.algebra.sparse import reindexed
+from exactbounds.algebra.sparse import positions_in, reindexed
 from exactbounds.checker.decomposition import (
     IntervalCertificate,
     Square,
@@ -216,7 +216,7 @@ def interval_problem(f: Any, box: Any, where: Any = None, domain: str | None = N
             Monomials.from_terms(["x"], problem.polynomial.terms), Box(("x",), (STANDARD_RANGE,))
         )
         return as_problem(constant, box=box)
-    name, *others = _occurring(problem.polynomial) or problem.variables[:1]
+    name, *others = (problem.variables[i] for i in positions_in(problem.polynomial.terms) or [0])
     if others:
         listed = shortened(", ".join(map(name_text, [name, *others])), 60)
         raise InputError(f"a decomposition is in one variable, but the polynomial has {listed}")
@@ -224,10 +224,6 @@ def interval_problem(f: Any, box: Any, where: Any = None, domain: str | None = N
     return Problem(
         Monomials.from_terms([name], reindexed(problem.polynomial, [name])), Box((name,), ((lo, hi),))
     )
-
-
-def _occurring(polynomial: Monomials) -> list[str]:
-    return [polynomial.variables[i] for i in sorted({i for index in polynomial.terms for i, _ in index})]
 
 
 def _read_sum(entries: Any, problem: Problem) -> Sum:

@@ -10,7 +10,7 @@ from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import exact_text, number_latex, round_up, shortened, sympy_rational
 from exactbounds.algebra.typesetting import TERMS_DISPLAYED, aligned
 from exactbounds.checker.decomposition import SUM_NAMES, IntervalCertificate, Square, short_text, univariate
-from exactbounds.results.sum_display import LATEX, TEXT
+from exactbounds.results.identity_display import LATEX, TEXT
 
 _TEXT = TEXT._replace(number=short_text)
 _LONGEST_VALUE = 40

@@ -228,7 +228,3 @@ class Density(Plottable):
 
     def _monomials(self, terms: Terms) -> Monomials:
         return Monomials.from_terms(self.variables, terms)
-
-
-def density_of(bound: BoundLike) -> Density:
-    return Density(bound.problem.variables, bound, bound._evidence)

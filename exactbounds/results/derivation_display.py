@@ -20,7 +20,7 @@ from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.problems.claims import Implication
 from exactbounds.results import algebra_display
 from exactbounds.results.fact_display import Page, Pen
-from exactbounds.results.refutation_display import Sentence, sums
+from exactbounds.results.identity_display import Sentence, sums
 
 _MOST_SENTENCES = 60
 _TERMS_OF_AN_EVIDENT_SIGN = 12

@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, combinations, product
-from math import comb, prod
+from math import comb, gcd, prod
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.radicals import indexed_root, radical_root
 from exactbounds.algebra.rationals import (
     exact_text,
     fraction,
@@ -28,11 +27,16 @@ from exactbounds.eigen.algebraic import characteristic_polynomial, least_root
 from exactbounds.eigen.least import may_reach
 from exactbounds.errors import InputError
 from exactbounds.limits import current_limits, require_within
+from exactbounds.precision import working_precision
 from exactbounds.upper.spectral.method import pencils_of, plan_subsets, require_room
 from exactbounds.upper.task import Task, make_task
 
 if TYPE_CHECKING:
     import sympy
+
+# Past these sizes a formula is slow to find, and says less than the polynomial.
+_MOST_DEGREE, _MOST_BITS = 8, 600
+_MOST_SHIFTS = 16
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +62,7 @@ class ExactValue:
         if self._radicals is not None:
             return self._radicals
         place = self.degree - 1 if self._is_greatest_root else self._roots_below or 0
-        return indexed_root(self.minimal_polynomial, place)
+        return _indexed_root(self.minimal_polynomial, place)
 
     def to_dict(self) -> dict[str, Any]:
         """The value of the key `exact` in `--json` output."""
@@ -97,7 +101,7 @@ class ExactValue:
     @cached_property
     def _radicals(self) -> Any:
         return (
-            radical_root(self.minimal_polynomial, *map(rational, self.interval)) if self.degree > 1 else None
+            _radical_root(self.minimal_polynomial, *map(rational, self.interval)) if self.degree > 1 else None
         )
 
 
@@ -186,3 +190,47 @@ def _with_images(subsets: set[Subset], classes: Sequence[Subset]) -> Iterator[Su
 
 def _in_t(coefficients: Sequence[Any]) -> Monomials:
     return Monomials(["t"], {(k,): c for k, c in enumerate(coefficients)})
+
+
+def _radical_root(coefficients: Sequence[int], lo: fmpq, hi: fmpq) -> Any:
+    """A SymPy expression for a root that ball arithmetic places strictly between lo and hi, or None."""
+    degree = len(coefficients) - 1
+    if degree > _MOST_DEGREE or max(map(abs, coefficients)).bit_length() > _MOST_BITS:
+        return None
+    import sympy
+
+    polynomial, shift = _for_sympy(coefficients)
+    # The three real roots of an irreducible cubic have no formula in real radicals.
+    roots = (root + shift for root in sympy.roots(polynomial, cubics=False, quartics=degree == 4))
+    with working_precision(4 * (lo.height_bits() + hi.height_bits() + _MOST_BITS)):
+        return next((root for root in roots if arb(lo) < _ball(root) < arb(hi)), None)
+
+
+def _indexed_root(coefficients: Sequence[int], place: int) -> Any:
+    """The real root with that many below it, as a rational or through `CRootOf`."""
+    import sympy
+
+    polynomial, shift = _for_sympy(coefficients)
+    return sympy.CRootOf(polynomial, place) + shift
+
+
+def _for_sympy(coefficients: Sequence[int]) -> tuple[Any, int]:
+    """(p(t + shift), shift). SymPy factors the gcd of all coefficients but the leading one: keep it small."""
+    import sympy
+
+    for shift in range(_MOST_SHIFTS):
+        shifted = list(map(int, fmpz_poly(list(coefficients))(fmpz_poly([shift, 1])).coeffs()))
+        if len(shifted) == 2 or gcd(*shifted[:-1]) < 2**48:
+            break
+    return sympy.Poly(shifted[::-1], sympy.Symbol("t")), shift
+
+
+def _ball(expression: Any) -> arb:
+    """Not a number, which fails every comparison, unless the expression is made of real radicals."""
+    if expression.is_Rational:
+        return arb(fmpq(expression.p, expression.q))
+    if expression.is_Add:
+        return sum(map(_ball, expression.args))
+    if expression.is_Mul:
+        return prod(map(_ball, expression.args))
+    return _ball(expression.base) ** _ball(expression.exp) if expression.is_Pow else arb.nan()

@@ -20,8 +20,7 @@ from exactbounds.expressions.polynomials import Polynomial, Unknown
 from exactbounds.expressions.tree import Claim, Expr
 from exactbounds.precision import working_precision
 from exactbounds.problems.claims import Implication, Setting
-from exactbounds.results.refutation_display import Sentence
-from exactbounds.results.sum_display import LATEX, Notation
+from exactbounds.results.identity_display import Notation, Sentence
 
 _TERMS_ON_TWO_SIDES = 8
 """A comparison with more terms is written with 0 on its right."""
@@ -31,20 +30,13 @@ _DIGITS = 6, 12, 24, 48
 _LONGEST_EXACT_VALUE = 50
 
 
-_OPPOSITE: dict[str, tree.Sign] = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "=": "!=", "!=": "="}
-
-
 @dataclass(frozen=True)
 class Pen:
     setting: Setting
     notation: Notation
 
-    @property
-    def is_latex(self) -> bool:
-        return self.notation.times == LATEX.times
-
-    def tree(self, part: Expr | Claim) -> str:
-        return self.setting.latex(part) if self.is_latex else self.setting.text(part)
+    def tree(self, part: Expr | Claim, most_terms: int | None = None) -> str:
+        return self.setting.latex(part, most_terms) if self.notation.is_latex else self.setting.text(part)
 
     def term(self, p: Polynomial) -> str:
         return self.tree(formula_of(p))
@@ -59,7 +51,7 @@ class Pen:
         links = [
             k for p in parts for node in tree.nodes(p) if isinstance(node, tree.Chain) for k in node.links
         ]
-        opposites = [tree.Chain(link.operands, (_OPPOSITE[link.signs[0]],)) for link in links]
+        opposites = [tree.Chain(link.operands, (tree.OPPOSITE[link.signs[0]],)) for link in links]
         return {facts_of(link)[0]: link for link in reversed([*links, *opposites])}
 
     def has_zero_on_the_right(self, fact: Comparison) -> bool:
@@ -67,7 +59,7 @@ class Pen:
         return fact not in self._typed and len(fact.polynomial) > _TERMS_ON_TWO_SIDES
 
     def listed(self, formulas: Sequence[str]) -> str:
-        return (r",\; " if self.is_latex else ", ").join(formulas)
+        return (r",\; " if self.notation.is_latex else ", ").join(formulas)
 
     def over(self, unknowns: Sequence[Unknown]) -> Notation:
         """For polynomials whose variables stand for these unknowns."""
@@ -111,14 +103,14 @@ class Page:
     def stated(self, *facts: Fact) -> str:
         """New facts. A long one gets a number."""
         written, self.last = self.pen.fact(*facts), facts[0] if len(facts) == 1 else None
-        if len(facts) > 1 or len(written) <= _SHORT_FACT * (1 + self.pen.is_latex):
+        if len(facts) > 1 or len(written) <= _SHORT_FACT * (1 + self.pen.notation.is_latex):
             self.labels.update(dict.fromkeys(facts, ""))
             return written
         if self.shorten and len(written) > _LONGEST_FACT and isinstance(fact := facts[0], Comparison):
             words = f"a relation with {len(fact.polynomial):,} terms"
-            written = rf"\text{{{words}}}" if self.pen.is_latex else words
+            written = rf"\text{{{words}}}" if self.pen.notation.is_latex else words
         self.labels[facts[0]] = label = f"({next(self.numbers)})"
-        return written + (r" \quad " if self.pen.is_latex else "  ") + label
+        return written + (r" \quad " if self.pen.notation.is_latex else "  ") + label
 
     def cited(self, facts: Iterable[Fact]) -> str:
         return self.pen.listed(

@@ -17,15 +17,12 @@ from exactbounds.problems.hypotheses import as_implication
 from exactbounds.problems.problem import Plottable, Problem
 from exactbounds.problems.types import BoxLike, ConstraintsLike, RelationLike
 from exactbounds.results import inequality_display as display
-from exactbounds.results.refutation_display import Sentence, equations, numbers_used, sentences_latex
-from exactbounds.results.sum_display import Notation
+from exactbounds.results.identity_display import Notation, Sentence, equations, numbers_used, sentences_latex
 from exactbounds.results.symbolic import coordinates, identities_of
 from exactbounds.search.statements import decided
 
 if TYPE_CHECKING:
     import sympy
-
-_EFFORT_OF_A_FIRST_LOOK = 300
 
 
 @dataclass(frozen=True, repr=False)

@@ -21,11 +21,19 @@ from exactbounds.checker.inequality import (
     scope,
 )
 from exactbounds.expressions.tree import PI, ZERO, Chain, Claim, Expr, Name, Neg, added
-from exactbounds.problems.claims import Implication, Setting
+from exactbounds.problems.claims import Implication
 from exactbounds.results.derivation_display import argument
 from exactbounds.results.fact_display import Pen, counterexample
-from exactbounds.results.refutation_display import Narration, Sentence, numbers_used, sums
-from exactbounds.results.sum_display import LATEX, TEXT, Notation, is_short
+from exactbounds.results.identity_display import (
+    LATEX,
+    TEXT,
+    Narration,
+    Notation,
+    Sentence,
+    is_short,
+    numbers_used,
+    sums,
+)
 
 _LONGEST_PROOF = 6_000
 
@@ -42,10 +50,6 @@ def _number_latex(value: fmpq) -> str:
 
 AS_TEXT = TEXT._replace(number=_number_text)
 AS_LATEX = LATEX._replace(number=_number_latex)
-
-
-def written(setting: Setting, part: Expr | Claim, notation: Notation, most_terms: int | None = None) -> str:
-    return setting.text(part) if notation is AS_TEXT else setting.latex(part, most_terms)
 
 
 def headline(implication: Implication, verdict: str, notation: Notation, shorten: bool) -> Iterator[Sentence]:
@@ -85,9 +89,7 @@ def evidence(certificate: InequalityCertificate, notation: Notation, shorten: bo
     narration = Narration(notation, len(hypotheses), name if notation is AS_TEXT else name_latex(name))
     proofs = zip(parts(polynomial), certificate.refutations, strict=True)
     for link in implication.links:
-        for difference, part, refutation in [
-            (d, *next(proofs)) for d in _differences(implication, link, notation)
-        ]:
+        for difference, part, refutation in [(d, *next(proofs)) for d in _differences(link, pen)]:
             if shorten and _is_long(refutation):
                 squares = sum(len(term.squares) for whole in sums(refutation) for term in whole.terms)
                 yield Sentence(
@@ -110,10 +112,10 @@ def _is_long(refutation: Refutation) -> bool:
     return not all(is_short(whole, _LONGEST_PROOF // max(1, len(wholes) // 2)) for whole in wholes)
 
 
-def _differences(setting: Setting, link: Chain, notation: Notation) -> Iterator[str]:
+def _differences(link: Chain, pen: Pen) -> Iterator[str]:
     """The polynomial of each part, as the greater side less the smaller."""
     left, right = link.operands
     pairs = {"<": [(right, left)], ">": [(left, right)], "=": [(left, right), (right, left)]}
     for greater, smaller in pairs[link.signs[0][0]]:
         terms = [greater] * (greater != ZERO) + [Neg(smaller)] * (smaller != ZERO)
-        yield written(setting, added(terms), notation, TERMS_DISPLAYED * 4)
+        yield pen.tree(added(terms), TERMS_DISPLAYED * 4)

@@ -11,6 +11,7 @@ from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import (
     decimal_exponent,
     displayed,
+    each_end,
     exact_text,
     exactly,
     number_latex,
@@ -25,7 +26,6 @@ from exactbounds.checker.minimum import Outcome, claim_text
 from exactbounds.checker.optimisation import Ray
 from exactbounds.checker.proof_document import TERM
 from exactbounds.checker.witness import Curve
-from exactbounds.domains.domain import Limits
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.expressions.printing import variable_text
 from exactbounds.precision import working_precision
@@ -53,7 +53,7 @@ class MinimumView(NamedTuple):
     """The `ExactValue`, if one is wanted and proved."""
 
     def text(self) -> str:
-        lo, hi = (None if end is None else rational(end) for end in self.enclosure)
+        lo, hi = each_end(rational, self.enclosure)
         lines = [claim_text(self.problem.sense, self.outcome, (lo, hi))]
         if self.missed and lo is not None and hi is not None:
             lines[0] += f", which is wider than the tolerance {exact_text(self.missed)}"
@@ -107,11 +107,11 @@ class MinimumView(NamedTuple):
         return ", ".join(f"{variable_text(name)} = {written(point[name])}" for name in self.problem.variables)
 
     def summary(self) -> str:
-        claim = claim_text(self.problem.sense, self.outcome, self._short_ends())
+        claim = claim_text(self.problem.sense, self.outcome, displayed(*self.enclosure))
         return f"{claim}{', not closed' if self.missed else ''}, {self.problem._about()}"
 
     def latex(self) -> str:
-        lo, hi = (None if end is None else number_latex(end) for end in self._short_ends())
+        lo, hi = each_end(number_latex, displayed(*self.enclosure))
         if self.outcome == "enclosed":
             interval = r"\in [" + (lo or r"-\infty") + r",\; " + (hi or r"\infty") + "]"
             claim = rf"\{self.problem.sense} f " + (f"= {lo}" if lo and lo == hi else interval)
@@ -132,12 +132,6 @@ class MinimumView(NamedTuple):
         parts = problem.objective, *problem.hypotheses, *problem.defined_where
         shown = [problem.latex(part, TERMS_DISPLAYED) for part in parts[:TERMS_DISPLAYED]]
         return r",\; ".join(shown + [r"\dots"] * (len(shown) < len(parts)))
-
-    def _short_ends(self) -> Limits:
-        lo, hi = self.enclosure
-        if lo is not None and hi is not None:
-            return displayed(lo, hi)
-        return None if lo is None else displayed(lo, lo)[0], None if hi is None else displayed(hi, hi)[1]
 
     def _curve_text(self, curve: Curve) -> str:
         def coordinate(row: tuple[fmpq, ...]) -> str:

@@ -12,8 +12,7 @@ from exactbounds.algebra.sparse import Index
 from exactbounds.checker.identity import Multiple, Refutation, Sum, Term
 from exactbounds.domains.domain import Constraint
 from exactbounds.problems.problem import Problem
-from exactbounds.results.refutation_display import Narration, sums
-from exactbounds.results.sum_display import LATEX, TEXT, Notation, is_short
+from exactbounds.results.identity_display import LATEX, TEXT, Narration, Notation, is_short, sums
 from exactbounds.sos.scaling import frame_of
 
 _SUMMANDS_SHOWN, _DIGITS_SHOWN, _CHARACTERS_SHOWN = 10, 6, 1_600

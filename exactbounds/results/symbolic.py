@@ -16,7 +16,7 @@ from exactbounds.checker.example import Example
 from exactbounds.checker.identity import local_names
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
-from exactbounds.results.refutation_display import equations
+from exactbounds.results.identity_display import equations
 
 if TYPE_CHECKING:
     import sympy

@@ -8,8 +8,8 @@ import sympy
 
 from exactbounds.checker.identity import Refutation
 from exactbounds.domains.domain import Constraint
+from exactbounds.results.identity_display import Narration, numbers_used
 from exactbounds.results.inequality_display import AS_TEXT
-from exactbounds.results.refutation_display import Narration, numbers_used
 from exactbounds.steps.reading import StepReader
 from exactbounds.steps.statement import ARBITRARY, REPEATED
 

@@ -129,7 +129,7 @@ def ctrl_c_in_the_search(monkeypatch):
 
 
 def test_ctrl_c_keeps_the_enclosure(cli, tmp_path, ctrl_c_in_the_search):
-    ctrl_c_in_the_search.setattr("exactbounds.cli.interrupts._SECONDS_OF_ECHO", 1e9)
+    ctrl_c_in_the_search.setattr("exactbounds.cli.minimum._SECONDS_OF_ECHO", 1e9)
     run = cli(*ENDLESS, "--max-seconds", "inf", "--certificate", tmp_path / "c.json")
     assert (run.status, run.err) == (130, "error: interrupted\n")
     assert_kept(run.out, tmp_path / "c.json")
@@ -137,18 +137,18 @@ def test_ctrl_c_keeps_the_enclosure(cli, tmp_path, ctrl_c_in_the_search):
 
 
 def test_a_second_ctrl_c_stops_at_once(cli, tmp_path, ctrl_c_in_the_search):
-    ctrl_c_in_the_search.setattr("exactbounds.cli.interrupts._SECONDS_OF_ECHO", -1)
-    ctrl_c_in_the_search.setattr("exactbounds.cli.interrupts._SECONDS_TO_FINISH", 60)
+    ctrl_c_in_the_search.setattr("exactbounds.cli.minimum._SECONDS_OF_ECHO", -1)
+    ctrl_c_in_the_search.setattr("exactbounds.cli.minimum._SECONDS_TO_FINISH", 60)
     run = cli(*ENDLESS, "--certificate", tmp_path / "c.json")
     assert (run.status, run.out) == (130, "") and not list(tmp_path.iterdir())
 
 
 def test_sigterm_keeps_the_enclosure_and_ends_the_process(tmp_path):
     script = (
-        "import signal, sys; from exactbounds.cli import interrupts, main, minimum\n"
+        "import signal, sys; from exactbounds.cli import main, minimum\n"
         "bar = minimum.progress_bar\n"
         "minimum.progress_bar = lambda text: signal.raise_signal(signal.SIGTERM) or bar(text)\n"
-        "interrupts._SECONDS_OF_ECHO = 1e9\n"
+        "minimum._SECONDS_OF_ECHO = 1e9\n"
         "main.main(sys.argv[1:])"
     )
     arguments = [*ENDLESS, "--max-seconds", "inf", "--certificate", tmp_path / "c.json"]

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from exactbounds.results import relaxations
+from exactbounds.results import relaxation
 
 F = "(1 - x^2)*(1 - y^2)"
 
@@ -20,8 +20,8 @@ def test_the_record(cli):
 def test_a_range_resumes_from_its_file(cli, tmp_path, monkeypatch):
     arguments = "relax", F, "--json", "--output", tmp_path / "results.jsonl"
     [first] = cli(*arguments, "-r", 4).records
-    solved, solve = [], relaxations._relaxation
-    monkeypatch.setattr(relaxations, "_relaxation", lambda *job: solved.append(job[1]) or solve(*job))
+    solved, solve = [], relaxation._relaxation
+    monkeypatch.setattr(relaxation, "_relaxation", lambda *job: solved.append(job[1]) or solve(*job))
     records = cli(*arguments, "-r", "4:6:2").records
     assert solved == [6] and records[0] == first and records[1]["bound"].startswith("-0.0088834764")
     assert cli(*arguments, "-r", 4, "--method", "schmudgen").status == 2
@@ -34,7 +34,7 @@ def test_workers_give_certificates_that_check(cli, tmp_path):
 
 
 def test_a_missing_end_is_null(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(relaxations.RelaxationProgram, "_by_point", lambda *_: None)
+    monkeypatch.setattr(relaxation.RelaxationProgram, "_by_point", lambda *_: None)
     where = "--where", "x^2 = 2", "--where", "x >= 0"
     run = cli("relax", "x^3", *where, "--json", "--certificate", tmp_path / "half.json")
     [record] = run.records

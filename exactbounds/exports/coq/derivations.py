@@ -2,6 +2,9 @@
 
 A lemma says that for all values v0, v1, ... of the variables, the line's assumptions imply its fact. The
 assumption of fact number n is always called hn, so to discharge it is to bind that name.
+
+Coq's intervals show the sign of a constant. For any other step by ball arithmetic, the export seeks another
+proof, by algebra.
 """
 
 from collections import defaultdict
@@ -10,14 +13,23 @@ from itertools import count
 from typing import NamedTuple
 
 from exactbounds.checker import derivation as rules
-from exactbounds.checker.derivation import Derivation, lines_of, polynomial_systems
+from exactbounds.checker.derivation import Derivation, Monotone, lines_of, polynomial_systems
 from exactbounds.checker.enclosure import Enclosures
-from exactbounds.exports.coq.detours import evident_part
-from exactbounds.exports.coq.formulas import Formula, Printer, not_yet, radical, require_algebraic
-from exactbounds.exports.coq.glossary import Glossary, joined, listed
+from exactbounds.exports.coq.formulas import (
+    Formula,
+    Printer,
+    applied_to,
+    joined,
+    listed,
+    not_yet,
+    radical,
+    require_algebraic,
+)
+from exactbounds.exports.coq.glossary import Glossary
 from exactbounds.exports.coq.subdivision import refutation_term
 from exactbounds.exports.coq.theorems import Theorem, source
 from exactbounds.expressions import facts, tree
+from exactbounds.expressions.balls import sign_of_constant
 from exactbounds.expressions.facts import Comparison, Fact, Universal, Whole, facts_of, polynomials_in
 from exactbounds.expressions.functions import root_index
 from exactbounds.expressions.polynomials import Polynomial
@@ -25,6 +37,9 @@ from exactbounds.expressions.strict import read_claim
 from exactbounds.expressions.tree import Claim, ForAll
 from exactbounds.problems.claims import Setting, guarded
 from exactbounds.search.lemmas.context import clash
+from exactbounds.search.lemmas.plan import settle_facts
+
+_EFFORT = 3_000
 
 
 class Shown(NamedTuple):
@@ -228,10 +243,6 @@ class Translation:
         return f"match {absurdity.term} with end"
 
 
-def applied_to(function: str, *arguments: str) -> str:
-    return f"({' '.join([function, *arguments])})"
-
-
 def conjoined(proofs: Sequence[Shown], last: Shown = _CERTAINLY) -> Shown:
     term = joined("conj", (proof.term for proof in proofs), last.term)
     return Shown(term, joined("And", (proof.condition for proof in proofs), last.condition))
@@ -244,3 +255,38 @@ def _variables(line: Derivation) -> set[str]:
         case rules.Algebra(used) | rules.Instance(used):
             names = names.union(*(each.variables for each in used))
     return names.union(line.fact.variables if isinstance(line.fact, Universal) else ())
+
+
+def exportable(fact: Fact, proofs: Iterable[Derivation], given: Sequence[Fact]) -> Derivation:
+    """The certificate's proof of the fact if Coq can follow it, and else a new one from the given facts."""
+    own = next((proof for proof in proofs if proof.fact == fact), None)
+    obstacle = "only ball arithmetic shows one of its facts" if own is None else _obstacle(own)
+    if own is not None and obstacle is None:
+        return own
+    for p in polynomials_in(fact, *given):
+        for value in p.named_values():
+            require_algebraic(value.function)
+    found = settle_facts([fact], given, [], effort=_EFFORT)
+    if type(found) is tuple and _obstacle(found[0]) is None:
+        return found[0]
+    raise not_yet(f"{obstacle}, and a short search found no other proof")
+
+
+def evident_part(line: Derivation) -> Comparison | None:
+    """Of a step by enclosures: its fact, or the negation of a premise, if that is the sign of a constant."""
+    denials = (fact.negation for fact in line.given if isinstance(fact, Comparison))
+    for fact in (line.fact, *denials):
+        if isinstance(fact, Comparison) and not fact.polynomial.variables:
+            sign = sign_of_constant(fact.polynomial)
+            if sign and fact.allows(sign):
+                return fact
+    return None
+
+
+def _obstacle(proof: Derivation) -> str | None:
+    for line in lines_of([proof]):
+        if isinstance(line.rule, Monotone):
+            return "its proof has a step by monotonicity"
+        if isinstance(line.rule, Enclosures) and evident_part(line) is None:
+            return "its proof has a step by enclosures"
+    return None

@@ -1,20 +1,26 @@
-"""Theorems that a point exists, in the wide language: a counterexample, or a point far along a ray."""
+"""Proofs that a point exists: a counterexample, or a point far along a curve, where f is past any number."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from math import prod
 
+from flint import fmpq, fmpq_poly
+
+from exactbounds.algebra.chebyshev import from_cube
+from exactbounds.algebra.monomials import Monomials, flint_terms, univariate
+from exactbounds.algebra.names import unused
 from exactbounds.checker.counterexample import Counterexample, Root
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
+from exactbounds.checker.identity import Multiple, Sum, Term, less
 from exactbounds.checker.optimisation import Ray, minimand
+from exactbounds.checker.witness import Curve, on_curve
 from exactbounds.domains.domain import Constraint
-from exactbounds.exports.coq.derivations import Shown, Translation, applied_to, assumed_by, conjoined
-from exactbounds.exports.coq.detours import exportable
-from exactbounds.exports.coq.formulas import conjunction, number
-from exactbounds.exports.coq.glossary import Images, listed
-from exactbounds.exports.coq.theorems import root_data
-from exactbounds.exports.coq.witnesses import true_at
+from exactbounds.exports.coq.derivations import Shown, Translation, assumed_by, conjoined, exportable
+from exactbounds.exports.coq.evidence import Definitions, coordinate, product
+from exactbounds.exports.coq.formulas import applied_to, conjunction, listed, number
+from exactbounds.exports.coq.glossary import Images
+from exactbounds.exports.coq.theorems import root_data, whole_coefficients
 from exactbounds.expressions import facts, tree
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, facts_of, with_terms
 from exactbounds.expressions.polynomials import Polynomial, Variable
@@ -46,7 +52,7 @@ def along_ray(problem: Optimisation, ray: Ray) -> str:
     """The file for "for each M, some point of the set has f <= M", or f >= M for a maximum."""
     in_hypotheses = (n.name for h in problem.hypotheses for n in tree.nodes(h) if isinstance(n, tree.Name))
     taken = {ray.parameter, *problem.variables, *in_hypotheses}
-    m = next(name for k in count() if (name := "M" + "_" * k) not in taken)
+    m = unused("M", taken)
     level = Polynomial.of(Variable(m)) * (-1 if problem.maximize else 1)
     far, low = Comparison(level + Variable(ray.parameter)), Comparison(level - minimand(problem))
     *inside, runs_off = (exportable(proof.fact, [proof], [ray.given]) for proof in ray.proofs)
@@ -172,3 +178,66 @@ class _Evaluation:
             return Shown(applied_to("sound []", *stated, "[]"), glossary.fact(fact))
         about, t = f"[about_root {' '.join(root_data(root))}]", self.out.values[self.t.name]
         return Shown(applied_to("sound", about, *stated, f"[{t}] known"), glossary.fact(fact))
+
+
+def true_at(witness: Counterexample, constraints: Sequence[Constraint], out: Definitions) -> list[str]:
+    """A refutation of each way in which a constraint could fail at the witness."""
+    failures = _failures(constraints)
+    if witness.root is None:
+        return ["Absurd 0"] * len(failures)
+    # Reduce modulo the root's equation, and move its interval to [-1, 1]. The checker's test on the Taylor
+    # coefficients there implies the test on the Chebyshev coefficients.
+    equation, lo, hi = fmpq_poly(whole_coefficients(witness.root)), witness.root.lo, witness.root.hi
+    coordinates, t = [fmpq_poly(list(c)) for c in witness.coordinates], univariate("t", [0, 1])
+    sides = [
+        out.restated(side, 4, Sum((product(k, times=2 / (hi - lo)),)))
+        for k, side in enumerate((1 + t, 1 - t))
+    ]
+    proofs = []
+    for failure in failures:
+        terms = (c * prod((coordinates[j] ** k for j, k in index)) for index, c in failure.terms.items())
+        quotient, remainder = divmod(sum(terms, fmpq_poly()), equation)
+        multiple = Sum((), (Multiple(2, univariate("t", (-quotient).coeffs())),))
+        reduced = out.restated(univariate("t", remainder(from_cube((lo, hi))).coeffs()), 3, multiple)
+        proofs.append(out.change([(2 * t - lo - hi) / (hi - lo)], [*sides, reduced], out.chebyshev(1, 2)))
+    return proofs
+
+
+def far_along(
+    curve: Curve, f: Monomials, sign: int, constraints: Sequence[Constraint], out: Definitions
+) -> tuple[list[Monomials], list[str]]:
+    """A point in terms of M and u, and refutations of the failures of the constraints and of f <= sign * M.
+
+    The facts are u > 0 and u w = 1, where w = 1 + M^2. The point is the curve's at s = K w. For a large K,
+    each constraint there, and -f - w too, is a power of u times a sum of even powers of M.
+    """
+    m, u = (coordinate(("M", "u"), i) for i in range(2))
+    w, failures, scale = fmpq_poly([1, 0, 1]), [*_failures(constraints), f], fmpq(1)
+    values = [on_curve(-failure, curve) for failure in failures]
+    while True:
+        rooms = [value(scale * w) / scale**k for value, k in values]
+        rooms[-1] -= w ** (values[-1][1] + 1)
+        if all(c >= 0 for room in rooms for c in room.coeffs()):
+            break
+        scale *= 2
+
+    def in_m(p: fmpq_poly) -> Monomials:
+        return Monomials.from_terms(m.variables, univariate("M", p.coeffs()).terms)
+
+    point = [in_m(fmpq_poly(list(row))(scale * w)) * (u / scale) ** curve.power for row in curve.numerators]
+    equation, images, proofs = (u * in_m(w) - 1).to_flint(), [x.to_flint() for x in point], []
+    for failure, (_, k), room in zip(failures, values, rooms, strict=True):
+        terms = [Term((0,) * k, tuple((c, m ** (j // 2)) for j, c in enumerate(room.coeffs()) if c))]
+        total = failure.to_flint().compose(*images)
+        if failure is f:
+            terms += product(times=fmpq(3, 4), root=m**0), product(root=m + fmpq(sign, 2))
+            total -= (sign * m).to_flint()
+        total -= less(m * 0, Sum(tuple(terms)), [Constraint(u)]).to_flint()
+        multiple = Multiple(1, Monomials.from_terms(m.variables, flint_terms(-total / equation)))
+        proofs.append(out.absurdity(product(2), Sum(tuple(terms), (multiple,)), known=3))
+    return point, proofs
+
+
+def _failures(constraints: Sequence[Constraint]) -> list[Monomials]:
+    """Polynomials of which one is positive if a constraint fails, in the order of the checker in Coq."""
+    return [sign * g.polynomial for g in constraints for sign in ((-1, 1) if g.relation == "=" else (-1,))]

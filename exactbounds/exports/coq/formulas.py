@@ -5,15 +5,15 @@ Coq itself confirms that the two agree.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.names import GREEK
+from exactbounds.algebra.names import GREEK, unused
 from exactbounds.algebra.rationals import exact_text, parse_rational, shortened
 from exactbounds.errors import InputError
 from exactbounds.expressions import printing, tree
@@ -77,10 +77,7 @@ def coq_names(names: Sequence[str]) -> list[str]:
     taken, chosen = set(kept), []
     for position, name in enumerate(names, start=1):
         if name not in kept:
-            name = _identifier(name) or f"v{position}"
-            while name in taken:
-                name += "_"
-            taken.add(name)
+            taken.add(name := unused(_identifier(name) or f"v{position}", taken))
         chosen.append(name)
     return chosen
 
@@ -92,6 +89,20 @@ def _identifier(name: str) -> str | None:
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,60}", name):
         return None
     return f"{name}_" if _RESERVED.fullmatch(name) else name
+
+
+def joined(constructor: str, parts: Iterable[str], last: str) -> str:
+    """From right to left."""
+    openings = [f"({constructor} {part} " for part in parts]
+    return "".join(openings) + last + ")" * len(openings)
+
+
+def listed(items: Iterable[str]) -> str:
+    return f"[{'; '.join(items)}]"
+
+
+def applied_to(function: str, *arguments: str) -> str:
+    return f"({' '.join([function, *arguments])})"
 
 
 def variable(position: int, name: str) -> Formula:
@@ -193,7 +204,7 @@ def _connected(parts: Sequence[Formula], symbol: str, constructor: str, level: i
         return last
     inner = _DISJUNCTION if level == _IMPLICATION else _NOT
     text = "".join(f"{part.within(inner)} {symbol} " for part in others)
-    data = "".join(f"({constructor} {part.data} " for part in others) + last.data + ")" * len(others)
+    data = joined(constructor, (part.data for part in others), last.data)
     return Formula(text + (last.text if last.level == level else last.within(inner)), level, data)
 
 
@@ -233,7 +244,7 @@ class Printer:
                 return comparison(list(map(self.formula, sides)), signs)
             case IsInteger(operand):
                 taken, value = {x.text for x in self.variables.values()}, self.formula(operand)
-                k = next(name for j in count() if (name := "k" + "_" * j) not in taken)
+                k = unused("k", taken)
                 return Formula(f"exists {k} : Z, {value.text} = IZR {k}", _BINDER, f"(Whole {value.data})")
             case Connective("not", (operand,)):
                 denied = self.claim(operand)
@@ -250,9 +261,7 @@ class Printer:
         return Formula(f"forall {names} : R, {body.text}", _BINDER, self.bound(node.variables, body.data))
 
     def bound(self, names: Sequence[str], body: str) -> str:
-        return (
-            "".join(f"(All {list(self.variables).index(name)} " for name in names) + body + ")" * len(names)
-        )
+        return joined("All", (str(list(self.variables).index(name)) for name in names), body)
 
     def formula(self, node: Expr) -> Formula:
         match node:

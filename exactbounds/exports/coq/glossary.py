@@ -8,23 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from exactbounds.checker.identity import local_names
 from exactbounds.exports.coq.evidence import Definitions
-from exactbounds.exports.coq.formulas import Printer, call_data, compared, function_data
+from exactbounds.exports.coq.formulas import Printer, call_data, compared, function_data, joined, listed
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, polynomials_in
 from exactbounds.expressions.meaning import applied, polynomial_of, substituted
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
 from exactbounds.expressions.tree import Claim
 
 Images = Mapping[str, Polynomial]
-
-
-def joined(constructor: str, parts: Iterable[str], last: str) -> str:
-    """From right to left."""
-    openings = [f"({constructor} {part} " for part in parts]
-    return "".join(openings) + last + ")" * len(openings)
-
-
-def listed(items: Iterable[str]) -> str:
-    return f"[{'; '.join(items)}]"
 
 
 class Glossary:

@@ -68,10 +68,8 @@ def refutation_term(proof: Refutation, hypotheses: Sequence[Constraint], out: De
     if not has_subdivision([proof]):
         return out.refutation(proof, Facts.of(hypotheses))
     if isinstance(proof, Cases):
-        p = proof.polynomial
-        nonnegative = refutation_term(proof.nonnegative, [*hypotheses, Constraint(p)], out)
         return out.cases(
-            p, nonnegative, refutation_term(proof.negative, [*hypotheses, Constraint(-p, ">")], out)
+            proof.polynomial, *(refutation_term(*case, out) for case in proof.branches(hypotheses))
         )
     if not (isinstance(proof, Subdivision) and proof.summands):
         raise InputError("a subdivision that follows an identity, or that has no steps, cannot be exported")

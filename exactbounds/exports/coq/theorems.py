@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import resources
-from itertools import count
 
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.monomials import Monomials, univariate
+from exactbounds.algebra.names import unused
 from exactbounds.checker.counterexample import Counterexample, Root
 from exactbounds.exports.coq import formulas
 from exactbounds.exports.coq.evidence import Definitions
@@ -61,8 +61,7 @@ class Theorem:
 
     @cached_property
     def any_number(self) -> Formula:
-        name = next(name for k in count() if (name := "M" + "_" * k) not in self.all_names.values())
-        return Formula(name, 0, "(Var 0)")
+        return Formula(unused("M", self.all_names.values()), 0, "(Var 0)")
 
     def for_all(
         self, hypotheses: Sequence[Formula], conclusion: Formula, proofs: Sequence[str] | None

@@ -12,7 +12,7 @@ from exactbounds import InputError, export, minimum, prove
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.enclosure import BoxLeaf, Enclosures
 from exactbounds.checker.inequality import InequalityCertificate
-from exactbounds.exports.coq import detours
+from exactbounds.exports.coq import derivations as translation
 from exactbounds.exports.coq.derivations import derived_for_all
 from exactbounds.expressions.facts import ABSURD, claim_of, facts_of, laws_of
 from exactbounds.expressions.meaning import polynomial_of
@@ -161,7 +161,7 @@ def by_an_enclosure():
 
 def test_an_enclosure_on_a_range_is_replaced_or_else_refused_by_name(monkeypatch):
     assert statement(by_an_enclosure()) == "forall x : R, x >= 1 -> x <= 2 -> Rabs x > 0"
-    monkeypatch.setattr(detours, "settle_facts", lambda *args, **kwargs: NotFound(()))
+    monkeypatch.setattr(translation, "settle_facts", lambda *args, **kwargs: NotFound(()))
     with pytest.raises(InputError, match="a step by enclosures, and a short search found no other proof"):
         by_an_enclosure()
 

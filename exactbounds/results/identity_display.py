@@ -1,12 +1,16 @@
-"""A refutation as an argument that a reader can check by hand, in text, LaTeX or SymPy.
+"""Sums of squares and refutations, as an argument that a reader can check by hand, in text, LaTeX or SymPy.
 
 The negated claim, -p > 0 or -p >= 0, is a factor of some terms of an identity. Those move to the other side,
 so that the identity reads m * p = (terms that are at least 0).
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
 
+from flint import fmpq
+
+from exactbounds.algebra.monomials import Monomials
+from exactbounds.algebra.rationals import exact_text, number_latex, sympy_rational
 from exactbounds.algebra.typesetting import aligned
 from exactbounds.checker.identity import (
     Cases,
@@ -20,13 +24,77 @@ from exactbounds.checker.identity import (
 )
 from exactbounds.checker.minimum import Subdivision
 from exactbounds.domains.domain import Constraint
-from exactbounds.results.sum_display import LATEX, Notation, sum_sympy
+from exactbounds.expressions.printing import LATEX_SIGNS
 from exactbounds.sos.system import content
 
 if TYPE_CHECKING:
     import sympy
 
 _WIDTH = 100
+
+
+class Notation(NamedTuple):
+    number: Callable[[fmpq], str]
+    polynomial: Callable[[Monomials], str]
+    bracket: str
+    times: str
+    is_latex: bool = False
+
+    def factor(self, polynomial: Monomials) -> str:
+        """In brackets, unless it is one variable. It starts with a positive term if it can, as in 1 - x^2."""
+        text, terms = self.polynomial(polynomial), polynomial.terms
+        plus = Monomials.from_terms(polynomial.variables, {i: c for i, c in terms.items() if c > 0})
+        if text.startswith("-") and plus.terms:
+            text = f"{self.polynomial(plus)} - {self.polynomial(polynomial - plus)[1:]}"
+        is_variable = polynomial.degree == 1 and list(terms.values()) == [1]
+        return text if is_variable else self.bracket.format(text)
+
+    def square(self, weight: fmpq, root: Monomials, factors: Sequence[str] = ()) -> str:
+        """weight * factors * root^2, without any factor 1."""
+        if root.degree == 0:
+            weight *= root.terms.get((), 0) ** 2
+        parts = (
+            [self.number(weight)] * (weight != 1)
+            + [*factors]
+            + [self.factor(root) + "^2"] * (root.degree > 0)
+        )
+        return self.times.join(parts) or "1"
+
+    def summands(self, whole: Sum, factors: Sequence[str]) -> list[str]:
+        """One for each square and each multiple. `factors` writes each hypothesis, by name or by `factor`."""
+        squares = [
+            self.square(*square, [factors[k] for k in term.factors])
+            for term in whole.terms
+            for square in term.squares
+        ]
+        return squares + [self.factor(q) + self.times + factors[k] for k, q in whole.multiples]
+
+
+TEXT = Notation(exact_text, str, "({})", "*")
+LATEX = Notation(number_latex, Monomials.latex, r"\left({}\right)", r"\,", is_latex=True)
+
+
+def is_short(whole: Sum, characters: int = 1_200) -> bool:
+    """Whether it can be written exactly in about so many characters."""
+    squares = [square for term in whole.terms for square in term.squares]
+    polynomials = [root for _, root in squares] + [q for _, q in whole.multiples]
+    numbers = [w for w, _ in squares] + [c for polynomial in polynomials for c in polynomial.terms.values()]
+    return sum(6 + number.height_bits() // 2 for number in numbers) <= characters
+
+
+def sum_sympy(whole: Sum, hypotheses: Sequence[Constraint]) -> "sympy.Expr":
+    """With its squares and products unexpanded."""
+    import sympy
+
+    def product(numbers: Sequence[int], last: "sympy.Expr") -> "sympy.Expr":
+        # SymPy would multiply a number into a sum, and so hide the structure.
+        return sympy.Mul(*(hypotheses[k].polynomial.to_sympy() for k in numbers), last, evaluate=False)
+
+    terms = [
+        product(factors, sympy.Add(*(sympy_rational(w) * root.to_sympy() ** 2 for w, root in squares)))
+        for factors, squares in whole.terms
+    ]
+    return sympy.Add(*terms, *(product([k], q.to_sympy()) for k, q in whole.multiples))
 
 
 class Sentence(NamedTuple):
@@ -53,8 +121,8 @@ def identities(
 ) -> Iterator[tuple[Sum, Sequence[Constraint]]]:
     """Each sum in the order of the argument, with the constraints that it may use."""
     if isinstance(refutation, Cases):
-        yield from identities(refutation.nonnegative, [*constraints, Constraint(refutation.polynomial)])
-        yield from identities(refutation.negative, [*constraints, Constraint(-refutation.polynomial, ">")])
+        for case, assumed in refutation.branches(constraints):
+            yield from identities(case, assumed)
     elif isinstance(refutation, Identity):
         yield refutation.sum, constraints
         if refutation.then is not None:
@@ -127,12 +195,7 @@ class Narration(NamedTuple):
         yield from self._steps(refutation, constraints, 0)
 
     def compared(self, formula: str, sign: str) -> str:
-        signs = {">=": r"\ge", "<=": r"\le"} if self._is_latex else {}
-        return f"{formula} {signs.get(sign, sign)} 0"
-
-    @property
-    def _is_latex(self) -> bool:
-        return self.notation.times == LATEX.times
+        return f"{formula} {LATEX_SIGNS.get(sign, sign) if self.notation.is_latex else sign} 0"
 
     def shows_zero(self, refutation: Refutation) -> bool:
         """Whether it writes the claim's polynomial with the equalities alone."""
@@ -149,13 +212,10 @@ class Narration(NamedTuple):
 
     def _steps(self, refutation: Refutation, known: Sequence[Constraint], depth: int) -> Iterator[Sentence]:
         if isinstance(refutation, Cases):
-            p = refutation.polynomial
-            for sign, case, assumed in (
-                (">=", refutation.nonnegative, Constraint(p)),
-                ("<", refutation.negative, Constraint(-p, ">")),
-            ):
-                yield Sentence("Case {}.", (self.compared(self.notation.polynomial(p), sign),), depth)
-                yield from self._steps(case, [*known, assumed], depth + 1)
+            p = self.notation.polynomial(refutation.polynomial)
+            for sign, (case, assumed) in zip((">=", "<"), refutation.branches(known), strict=True):
+                yield Sentence("Case {}.", (self.compared(p, sign),), depth)
+                yield from self._steps(case, assumed, depth + 1)
             return
         if isinstance(refutation, Conclusion):
             yield self._subdivision(cast(Subdivision, refutation), known, depth)
@@ -210,10 +270,10 @@ class Narration(NamedTuple):
             terms.append(f"{'+' if scale > 0 else '-'} {notation.square(abs(scale), q**0, others)}")
         first, *terms = terms or ["0"]
         first = "-" * first.startswith("-") + first.removeprefix("+ ").removeprefix("- ")
-        if len(line := " ".join([left, "=", first, *terms])) <= _WIDTH * (1 + self._is_latex):
+        if len(line := " ".join([left, "=", first, *terms])) <= _WIDTH * (1 + notation.is_latex):
             yield Sentence("{}", (line,), depth)
             return
-        margin = r"\quad {} " if self._is_latex else " " * (len(left) + 1 if len(left) < 24 else 2)
+        margin = r"\quad {} " if notation.is_latex else " " * (len(left) + 1 if len(left) < 24 else 2)
         lines = [f"{left} = {first}"] if len(left) < 24 else [left, f"{margin}= {first}"]
         yield from (Sentence("{}", (line,), depth) for line in [*lines, *(margin + term for term in terms)])
 

@@ -1,17 +1,38 @@
-"""exactbounds export"""
+"""The commands that read a certificate: `check` and `export`."""
+
+import sys
 
 import click
 
-from exactbounds.cli.files import destination_option
-from exactbounds.cli.options import limit_option
+from exactbounds.cli import options
+from exactbounds.cli.output import print_answer, progress_bar
+
+
+@click.command("check")
+@click.argument("file")
+@options.json_option
+@options.limit_option
+def check_command(file: str, as_json: bool) -> None:
+    """Check a certificate, trusting nothing that the solver did.
+
+    FILE comes from the --certificate option of another command; - is standard input. The exit status is
+    0 if it proves its claim, 1 if it does not, and 2 if it is malformed or past a limit.
+    """
+    from exactbounds.checker.verdict import check
+
+    with progress_bar("checking"):
+        verdict = check(file)
+    print_answer(verdict, as_json)
+    if not verdict:
+        sys.exit(1)
 
 
 @click.command("export")
 @click.argument("file")
 @click.option("--to", type=click.Choice(["coq"], case_sensitive=False), default="coq", show_default=True)
-@destination_option("-o --output", "Write to this file.  [default: standard output]")
-@limit_option
-def command(file: str, to: str, output: str | None) -> None:
+@options.output_option
+@options.limit_option
+def export_command(file: str, to: str, output: str | None) -> None:
     """Turn a certificate into a theorem that Coq checks.
 
     FILE comes from the --certificate option of prove, decompose, relax or minimum; - is standard input.

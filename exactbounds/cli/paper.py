@@ -1,4 +1,4 @@
-"""exactbounds table"""
+"""The commands that recompute the paper's numbers: `constants` and `table`."""
 
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from exactbounds.cli import options
-from exactbounds.cli.output import print_json, print_table, progress_bar
+from exactbounds.cli.output import print_answer, print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
     from exactbounds.paper.tables import TableCell
@@ -14,12 +14,28 @@ if TYPE_CHECKING:
 _DECIMALS_SHOWN = 8
 
 
+@click.command("constants")
+@click.option("--degree", type=int, metavar="D", required=True, help="The degree d, at least 1.")
+@options.json_option
+@options.limit_option
+def constants_command(degree: int, as_json: bool) -> None:
+    """Print the constants psi(d), c_d and C_d of Lemma 2.2.
+
+    c_d is the largest absolute value of a coefficient of T_d, found at x^(d - 2 psi(d)), and
+    C_d = d^2 (1 + 2 c_d).
+    """
+    from exactbounds.paper.lemma_constants import constants
+
+    result = constants(degree)
+    print_answer(result, as_json)
+
+
 @click.command("table")
 @click.argument("number", type=click.Choice(["1", "2"]), metavar="1|2")
 @options.digits_option
 @options.json_option
 @options.limit_option
-def command(number: str, digits: int, as_json: bool) -> None:
+def table_command(number: str, digits: int, as_json: bool) -> None:
     """Recompute a table of the paper, and compare its values.
 
     Table 1 has f^(r) for eight test functions. Table 2 sets four of them against the sum-of-squares bound
