@@ -32,17 +32,19 @@ def is_solved(solver: Any) -> bool:
 
 def farkas_ray(solver: Any) -> list[float]:
     """Multipliers of the rows that show the program to be infeasible. Empty if there are none."""
-    _, has_ray, ray = solver.getDualRay() if solver.getModelStatus().name == "kInfeasible" else (0, False, 0)
+    if solver.getModelStatus().name != "kInfeasible":
+        return []
+    _, has_ray, ray = solver.getDualRay()
     return ray.tolist() if has_ray else []
 
 
 def greatest_first_weight(
     vectors: np.ndarray, target: np.ndarray, is_signed: np.ndarray
-) -> tuple[np.ndarray, np.ndarray] | None:
+) -> tuple[np.ndarray, np.ndarray | None] | None:
     """Weights that combine the vectors to the target, and are not negative unless they are signed.
 
     Also the dual solution y, which minimises target . y. Its product is 1 with the first vector, 0 with the
-    other signed ones, and at least 0 with the rest.
+    other signed ones, and at least 0 with the rest. If there is no such y, the weights combine to 0 instead.
     """
     solver, free = simplex_solver(20 * len(vectors)), np.full(len(target), np.inf)
     solver.setOptionValue("time_limit", max(deadline() - monotonic(), 0.0))
@@ -53,5 +55,7 @@ def greatest_first_weight(
     solver.addRows(len(vectors), lower, upper, len(rows), starts, columns, vectors[rows, columns])
     solver.run()
     check_time()
+    if not is_solved(solver):
+        return (np.array(ray), None) if (ray := farkas_ray(solver)) else None
     solution = solver.getSolution()
-    return (np.array(solution.row_dual), np.array(solution.col_value)) if is_solved(solver) else None
+    return np.array(solution.row_dual), np.array(solution.col_value)

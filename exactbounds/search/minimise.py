@@ -1,7 +1,7 @@
 """The minimum of a polynomial on a set, as the sum of the minima of summands that share no variable."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -25,7 +25,7 @@ from exactbounds.limits import check_time, time_budget
 from exactbounds.search.branching.cells import Cell, excluders
 from exactbounds.search.branching.floors import floor_of_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, OutOfBudgetError, best_floor
-from exactbounds.search.schedule import Steps, run
+from exactbounds.search.schedule import run
 from exactbounds.search.summand import SummandSearch
 from exactbounds.search.vertices import VertexSearch, suits_vertices
 
@@ -82,7 +82,7 @@ class Minimiser:
         except (OutOfTimeError, OutOfBudgetError):
             self.ran_out = self._budget.proof_bytes_left >= 0
 
-    def steps(self) -> Steps[None]:
+    def steps(self) -> Generator[float, None, None]:
         """The search as a strategy. The summands take turns."""
         if self._constant is None:
             self._separate()

@@ -4,13 +4,15 @@ The rival copes with high degrees in many variables, and with ranges that only l
 starts late, since its proofs are long and its bounds are never exact.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Generator
+from typing import TYPE_CHECKING, cast
 
 from flint import fmpq
 
 from exactbounds.algebra.cliques import MANY_VARIABLES
 from exactbounds.algebra.rationals import on_grid
 from exactbounds.checker.optimisation import minimand
+from exactbounds.checker.witness import Witness
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
 from exactbounds.search.branching.tree import Budget
@@ -35,11 +37,10 @@ class ModelSearch(Minimiser):
         self._problem = problem
         self._levels: Levels | None = None
 
-    def steps(self) -> Steps[None]:
+    def steps(self) -> Generator[float, None, None]:
         rival = self._by_branching()
         yield from race(Entrant(self._by_engine()), Entrant(rival, _SHARE_OF_THE_RIVAL, _HEAD_START))
         yield from within(_EFFORT_ALONE, rival)
-        return None
 
     def _by_engine(self) -> Steps[bool]:
         yield from super().steps()
@@ -84,5 +85,5 @@ class ModelSearch(Minimiser):
             return Found("empty", (None, None), None, derivation=levels.absurdity)
         if levels.level is None or (own.enclosure[0] is not None and own.enclosure[0] >= levels.level):
             return own
-        found = self.enclosed(levels.level, own.witness)
+        found = self.enclosed(levels.level, cast(Witness | None, own.witness))
         return found._replace(derivation=levels.proofs(found.enclosure[0])[0])

@@ -30,7 +30,7 @@ from exactbounds.search.branching.cliques import by_cliques
 from exactbounds.search.branching.cube import CubeSearch
 from exactbounds.search.branching.descent import CubeDescent, incumbent_on_box
 from exactbounds.search.branching.floors import exact_floor, frames, lagrange_floor, proving
-from exactbounds.search.branching.products import by_products
+from exactbounds.search.branching.products import ProductSearch
 from exactbounds.search.branching.relaxations import RelaxedSearch
 from exactbounds.search.branching.squares import without_squares
 from exactbounds.search.branching.tree import Budget, Floor, Node, best_floor
@@ -42,6 +42,7 @@ Work = Generator[float, None, None]
 _TURNS_ON_UNBOUNDED_SETS = ((0, 400), (0, 1000), (2, 4000), (4, 20_000))  # a rise in degree, and an effort
 _EXACTNESS_IN_A_BOX, _EXACTNESS_ON_A_SET = 120, 1000  # The least effort in `sharpen`.
 _MOST_FIRST_DESCENTS, _COST_OF_A_DESCENT = 16, 5
+_FEW_LINEAR_PARTS = 10  # Linear relaxations mostly close within so many parts or never, so their share falls.
 _CURVES_IN_A_TURN = 4
 _AFFORDABLE_AT_FIRST = 500  # A dense relaxation that costs more gives way to one on cliques.
 _HASTE_IN_DOUBT = 4  # A stalled relaxation is solved precisely once the tree has cost this part of that.
@@ -129,10 +130,15 @@ class SummandSearch:
             yield self._sparse.cost
             self._sparse.descend()
 
-    def by_products(self) -> Work:
-        point, floor = (yield from by_products(self._whole)), self._whole.node.floor
-        if point and not (floor and self.incumbent.consider([Witness(point)], floor.bound, is_sharp=True)):
-            self._starts.append(point)
+    def by_products(self, most_parts: float = math.inf) -> Work:
+        """Branch and bound on linear relaxations, with ever fewer descents from their solutions."""
+        search = self._products
+        while search.count < most_parts and (cost := search.cost) is not None:
+            yield cost * (1 + search.count / _FEW_LINEAR_PARTS)
+            self._budget.spend_node()
+            if (guess := search.step()) and search.is_at_milestone:
+                yield _COST_OF_A_DESCENT
+                self.offer(guess)
 
     def by_multistart(self) -> Work:
         """Each better point is tried with Lagrange's multipliers."""
@@ -262,9 +268,11 @@ class SummandSearch:
                     )
 
     def offer(self, point: Point) -> None:
-        """Searches from a guess, once a local search is under way."""
+        """Searches from a guess. One that comes before the local search has begun is its first start."""
         if self._on_set or self._subdivision:
             self._descent.offer(point)
+        else:
+            self._starts.append(point)
 
     def is_closed(self, slack: fmpq) -> bool:
         return self.is_void or ((gap := self.gap) is not None and gap <= slack)
@@ -336,6 +344,10 @@ class SummandSearch:
         return plan if plan.cliques else None
 
     @cached_property
+    def _products(self) -> ProductSearch:
+        return ProductSearch(self._whole, self.incumbent, self._tolerance)
+
+    @cached_property
     def _sparse(self) -> SparseDescent:
         cliques = cast(Plan, self._clique_plan).cliques
         return SparseDescent(self.incumbent, *self._problem, self._tolerance, cliques)
@@ -358,10 +370,15 @@ class SummandSearch:
         return from_monomials(self._cell.goal.p)
 
 
-AT_FIRST = Strategy(SummandSearch.by_products), Strategy(SummandSearch.by_multistart, start=30)
+AT_FIRST = Strategy(lambda search: search.by_products(1)), Strategy(SummandSearch.by_multistart, start=30)
 _SPARSE = Strategy(SummandSearch.on_few_cliques, start=60)
 ON_A_BOX = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.1, start=60), _SPARSE
-ON_A_SET = Strategy(SummandSearch.by_parts), Strategy(SummandSearch.by_prover, share=0.25, start=30), _SPARSE
+ON_A_SET = (
+    Strategy(SummandSearch.by_parts),
+    Strategy(SummandSearch.by_prover, share=0.25, start=30),
+    _SPARSE,
+    Strategy(SummandSearch.by_products),
+)
 IN_A_CELL = (
     Strategy(lambda _, cube: cube.steps()),
     Strategy(lambda _, cube: without_squares(cube), share=4, start=20),

@@ -1,16 +1,19 @@
 """A part of the set with its place in the proof, and the cuts that make it smaller at no cost."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import count, product
+from math import prod
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq
 
 from exactbounds.algebra.frames import Frame, Point
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import exponent_of, power_of_two
+from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two, round_down
+from exactbounds.algebra.sparse import Index, total_degree
 from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.coefficients import taylor_bound
 from exactbounds.checker.flaw import Flaw
@@ -85,6 +88,42 @@ class Cell(NamedTuple):
             if cell.goal.ranges[i] != (ends := (values[0], values[-1])):
                 [cell] = cell.at_roots(number, [ends])
         return cell
+
+
+Moments = Mapping[Index, float]
+"""The values that a relaxation gives the monomials of a goal."""
+
+
+def mean_of(moments: Moments, count: int) -> np.ndarray:
+    return np.array([moments.get(((i, 1),), 0.0) for i in range(count)])
+
+
+def parts(cell: Cell, moments: Moments) -> list[Cell]:
+    """Cuts the variable in whose terms the moments are furthest from those of a single point."""
+    goal, blame = cell.goal, np.zeros(len(cell.box))
+    mean = mean_of(moments, len(cell.box)).tolist()
+    room = [1 if None in ends else 1.01 - x * x for x, ends in zip(mean, goal.ranges, strict=True)]
+    for p, relation in [(goal.p, "="), *((g.polynomial, g.relation) for g in goal.constraints)]:
+        size = sum((abs(c) for index, c in p.terms.items() if index), fmpq(0)) or 1
+        terms = [
+            (index, float(max(min(c / size, 2), -2)), prod(mean[i] ** k for i, k in index))
+            for index, c in p.terms.items()
+        ]
+        is_met = relation != "=" and sum(c * value for _, c, value in terms) > 0
+        for index, c, value in terms:
+            error = abs(moments.get(index, 0) - value) + 1e-3 if total_degree(index) > 1 else 1e-9
+            for i, k in index:
+                blame[i] += k * abs(c) * error * room[i] * (1e-3 if is_met else 1)
+    i = int(np.argmax(blame))
+    if choice := cell.choices().get(i):
+        return cell.at_roots(choice[0], [(x, x) for x in choice[1]])
+    lo, hi = goal.ranges[i]
+    if lo is not None and hi is not None:
+        return cell.split(i, fmpq(round(6 * mean[i]), 8))
+    at = round_down(exactly(mean[i]), 2)
+    return cell.split(
+        i, lo + 1 if lo is not None and at <= lo else hi - 1 if hi is not None and at >= hi else at
+    )
 
 
 class Excluder(NamedTuple):

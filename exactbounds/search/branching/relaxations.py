@@ -1,6 +1,5 @@
 """Branch and bound on a bounded part of any set, by a relaxation on each of a few parts."""
 
-import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -23,7 +22,7 @@ from exactbounds.points.moments import conditional_point
 from exactbounds.sdp.enclosure import ValueEnclosure
 from exactbounds.sdp.rounding import ExactPrimal, nearby_squares
 from exactbounds.sdp.solve import solve
-from exactbounds.search.branching.cells import Cell, excluders
+from exactbounds.search.branching.cells import Cell, excluders, mean_of, parts
 from exactbounds.search.branching.floors import moments_of
 from exactbounds.search.branching.tree import Budget, Floor, Frontier
 from exactbounds.sos.plans import (
@@ -124,7 +123,7 @@ class RelaxedSearch:
         node.improve(self._shortcut(cell))
         found = None if node.floor and node.floor.reaches(self._goal) else self._relax(cell, self._plan)
         if not (node.floor and node.floor.reaches(self._goal)):
-            for child in self._parts(cell, found.moments if found else {}):
+            for child in parts(cell, found.moments if found else {}):
                 self._enqueue(node.bound(bound), child)
         # Once the tree has cost as much as a higher degree would, that is tried on the whole cell.
         higher = self._plan_of(self._raised.degree + 2)
@@ -165,7 +164,7 @@ class RelaxedSearch:
 
     def _sample(self, cell: Cell, moments: dict[Index, float], plan: Plan) -> None:
         """Local searches from the mean of the pseudo-moments, and from a point with their covariance."""
-        mean, cliques = self._mean(moments), plan.cliques or [tuple(range(self._n))]
+        mean, cliques = mean_of(moments, self._n), plan.cliques or [tuple(range(self._n))]
         other = conditional_point(moments, cliques, self._n, self._random)
         for start in (mean, other) if cell is self.whole else (other,) if self._is_discrete else (mean,):
             self._descent.offer(cell.frame.point_outward(list(map(exactly, start.clip(-1, 1).tolist()))))
@@ -180,28 +179,6 @@ class RelaxedSearch:
             size = len(goal.p.terms) + sum(len(g.polynomial.terms) for g in goal.constraints)
             self._budget.proof_bytes_left -= _BYTES_PER_TERM * size
             self._frontier.push(bound, cell.node, cell)
-
-    def _mean(self, moments: dict[Index, float]) -> np.ndarray:
-        return np.array([moments.get(((i, 1),), 0.0) for i in range(self._n)])
-
-    def _parts(self, cell: Cell, moments: dict[Index, float]) -> list[Cell]:
-        """Cut the variable in whose terms the pseudo-moments are furthest from those of a single point."""
-        goal, mean, blame = cell.goal, self._mean(moments).tolist(), np.zeros(self._n)
-        for p, relation in [(goal.p, "="), *((g.polynomial, g.relation) for g in goal.constraints)]:
-            size = sum((abs(c) for index, c in p.terms.items() if index), fmpq(0)) or 1
-            terms = [
-                (index, float(max(min(c / size, 2), -2)), math.prod(mean[i] ** k for i, k in index))
-                for index, c in p.terms.items()
-            ]
-            is_met = relation != "=" and sum(c * value for _, c, value in terms) > 0
-            for index, c, value in terms:
-                error = abs(moments.get(index, 0) - value) + 1e-3 if total_degree(index) > 1 else 1e-9
-                for i, k in index:
-                    blame[i] += k * abs(c) * error * (1 - mean[i] ** 2 + 0.01) * (1e-3 if is_met else 1)
-        i = int(np.argmax(blame))
-        if choice := cell.choices().get(i):
-            return cell.at_roots(choice[0], [(x, x) for x in choice[1]])
-        return cell.split(i, fmpq(round(6 * mean[i]), 8))
 
 
 def relaxed(goal: Goal, plan: Plan, level: fmpq, tolerance: fmpq) -> Relaxed:
