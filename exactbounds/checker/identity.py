@@ -21,7 +21,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactbounds.algebra.cliques import Positions
-from exactbounds.algebra.monomials import Monomials, from_ring, height_bits, in_ring
+from exactbounds.algebra.monomials import Monomials, from_ring, height_bits, in_ring, product
 from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.flaw import require
 from exactbounds.domains.domain import Constraint
@@ -130,13 +130,19 @@ def less(p: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> Monom
             return tuple(range(len(p.variables)))
         return tuple(sorted(set().union(*map(occurring, polynomials))))
 
+    rest = defaultdict(fmpq, p.terms)
     totals: dict[Positions, fmpq_mpoly] = defaultdict(int)
     for numbers, squares in summands.terms:
         factors = _within_limits([hypothesis(k).polynomial for k in numbers])
+        require(all(weight > 0 for weight, _ in squares), "the weight of a square is not positive")
+        if all(root.terms.keys() == {()} for _, root in squares):  # The commonest case needs no ring.
+            number = sum(weight * root.terms[()] ** 2 for weight, root in squares)
+            for index, c in reduce(product, [g.terms for g in factors] or [{(): fmpq(1)}]).items():
+                rest[index] -= number * c
+            continue
         sigmas: dict[Positions, fmpq_mpoly] = defaultdict(int)
         ring: Positions | None = None
         for weight, root in squares:
-            require(weight > 0, "the weight of a square is not positive")
             needed = variables_of(root, *factors)
             ring = ring if ring is not None and set(needed).issubset(ring) else needed
             sigmas[ring] += _times(expanded := in_ring(root.terms, ring), expanded) * weight
@@ -147,7 +153,6 @@ def less(p: Monomials, summands: Sum, hypotheses: Sequence[Constraint]) -> Monom
         ring = variables_of(q, h := hypothesis(number).polynomial)
         totals[ring] += _times(in_ring(q.terms, ring), in_ring(h.terms, ring))
 
-    rest = defaultdict(fmpq, p.terms)
     for ring, total in totals.items():
         for index, c in from_ring(total, ring).items():
             rest[index] -= c

@@ -7,7 +7,7 @@ while sin(x)^2 + cos(x)^2 and 1 are different polynomials: that takes a law.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from math import comb, prod
 from typing import Any, TypeAlias
 
@@ -16,7 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from exactbounds.algebra.expansion import require_digits
 from exactbounds.algebra.monomials import Monomials, flint_terms
 from exactbounds.algebra.names import natural_key
-from exactbounds.algebra.sparse import Terms, dense_index
+from exactbounds.algebra.sparse import Terms, dense_index, renumbered
 from exactbounds.limits import require_memory, require_within
 
 _FEW_TERMS = 2_000
@@ -86,7 +86,7 @@ class Polynomial:
             return value
         if isinstance(value, Variable | NamedValue):
             return cls([value], ring(1).gen(0))
-        return cls([], ring(0).constant(value))
+        return _constant(value)
 
     @classmethod
     def from_terms(cls, unknowns: Sequence[Unknown] | Mapping[int, Unknown], terms: Terms) -> "Polynomial":
@@ -106,9 +106,7 @@ class Polynomial:
 
     def monomials(self, unknowns: Sequence[Unknown], names: Sequence[str]) -> Monomials:
         """As an ordinary polynomial, with a name for each of these unknowns."""
-        places = [unknowns.index(unknown) for unknown in self.unknowns]
-        terms = self._terms.items()
-        return Monomials.from_terms(names, {tuple(sorted((places[k], d) for k, d in i)): c for i, c in terms})
+        return Monomials.from_terms(names, renumbered(self._terms, list(map(unknowns.index, self.unknowns))))
 
     @cached_property
     def _terms(self) -> Terms:
@@ -225,6 +223,11 @@ class Polynomial:
 
 
 Operand: TypeAlias = Polynomial | Variable | NamedValue | fmpq | int
+
+
+@lru_cache(maxsize=64)
+def _constant(value: fmpq | int) -> Polynomial:
+    return Polynomial([], ring(0).constant(value))
 
 
 def unknowns_of(polynomials: Iterable[Polynomial]) -> tuple[Unknown, ...]:

@@ -28,14 +28,18 @@ SHORTCUTS = {
 VALLEY = "100*x^4 - 200*x^2*y + x^2 - 2*x + 100*y^4 - 200*y^2*z + 101*y^2 - 2*y + 100*z^2 + 2"
 """Rosenbrock's, multiplied out: typed squares would be kept."""
 WELLS = " + ".join(f"x{i}^4 - x{i}^2 + x{i}*x{i + 1}/3 + x{i}/7" for i in range(11)) + " + x11^4"
-POOL = "x*z = 0, y*w = 0, x + y + z + w = 7, 2*x - y + z <= 5, y*z <= 6"
+PAIRS = "a*x = 0, b*y = 0, c*z = 0, 2*a + 4*b + c + x = 19, 5*b - 3*c + y = 9, 4*a + 2*b - c + z = 15"
 MINIMA = {
     ("ON_A_BOX", 1): ("x^6 + y^6 + z^6 - 3*x^2*y^2*z^2", {}, 200),
     ("ON_A_SET", 1): ("x^4*y^2 + x^2*y^4 + 1 - 3*x^2*y^2", {"domain": "real"}, 160),
     ("IN_A_CELL", 1): (VALLEY, {"box": (-5, 10)}, 50),
     ("ON_A_BOX", 2): (WELLS, {"box": (-2, 2)}, 180),
     ("ON_A_SET", 2): (WELLS, {"domain": "real"}, 180),
-    ("ON_A_SET", 3): ("x^2 - 3*x*y - y - z^2 + w", {"where": POOL, "box": (0, 9)}, 200),
+    ("ON_A_SET", 3): (
+        "2*a - b + 5*c + 3*x + 5*y - 3*a*b + x*y - 5*c*x",
+        {"where": PAIRS, "box": (0, 20)},
+        68,
+    ),
     ("IN_A_CELL", 2): ("(x^2 + y^2 + z^2 + w^2 - 1)^2 + x*y*z/10 + w/50", {}, 900),
 }
 """The first row of each table is the branch and bound itself, which the others help."""
