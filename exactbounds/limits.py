@@ -5,9 +5,8 @@ import mmap
 import operator
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from pathlib import Path
 from time import monotonic
 from typing import Any
 
@@ -126,8 +125,9 @@ def require_memory(size_in_bytes: int, what: str) -> None:
 
 def _address_space_in_use() -> int:
     """In bytes, on Linux. Elsewhere it is not known, and counts as 0."""
-    usage = Path("/proc/self/statm")
-    return int(usage.read_text().split()[0]) * mmap.PAGESIZE if usage.exists() else 0
+    with suppress(OSError), open("/proc/self/statm", "rb") as usage:
+        return int(usage.read().split()[0]) * mmap.PAGESIZE
+    return 0
 
 
 def whole_number(value: Any, what: str, *, least: int = 0) -> int:

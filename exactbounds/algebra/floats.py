@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly
-from numpy.typing import NDArray
 
 from exactbounds.algebra.rationals import rational
 from exactbounds.errors import InputError
@@ -67,7 +66,7 @@ class Floats:
         return Floats(polynomials, self.positions, [s for s in self.scales for _ in self.positions])
 
 
-def float_arrays(coordinates: Sequence[Any]) -> list[NDArray[np.float64]]:
+def float_arrays(coordinates: Sequence[Any]) -> list[np.ndarray]:
     """The coordinates as real arrays of one shape."""
     try:
         arrays = [

@@ -1,5 +1,7 @@
 """The entry point: commands, exit statuses and messages."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -90,6 +92,9 @@ def commands() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        # The process is ours. As it ends, Python would search all that it has imported for garbage.
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

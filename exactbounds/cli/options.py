@@ -14,7 +14,6 @@ from typing import Any
 
 import click
 
-from exactbounds.atomic import Identity, file_identity, require_writable, source_identity, stream_identity
 from exactbounds.limits import DEFAULT_LIMITS, override_limits, time_budget
 from exactbounds.upper.methods import METHODS, SCHMUDGEN
 
@@ -75,18 +74,22 @@ def destination_option(flags: str, description: str, *, required: bool = False) 
 
 def reserve_destination(path: str) -> None:
     """Refuses a file that cannot be written, or that this run already reads or writes."""
+    from exactbounds.atomic import file_identity, require_writable, stream_identity
+
     if not path.startswith("/dev/"):  # Whoever names /dev/stdout means that stream.
         _files_in_use().add(stream_identity(sys.stdout))
     require_writable(path, beside=_files_in_use())
     _files_in_use().add(file_identity(path))
 
 
-def _files_in_use() -> set[Identity | None]:
+def _files_in_use() -> set[Any]:
     return click.get_current_context().meta.setdefault(__name__, set())
 
 
 def _noted_source(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
     if path is not None:
+        from exactbounds.atomic import file_identity, source_identity
+
         _files_in_use().add(source_identity(path))
         # An .nl file keeps the names of its variables in this one.
         if os.path.isfile(columns := os.path.splitext(path)[0] + ".col"):

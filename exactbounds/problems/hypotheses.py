@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq
 
 from exactbounds.domains.domain import Constraint
-from exactbounds.domains.kinds import NAMED_KINDS
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import facts_of
@@ -298,6 +297,8 @@ def domain_name(domain: object) -> str:
 def named_set(domain: object, variables: tuple[str, ...]) -> list[Constraint]:
     if (name := domain_name(domain)) == "real":
         return []
+    from exactbounds.domains.kinds import NAMED_KINDS
+
     if name not in NAMED_KINDS:
         raise InputError(f"there is no domain {domain!r}; the domains are {', '.join(NAMED_KINDS)} and real")
     return list(NAMED_KINDS[name].standard(variables))

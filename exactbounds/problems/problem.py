@@ -16,7 +16,6 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.names import name_latex, name_text
 from exactbounds.algebra.rationals import exact_text, fraction, number_latex, shortened
 from exactbounds.algebra.typesetting import TERMS_DISPLAYED, displayed_formula
-from exactbounds.domains.box import Box
 from exactbounds.domains.domain import Domain, Limits
 from exactbounds.expressions.printing import LATEX_SIGNS
 from exactbounds.problems.constraints import as_written
@@ -94,6 +93,8 @@ class Problem(Plottable):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_ranges" in state:  # pickled when every set was a box
+            from exactbounds.domains.box import Box
+
             state["_domain"] = Box(state["_given"].variables, state.pop("_ranges"))
         vars(self).update(state)
 

@@ -22,13 +22,14 @@ from exactbounds.checker.identity import (
     is_strict,
     nodes_of,
 )
-from exactbounds.checker.minimum import Subdivision
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.printing import LATEX_SIGNS
 from exactbounds.sos.system import content
 
 if TYPE_CHECKING:
     import sympy
+
+    from exactbounds.checker.minimum import Subdivision
 
 _WIDTH = 100
 
@@ -218,7 +219,7 @@ class Narration(NamedTuple):
                 yield from self._steps(case, assumed, depth + 1)
             return
         if isinstance(refutation, Conclusion):
-            yield self._subdivision(cast(Subdivision, refutation), known, depth)
+            yield self._subdivision(cast("Subdivision", refutation), known, depth)
             return
         yield Sentence("Expanding shows that", (), depth)
         yield from self._equation(refutation.sum, known, depth + 1)
@@ -244,7 +245,7 @@ class Narration(NamedTuple):
         )
         yield from self._steps(refutation.then, following, depth)
 
-    def _subdivision(self, leaf: Subdivision, known: Sequence[Constraint], depth: int) -> Sentence:
+    def _subdivision(self, leaf: "Subdivision", known: Sequence[Constraint], depth: int) -> Sentence:
         count = sum(len(summand.steps) for summand in leaf.summands)
         means = f"A subdivision of the set in {count} step{'s' * (count > 1)}, which a certificate holds,"
         means = means if count else "Bounding each term on the box"

@@ -22,7 +22,6 @@ from exactbounds.checker.inequality import (
 )
 from exactbounds.expressions.tree import PI, ZERO, Chain, Claim, Expr, Name, Neg, added
 from exactbounds.problems.claims import Implication
-from exactbounds.results.derivation_display import argument
 from exactbounds.results.fact_display import Pen, counterexample
 from exactbounds.results.identity_display import (
     LATEX,
@@ -81,6 +80,8 @@ def evidence(certificate: InequalityCertificate, notation: Notation, shorten: bo
         yield from counterexample(implication, point, pen)
         return
     if certificate.derivations is not None:
+        from exactbounds.results.derivation_display import argument
+
         yield from argument(implication, certificate.derivations, pen, shorten)
         return
     hypotheses = (polynomial := multiplied_out(implication)).hypotheses

@@ -7,7 +7,7 @@ the system, the line is cut into pieces on which Fekete-Lukacs shows some hypoth
 from collections.abc import Callable
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -17,8 +17,10 @@ from exactbounds.checker.counterexample import Counterexample, Root, sign_at, si
 from exactbounds.checker.identity import Cases, Identity, Refutation
 from exactbounds.errors import ProofError
 from exactbounds.limits import check_time
-from exactbounds.sos.fekete_lukacs import EndSquare, squares_between
 from exactbounds.sos.system import Relation, Summand, System
+
+if TYPE_CHECKING:
+    from exactbounds.sos.fekete_lukacs import EndSquare
 
 _HIGH_DEGREE = 24
 _MOST_ZEROS_AT_EASE = 100
@@ -301,7 +303,9 @@ def _outward_cut(lo: _End | None, hi: _End | None) -> fmpq | None:
     return None if is_outward else fmpq(-1 if hi else 1)
 
 
-def _squares(p: fmpq_poly, lo: _End | None, hi: _End | None) -> list[EndSquare] | fmpq:
+def _squares(p: fmpq_poly, lo: _End | None, hi: _End | None) -> "list[EndSquare] | fmpq":
+    from exactbounds.sos.fekete_lukacs import squares_between
+
     return squares_between(p, lo and lo.place, hi and hi.place)
 
 

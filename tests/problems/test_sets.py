@@ -59,6 +59,27 @@ def test_constraints_in_text(text):
 
 
 @pytest.mark.parametrize(
+    ("conditions", "box"),
+    [
+        ("0 < x < 1, 3 >= y >= 2", [(0, 1), (2, 3)]),
+        ("1 > x >= 0, y = 2 .. 3", [(0, 1), (2, 3)]),
+        ("x in (-inf, 1], -inf < y <= 2", [(-inf, 1), (-inf, 2)]),
+        ("x, y >= 1/2", [(Fraction(1, 2), inf)] * 2),
+        ("0 < x, y", [(0, inf)] * 2),
+        ("x real, y in [0, inf[", [REAL, (0, inf)]),
+    ],
+)
+def test_a_range_means_the_same_in_the_text_and_beside_it(conditions, box):
+    for problem in as_problem(f"x - y for {conditions}"), as_problem("x - y", where=conditions):
+        assert [problem.box[name] for name in "xy"] == box and not problem.where
+
+
+def test_a_number_beside_an_infinite_end_is_no_range():
+    with pytest.raises(InputError, match="infinity"):
+        as_implication("5 < 1 < inf")
+
+
+@pytest.mark.parametrize(
     ("where", "options"),
     [
         ("1 - x^2 >= 0, y*(1 - y) >= 0", {"box": [(-1, 1), (0, 1)]}),

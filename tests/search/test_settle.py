@@ -172,3 +172,5 @@ def test_a_small_claim_does_not_import_scipy():
     script = f"import sys, exactbounds; [str(exactbounds.prove(c)) for c in {claims}]; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "numpy" in loaded.split() and not {"scipy", "sympy", "matplotlib"} & set(loaded.split())
+    unneeded = "domains.kinds", "checker.minimum", "checker.fields", "results.derivation_display", "atomic"
+    assert not {f"exactbounds.{name}" for name in unneeded} & set(loaded.split())

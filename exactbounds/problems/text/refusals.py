@@ -40,24 +40,17 @@ _AS_A_FACTOR = rf"{_END}(?= *+[*/](?!\*))"
 _IN_A_BASE = rf"0(?:[xX][0-9a-fA-F]++|[oO][0-7]++|[bB][01]++){_END}"
 # What it may be, how that looks, and how it looks where a product is never meant.
 _LOOKALIKES = [
-    (meaning, re.compile(doubtful), re.compile(certain))
-    for meaning, doubtful, certain in [
-        (
-            "a hexadecimal, octal or binary integer",
-            _IN_A_BASE,
-            _IN_A_BASE,
-        ),
-        (
-            "a binary exponent, as in Sollya, or a bigfloat of Maxima",
-            rf"[0-9.]++[bB][-+]?[0-9]++{_END}",
-            rf"1[bB][-+][0-9]++{_END}|(?:1|{_DECIMAL})[bB][-+]?[0-9]++{_AS_A_FACTOR}",
-        ),
-        (
-            "a number with a suffix, as in C",
-            rf"(?:{_DECIMAL}(?:[fFlLqQ]|[qQ][-+]?[0-9]++)|[0-9]++(?:U?LL?|u?ll|ul)){_END}",
-            rf"{_DECIMAL}(?:[fFlL]|[qQ][-+]?[0-9]++){_AS_A_FACTOR}",
-        ),
-    ]
+    ("a hexadecimal, octal or binary integer", _IN_A_BASE, _IN_A_BASE),
+    (
+        "a binary exponent, as in Sollya, or a bigfloat of Maxima",
+        rf"[0-9.]++[bB][-+]?[0-9]++{_END}",
+        rf"1[bB][-+][0-9]++{_END}|(?:1|{_DECIMAL})[bB][-+]?[0-9]++{_AS_A_FACTOR}",
+    ),
+    (
+        "a number with a suffix, as in C",
+        rf"(?:{_DECIMAL}(?:[fFlLqQ]|[qQ][-+]?[0-9]++)|[0-9]++(?:U?LL?|u?ll|ul)){_END}",
+        rf"{_DECIMAL}(?:[fFlL]|[qQ][-+]?[0-9]++){_AS_A_FACTOR}",
+    ),
 ]
 
 
@@ -103,10 +96,12 @@ def check_lookalikes(tokens: Tokens) -> None:
 
     A letter that also occurs where it cannot be part of a number is a variable beyond doubt.
     """
-    found = []
+    if "nv" not in tokens.kinds:
+        return
+    found, patterns = [], [(meaning, re.compile(a), re.compile(b)) for meaning, a, b in _LOOKALIKES]
     for pair in re.finditer("nv", tokens.kinds):
         at = pair.start()
-        for meaning, doubtful, certain in _LOOKALIKES:
+        for meaning, doubtful, certain in patterns:
             if match := doubtful.match(tokens.text, tokens.starts[at]):
                 found.append((at, match[0], meaning, certain.match(tokens.text, tokens.starts[at])))
                 break
