@@ -5,65 +5,156 @@ SciPy takes longer to import than a small claim takes to prove, so each function
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from functools import cached_property
+from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly
+from flint import arb, ctx, fmpq, fmpq_mpoly
 
+from exactbounds.algebra.monomials import flint_terms
 from exactbounds.algebra.rationals import rational
+from exactbounds.algebra.sparse import Terms
 from exactbounds.errors import InputError
 from exactbounds.limits import check_time
 
 _FEW_ROWS = 12  # Up to this, `nonnegative_fit` does without SciPy.
+_BITS_IN_RANGE = 1_000  # Of a fraction that `float` can convert.
+
+
+def as_floats(numbers: Sequence[fmpq]) -> np.ndarray:
+    """One that is too large becomes infinite."""
+    return np.array([float(x if x.height_bits() < _BITS_IN_RANGE else arb(x)) for x in numbers])
+
+
+def as_balls(numbers: Sequence[fmpq]) -> np.ndarray:
+    """At the working precision."""
+    return np.array(list(map(arb, numbers)), dtype=object)
+
+
+# Arb's own power of a ball around 0 is NaN.
+_ball_powers = np.frompyfunc(lambda x, k: x**k if k < 2 or x != 0 else prod([x] * k), 2, 1)
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. Entries in the same place add up."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    def dense(self, height: int, width: int) -> np.ndarray:
+        matrix = np.zeros((height, width), self.values.dtype)
+        np.add.at(matrix, (self.rows, self.columns), self.values)
+        return matrix
+
+
+class _Sums:
+    """Each term is a coefficient times some entries of a table. Those with the same labels are added."""
+
+    def __init__(self, labels: np.ndarray, coefficients: np.ndarray, factors: np.ndarray) -> None:
+        order = np.lexsort(labels[::-1])
+        self.labels, self.coefficients, self.factors = labels[:, order], coefficients[order], factors[order]
+        self.starts = np.flatnonzero(np.diff(self.labels, prepend=-1).any(axis=0))
+        self.places = self.labels[:, self.starts]
+
+    def __call__(self, coefficients: np.ndarray, table: np.ndarray) -> np.ndarray:
+        terms = coefficients[self.coefficients]
+        for column in self.factors.T:
+            check_time()
+            terms = terms * table[..., column]
+        return np.add.reduceat(terms, self.starts, axis=-1)
 
 
 class Floats:
-    """Some polynomials in the variables at these positions, each divided by its entry of `scales`."""
+    """Some polynomials, the *rows*, with their first and second derivatives.
 
-    def __init__(
-        self,
-        polynomials: Sequence[fmpq_mpoly],
-        positions: Sequence[int],
-        scales: Sequence[fmpq] | None = None,
-    ) -> None:
-        self.polynomials, self.positions = polynomials, positions
-        self.scales = scales or [max(map(abs, p.coeffs()), default=fmpq(1)) for p in polynomials]
-        row_of: dict[tuple[int, ...], int] = {}
-        places = [
-            [row_of.setdefault(tuple(map(int, e)), len(row_of)) for e in p.monoms()] for p in polynomials
-        ]
-        self.coefficients = np.zeros((len(row_of), len(polynomials)))
-        for column, (rows, p, scale) in enumerate(zip(places, polynomials, self.scales, strict=True)):
-            self.coefficients[rows, column] = [float(c / scale) for c in p.coeffs()]
-        exponents = [[e[k] for k in positions] for e in row_of]
-        self.exponents = np.array(exponents, dtype=int).reshape(len(row_of), len(positions))
-        # In many variables most exponents are 0, so each row lists the others first and is cut short.
-        most = np.count_nonzero(self.exponents, axis=1).max(initial=0)
-        self._columns = np.argsort(self.exponents == 0, axis=1, kind="stable")[:, :most].copy()
-        self._powers = np.take_along_axis(self.exponents, self._columns, axis=1)
+    A point is an array of floats, or of balls, which are then evaluated at the working precision. The cost
+    is in proportion to the number of terms, however many variables there are.
+    """
 
-    def monomials(self, points: np.ndarray) -> np.ndarray:
-        if points.ndim == 1:
-            return (points[self._columns] ** self._powers).prod(axis=1)
-        values = np.ones((len(self.exponents), len(points)))
-        for x, exponents in zip(points.T, self.exponents.T, strict=True):
-            check_time()
-            used = np.flatnonzero(exponents)
-            values[used] *= np.vander(x, exponents.max(initial=0) + 1, increasing=True).T[exponents[used]]
-        return values.T
+    def __init__(self, rows: Sequence[Terms]) -> None:
+        self.rows = rows
+        terms = [(k, index, c) for k, row in enumerate(rows) for index, c in (row or {(): fmpq()}).items()]
+        self._exact, self._converted = [fmpq(c) for *_, c in terms], dict[int, np.ndarray]()
+        # A factor is a position and a degree. The first is 1, and fills up the shorter terms.
+        factors = sorted({(0, 0), *(factor for _, index, _ in terms for factor in index)})
+        self._positions, self._degrees = np.array(factors).T
+        number = {factor: k for k, factor in enumerate(factors)}
+        width = max([1, *(len(index) for _, index, _ in terms)])
+        numbers = [[*map(number.__getitem__, index), *[0] * (width - len(index))] for _, index, _ in terms]
+        labels = np.array([[k for k, _, _ in terms]], dtype=int)
+        self._values = _Sums(labels, np.arange(len(terms)), np.array(numbers, dtype=int).reshape(-1, width))
+        self.size = self._values.factors.size
 
-    def __call__(self, point: np.ndarray) -> np.ndarray:
-        return self.monomials(point) @ self.coefficients
+    @classmethod
+    def normalised(cls, polynomials: Sequence[fmpq_mpoly]) -> "Floats":
+        """Each is divided by its largest coefficient."""
+        return cls([flint_terms(_normalised(p)) for p in polynomials])
 
-    def relative(self, points: np.ndarray) -> np.ndarray:
-        """Each value over the sum of the sizes of its terms."""
-        monomials = self.monomials(points)
-        return monomials @ self.coefficients / (abs(monomials) @ abs(self.coefficients) + 1e-300)
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        """The values. Many points at once give a line of values for each."""
+        return self._values(self._coefficients(x), self._table(x, 0))
 
-    def derivatives(self) -> "Floats":
-        """Of the first polynomial by each variable, then of the second, and so on."""
-        polynomials = [p.derivative(k) for p in self.polynomials for k in self.positions]
-        return Floats(polynomials, self.positions, [s for s in self.scales for _ in self.positions])
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """For each row, the sum of the sizes of its terms."""
+        return self._values(abs(self._coefficients(x)), abs(self._table(x, 0)))
+
+    def relative(self, x: np.ndarray) -> np.ndarray:
+        return self(x) / (self.sizes(x) + 1e-300)
+
+    def jacobian(self, x: np.ndarray) -> Entries:
+        rows, columns = self._slopes.places
+        return Entries(rows, columns, self._slopes(self._coefficients(x), self._table(x, 1)))
+
+    def hessian(self, x: np.ndarray, weights: np.ndarray) -> Entries:
+        """Of the sum of the rows, each with its weight."""
+        owners, rows, columns = self._curvatures.places
+        values = self._curvatures(self._coefficients(x), self._table(x, 2))
+        return Entries(rows, columns, values * weights[owners])
+
+    def _table(self, x: np.ndarray, order: int) -> np.ndarray:
+        """The value of each factor, then its first derivative, and so on up to the order."""
+        x, k = x[..., self._positions], self._degrees
+        raised, multiples = _ball_powers if x.dtype == object else np.power, [1, k, k * (k - 1)][: order + 1]
+        return np.concatenate([raised(x, np.maximum(k - j, 0)) * m for j, m in enumerate(multiples)], axis=-1)
+
+    def _coefficients(self, x: np.ndarray) -> np.ndarray:
+        bits = ctx.prec if x.dtype == object else 0
+        if bits not in self._converted:
+            self._converted[bits] = (as_balls if bits else as_floats)(self._exact)
+        return self._converted[bits]
+
+    @cached_property
+    def _slopes(self) -> _Sums:
+        return self._derivative(self._values)
+
+    @cached_property
+    def _curvatures(self) -> _Sums:
+        return self._derivative(self._slopes)
+
+    def _derivative(self, sums: _Sums) -> _Sums:
+        """By the product rule. The position of the factor that is differentiated becomes one more label."""
+        orders, numbers = np.divmod(sums.factors, len(self._degrees))
+        term, slot = np.nonzero(orders < self._degrees[numbers])
+        factors = sums.factors[term]
+        factors[np.arange(len(term)), slot] += len(self._degrees)
+        labels = np.vstack([sums.labels[:, term], self._positions[numbers[term, slot]]])
+        return _Sums(labels, sums.coefficients[term], factors)
+
+
+def coefficient_columns(polynomials: Sequence[fmpq_mpoly]) -> np.ndarray:
+    """A column for each polynomial, whose largest entry has size 1, and a row for each monomial."""
+    row_of: dict[object, int] = {}
+    places = [[row_of.setdefault(exponents, len(row_of)) for exponents in p.monoms()] for p in polynomials]
+    matrix = np.zeros((len(row_of), len(polynomials)))
+    for column, (rows, p) in enumerate(zip(places, polynomials, strict=True)):
+        matrix[rows, column] = list(map(float, _normalised(p).coeffs()))
+    return matrix
+
+
+def _normalised(p: fmpq_mpoly) -> fmpq_mpoly:
+    return p / max(map(abs, p.coeffs()), default=1)
 
 
 def float_arrays(coordinates: Sequence[Any]) -> list[np.ndarray]:

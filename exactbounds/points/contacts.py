@@ -15,8 +15,10 @@ from exactbounds.expressions.facts import Comparison, Fact
 from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import Landscape, Point, rounded
+from exactbounds.points.model import CriticalPoint
+from exactbounds.points.newton import refined
 from exactbounds.points.proposals import Constants, eliminated, may_hold
-from exactbounds.points.stationary import CriticalPoint, descended, promising, refined
+from exactbounds.points.stationary import local_minimum, promising
 from exactbounds.precision import working_precision
 
 _NEWTON_STEPS = 60
@@ -76,7 +78,7 @@ class Contacts:
         if not self.is_interval:
             objective = relative(p, size)
             fresh = islice(promising(self.landscape, objective, self.turn, self.nodes), self.starts)
-            ends = filter(None, (descended(self.landscape, objective, x) for x in (*self.last, *fresh)))
+            ends = filter(None, (local_minimum(self.landscape, objective, x) for x in (*self.last, *fresh)))
             distinct = {tuple(round(float(x), 3) for x in end.point.values()): end for end in ends}
             found += map(self._refined, distinct.values())
             found.sort(key=lambda point: self.landscape.value(objective, point))
@@ -87,7 +89,7 @@ class Contacts:
         """Newton's method fails on a line of minimisers, such as a form has, until a coordinate is held."""
         free = sorted(found.free, key=lambda name: abs(found.point[name]))
         for count in range(len(free), max(len(free) - _MOST_HELD - 1, 0), -1):
-            found = refined(self.landscape, replace(found, free=free[:count]), self.bits, self.depth)
+            found = refined(replace(found, free=free[:count]), self.bits, self.depth)
         return found.point
 
     def _on_the_line(self, p: Polynomial) -> Iterator[Point]:

@@ -62,15 +62,14 @@ def _simple(domain: Domain, base: Point) -> Iterator[list[Laurent]]:
 def _followed(local: LocalProblem, base: Point, seed: int) -> Iterator[list[Laurent]]:
     """The line, and the powers of s, that fit the local minimisers within two large radii."""
     found = []
-    x: np.ndarray | None = np.random.default_rng(seed).uniform(*local.limits(3))
+    x = np.random.default_rng(seed).uniform(*local.limits(3))
     for radius in (4.0, 64.0, 4096.0, 4096.0 * 64):
-        if (
-            x is None
-            or (x := local.descend(x, radius)) is None
-            or (radius > 64 and abs(x).max() < radius / 2)
-        ):
+        if (end := local.descend(x, radius)) is None:
             break
-        found.append(local.frame.point_outward(list(map(exactly, x.tolist()))))
+        x = local.in_floats(point := tuple(end.point.values()))
+        if radius > 64 and abs(x).max() < radius / 2:
+            break
+        found.append(point)
     if len(found) < 3:
         return
     near, far = found[-2:]

@@ -10,7 +10,7 @@ from random import Random
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from exactbounds.algebra.floats import Floats
+from exactbounds.algebra.floats import Floats, as_floats
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import exponents_of, positions_of
 from exactbounds.algebra.real_roots import Zero, points_between, real_zeros
@@ -35,8 +35,9 @@ _SLICED_ROUNDINGS = 0, 2, 4, 12, 22  # The places on the ladder at which equalit
 def simple_witness(system: System) -> Counterexample | None:
     positions = system.positions
     grid, equalities = _grid(len(positions)), system.ideal.basis
-    points = np.array([float(x) for x in _SIMPLE])[grid]
-    values = Floats([*equalities, *system.inequalities.values()], positions).relative(points)
+    points = np.zeros((len(grid), system.ring.nvars()))
+    points[:, positions] = as_floats(_SIMPLE)[grid]
+    values = Floats.normalised([*equalities, *system.inequalities.values()]).relative(points)
     values[:, : len(equalities)] = -abs(values[:, : len(equalities)])
     # With long coefficients, a strict inequality may hold by less than float64 can see.
     is_fine = any(c.height_bits() > 40 for p in system.inequalities.values() for c in p.coeffs())

@@ -5,7 +5,7 @@ Values are midpoints of balls, whose precision grows where terms cancel and whos
 
 import math
 import random
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -15,11 +15,9 @@ from exactbounds.checker.enclosure import side
 from exactbounds.expressions.balls import ball
 from exactbounds.expressions.facts import Comparison, Either, Fact, Whole, free_variables, polynomials_in
 from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.points.model import FIRST_BITS, Extent, Point
 from exactbounds.precision import working_precision
 
-Point = Mapping[str, fmpq]
-
-FIRST_BITS = 128
 _GOOD_BITS = 40
 _LARGEST, _SMALLEST = arb((1, 4_000)), arb((1, -100_000))
 _SIMPLE = 0, 1, -1, 2, 0.5, -2, 3, -0.5
@@ -79,7 +77,7 @@ class End(NamedTuple):
     near: fmpq
 
 
-class Landscape:
+class Landscape(Extent):
     def __init__(self, facts: Sequence[Fact], variables: Iterable[str] = (), most_bits: int = 0) -> None:
         self.facts, self.names = facts, sorted(free_variables(*facts).union(variables))
         self.most_bits = max(most_bits, useful_bits(polynomials_in(*facts)))
@@ -91,8 +89,12 @@ class Landscape:
                 self._narrow(*found)
             elif isinstance(fact, Comparison | Either):
                 self.constraints.append(fact)
+        super().__init__({name: (lo and lo.near, hi and hi.near) for name, (lo, hi) in self.ends.items()})
         wholes = (fact.polynomial.unknown for fact in facts if isinstance(fact, Whole))
         self.integers = {u.name for u in wholes if isinstance(u, Variable)}
+        moving = (name for name, (lo, hi) in self.ends.items() if lo is None or lo != hi)
+        self.continuous = [name for name in moving if name not in self.integers]
+        """The variables that are neither fixed nor whole."""
         self.cost = cost_of(polynomials_in(*self.constraints))
 
     def _narrow(self, name: str, constant: Polynomial, which: Sequence[int]) -> None:
@@ -103,21 +105,10 @@ class Landscape:
             if near is not None and (known is None or (near < known.near if k else near > known.near)):
                 self.ends[name][k] = End(constant, near)
 
-    def range(self, name: str) -> tuple[fmpq | None, fmpq | None]:
-        lo, hi = self.ends[name]
-        return lo and lo.near, hi and hi.near
-
-    def unit(self, name: str, x: fmpq) -> fmpq:
-        """The length of a long step from x."""
-        (lo, hi), size = self.range(name), max(abs(x), fmpq(1))
-        return size if lo is None or hi is None or hi <= lo else min(size, hi - lo)
-
-    def admissible(self, name: str, x: fmpq) -> fmpq:
-        """The nearest number of the range, and a whole one for an integer."""
-        lo, hi = self.range(name)
-        if name in self.integers:
-            x, lo, hi = fmpq(x.round()), lo and fmpq(lo.ceil()), hi and fmpq(hi.floor())
-        return lo if lo is not None and x < lo else hi if hi is not None and x > hi else x
+    def constants_at_ends(self, point: Point, free: Collection[str] = ()) -> dict[str, Polynomial]:
+        """For the other coordinates that are at an end of their range, that end: it may be pi/2."""
+        ends = ((name, end) for name in self.names if name not in free for end in self.ends[name] if end)
+        return {name: end.constant for name, end in ends if point[name] == end.near}
 
     def value(self, p: Polynomial, point: Point) -> float:
         """NaN where it has none."""

@@ -1,155 +1,149 @@
-"""Local search under constraints, in float64. It only proposes points."""
+"""The local search that improves an incumbent, for a polynomial on any set."""
 
-import warnings
-from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import Floats, independent
+from exactbounds.algebra.floats import as_floats
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import exactly
-from exactbounds.blas import one_blas_thread
-from exactbounds.domains.domain import Domain, Limits
-from exactbounds.limits import check_time
-from exactbounds.points.newton import lagrange_point
+from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of, power_of_two
+from exactbounds.checker.witness import Witness
+from exactbounds.domains.domain import Domain, Limits, clipped
+from exactbounds.points.descent import descended
+from exactbounds.points.incumbent import Incumbent
+from exactbounds.points.model import CriticalPoint, Extent, Program
+from exactbounds.points.newton import refined
+from exactbounds.points.repair import witnesses
+from exactbounds.points.rounding import recognised, simple_points
 from exactbounds.sos.scaling import ScaledProblem, frame_of
 
-Function = Callable[[np.ndarray], np.ndarray]
-
-
-def local_minimiser(
-    values: Function, slopes: Function, is_equality: np.ndarray, start: np.ndarray, bounds: np.ndarray
-) -> np.ndarray:
-    """Minimise the first value while each of the others is 0, or at least 0, by SciPy's SLSQP.
-
-    `slopes` gives a row for each value, and `bounds` has a row of lower ends and a row of upper ends.
-    """
-    from scipy.optimize import minimize
-
-    def objective(x: np.ndarray) -> float:
-        check_time()
-        return values(x)[0]
-
-    # SLSQP cannot take equalities that depend on each other.
-    equalities, generic = 1 + np.flatnonzero(is_equality), np.random.default_rng(0).normal(start, 0.1)
-    equalities = equalities[independent(slopes(generic)[equalities].T)]
-    constraints = [
-        {"type": kind, "fun": lambda x, k=rows: values(x)[k], "jac": lambda x, k=rows: slopes(x)[k]}
-        for kind, rows in (("eq", equalities), ("ineq", 1 + np.flatnonzero(~is_equality)))
-        if len(rows)
-    ]
-    with warnings.catch_warnings(), one_blas_thread():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SciPy 1.13 says it of rounding
-        return minimize(
-            objective,
-            start,
-            jac=lambda x: slopes(x)[0],
-            method="SLSQP",
-            bounds=bounds.T,
-            constraints=constraints,
-            options={"maxiter": 100 + 5 * len(start), "ftol": 1e-14},
-        ).x.clip(*bounds)
-
-
-class Stationary(NamedTuple):
-    """A point in the frame, the variables that are not at an end, and the constraints that are tight."""
-
-    point: Point
-    free: list[int]
-    active: list[int]
-    multipliers: Point | None = None
-    """One for each tight constraint, if Newton's method has solved Lagrange's conditions."""
+_RADII = (1.0, 3.0, 1.0, 30.0, 0.1, 3.0, 0.005)  # Within which the starts are drawn, in turn.
+_FAR = 1e4
+_NOISE = fmpq(1, 10**8)  # Of a value from float64.
+_LEAST_BITS = 200
+_SPARE_DIGITS = 8
 
 
 class LocalProblem(ScaledProblem):
-    """A problem in the frame of a box that holds its minimisers, in float64."""
+    """Descent works in floats, in the frame of a box that holds the minimisers. All else is outside it."""
 
-    def __init__(self, f: Monomials, domain: Domain, box: tuple[Limits, ...]) -> None:
+    def __init__(
+        self, f: Monomials, domain: Domain, box: tuple[Limits, ...], is_sparse: bool = False
+    ) -> None:
         super().__init__(
             f, domain.constraints, frame_of(f, Domain(domain.variables, box, domain.constraints))
         )
-        self.domain, self.n = domain, len(box)
-        self.objective, self.constraints = (
-            self.target.to_flint(),
-            [g.polynomial.to_flint() for g in self.hypotheses],
-        )
-        self.is_equality = np.array([g.relation == "=" for g in domain.constraints], dtype=bool)
-        self.ends = [
-            [None if end is None else (end - centre) / scale for end in ends]
-            for ends, centre, scale in zip(domain.ranges, self.frame.centre, self.frame.scale, strict=True)
+        self.f, self.domain, names = f, domain, domain.variables
+        ranges = dict(zip(names, domain.ranges, strict=True))
+        self._outer = Program(Extent(ranges, self.frame), f, domain.constraints, is_sparse)
+        self._ends = [
+            (lo if lo is None else (lo - centre) / scale, hi if hi is None else (hi - centre) / scale)
+            for (lo, hi), centre, scale in zip(
+                domain.ranges, self.frame.centre, self.frame.scale, strict=True
+            )
         ]
-        self._values = Floats([self.objective, *self.constraints], range(self.n))
-        self._slopes = self._values.derivatives()
+        self._inner = Program(
+            Extent(dict(zip(names, self._ends, strict=True))), self.target, self.hypotheses, is_sparse
+        )
 
     def in_floats(self, point: Point) -> np.ndarray:
         """From the user's coordinates to those of the frame."""
-        return np.array(list(map(_float, self.frame.point_inward(point))))
-
-    def value_at(self, point: Point) -> fmpq:
-        return self.offset + self.size * self.objective(*point)
+        return as_floats(self.frame.point_inward(point)).clip(-1e200, 1e200)
 
     def limits(self, radius: float) -> np.ndarray:
-        """The lower and the upper ends, with the radius for those that are further out."""
-        rows = [
-            [s * radius if e is None else _float(e) for s, e in zip((-1, 1), ends, strict=True)]
-            for ends in self.ends
-        ]
-        return np.array(rows).reshape(-1, 2).T.clip(-radius, radius)
-
-    def gradients(self, x: np.ndarray) -> np.ndarray:
-        """Of the objective, and then of each constraint."""
-        return self._slopes(x).reshape(-1, self.n)
-
-    def descend(self, start: np.ndarray, radius: float) -> np.ndarray | None:
-        """A local minimiser within the radius, or None if the search does not reach the set."""
-        x = start.clip(*self.limits(radius))
-        for _ in range(3):  # Each round is scaled at the point where the last one ended.
-            x, before = self._sequential_quadratic(x, radius), x
-            if not np.isfinite(x).all() or np.allclose(x, before, 1e-5, 1e-9):
-                break
-        distances = self._distances(x)
-        misses = np.where(self.is_equality, abs(distances), -distances)
-        return x if np.isfinite(x).all() and misses.max(initial=0) < 1e-6 else None
-
-    def located(self, x: np.ndarray) -> Stationary:
-        point, free = list(map(exactly, x.tolist())), []
-        for i, ends in enumerate(self.ends):
-            near = [
-                end for end in ends if end is not None and abs(_float(end) - x[i]) < 1e-9 * (1 + abs(x[i]))
-            ]
-            point[i] = near[0] if near else point[i]
-            free += [] if near else [i]
-        return Stationary(
-            tuple(point), free, np.flatnonzero(self.is_equality | (self._distances(x) < 1e-7)).tolist()
+        """In the frame, the lower and the upper ends, with the radius for those that are further out."""
+        ends = np.array(
+            [[np.nan if end is None else as_floats([end])[0] for end in pair] for pair in self._ends]
         )
+        return np.where(np.isnan(ends), [-radius, radius], ends).reshape(-1, 2).T.clip(-radius, radius)
 
-    def polished(self, found: Stationary, bits: int) -> Stationary | None:
-        """Newton's method on Lagrange's conditions."""
-        point, free, active, _ = found
-        solved = lagrange_point(self.objective, [self.constraints[k] for k in active], point, free, bits)
-        return solved and Stationary(solved[0], free, active, solved[1])
-
-    def _distances(self, x: np.ndarray) -> np.ndarray:
-        """About how far inside each constraint the point is, relative to its size."""
-        slopes = np.linalg.norm(self.gradients(x)[1:] * (1 + abs(x)), axis=1)
-        return self._values(x)[1:] / (slopes + 1e-6)
-
-    def _sequential_quadratic(self, start: np.ndarray, radius: float) -> np.ndarray:
-        units = np.maximum(abs(start), 1)
-        weights = 1 / np.maximum(np.linalg.norm(self.gradients(start) * units, axis=1), 1e-7)
-
-        found = local_minimiser(
-            lambda z: self._values(z * units) * weights,
-            lambda z: self.gradients(z * units) * units * weights[:, None],
-            self.is_equality,
-            start / units,
-            self.limits(radius) / units,
-        )
-        return found * units
+    def descend(self, start: np.ndarray, radius: float) -> CriticalPoint | None:
+        """From a start in the frame to a local minimiser within the radius, in the user's coordinates."""
+        names, extent = self.domain.variables, self._inner.extent
+        inside = {x: extent.admissible(x, exactly(u)) for x, u in zip(names, start.tolist(), strict=True)}
+        if (found := descended(self._inner, inside, names, radius=radius)) is None:
+            return None
+        point = self.frame.point_outward([found.point[name] for name in names])
+        return replace(found, point=dict(zip(names, point, strict=True)), program=self._outer)
 
 
-def _float(x: fmpq) -> float:
-    return float(max(min(x, fmpq(10**200)), fmpq(-(10**200))))
+class SetDescent:
+    """The `Descent` for any set."""
+
+    def __init__(self, incumbent: Incumbent, local: LocalProblem, tolerance: fmpq) -> None:
+        self.incumbent, self.local, self._tolerance = incumbent, local, tolerance
+        self.stationary: tuple[Point, dict[int, fmpq]] | None = None
+        """The local minimiser near the witness, and the multipliers by the constraints' negative indices."""
+        self._random, self._turn = np.random.default_rng(0), 0
+        self._seen: set[tuple[float, ...]] = set()
+        origin = tuple(clipped(fmpq(0), ends) for ends in incumbent.ranges)
+        incumbent.consider([Witness(origin)], is_sharp=True)
+
+    def descend(self) -> None:
+        self._turn += 1
+        self._search_from(self._start())
+
+    def offer(self, point: Point) -> None:
+        self.incumbent.consider([Witness(point)])
+        self._search_from(self.local.in_floats(point))
+
+    def _start(self) -> np.ndarray:
+        return self._random.uniform(*self.local.limits(_RADII[self._turn % len(_RADII)]))
+
+    def _search_from(self, start: np.ndarray) -> None:
+        local, upper = self.local, self.incumbent.upper
+        if (rough := local.descend(start, _FAR * (1 + abs(start).max(initial=0)))) is None:
+            return
+        point = tuple(rough.point.values())
+        if (key := tuple(local.in_floats(point).round(5))) in self._seen:
+            return
+        self._seen.add(key)
+        value = local.f._at(point)
+        noise = (local.size + abs(value - local.offset)) * _NOISE
+        if upper is not None and value > upper + noise:
+            return
+        bits = max(_LEAST_BITS, 2 * exponent_of(local.size / self._tolerance) + 60)
+        exact = refined(rough, bits)
+        is_lower = local.f._at(tuple(exact.point.values())) < value + 1000 * noise
+        if not (is_lower and self._round(exact, bits if exact.is_accurate else 0)):
+            self._round(rough, 0)
+
+    def _round(self, found: CriticalPoint, bits: int) -> bool:
+        """Looks for a witness near the point, which is accurate to these bits. False if there is none."""
+        local, incumbent, point = self.local, self.incumbent, tuple(found.point.values())
+        before, kept, value = incumbent.upper, incumbent.witness, local.f._at(point)
+        error, allowance = local.size * power_of_two(-max(bits // 2, 30)), self._tolerance / 1000
+        if before is not None and value > before + error:
+            return bits > 0
+
+        simple = list(map(Witness, simple_points(point, incumbent.ranges, bits)))
+        is_found = incumbent.consider(simple, value + min(error, allowance), is_sharp=True)
+        is_better = before is None or value < before - 2 * allowance
+        if is_better and not is_found:
+            ceiling = value + (allowance if bits else max(allowance, 100 * error))
+            is_found = incumbent.consider(witnesses(found, ceiling, allowance), ceiling)
+        if not is_found:  # At a singular point of the set, the search ends a little outside it.
+            incumbent.consider(simple, incumbent.upper, is_sharp=True)
+        elif incumbent.upper <= value + allowance and (incumbent.witness is not kept or not self.stationary):
+            self._keep_multipliers(found, point, bits)
+        return is_found or not is_better
+
+    def _keep_multipliers(self, found: CriticalPoint, point: Point, bits: int) -> None:
+        local, witness = self.local, self.incumbent.witness
+        if not bits or witness is None:
+            return
+
+        def short(x: fmpq, scale: fmpq) -> fmpq:
+            """The fraction that x seems to be, or else as many decimals as a proof will need."""
+            unit = fmpq(10) ** (
+                decimal_exponent(scale * min(self._tolerance / local.size, 1)) - _SPARE_DIGITS
+            )
+            return (x / unit).round() * unit if (near := recognised(x, bits)) is None else near
+
+        pairs = zip(found.active, found.multipliers, strict=True)
+        weights = {k - len(local.sizes): short(m, local.size / local.sizes[k]) for k, m in pairs}
+        triples = zip(point, local.frame.scale, self.incumbent.ranges, strict=True)
+        rounded = tuple(x if x in ends else short(x, scale) for x, scale, ends in triples)
+        self.stationary = witness.point if self.incumbent.is_sharp else rounded, weights

@@ -7,18 +7,21 @@ from flint import fmpq
 
 from exactbounds.algebra.floats import Floats
 from exactbounds.algebra.frames import Point
+from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exactly
+from exactbounds.domains.domain import Constraint
+from exactbounds.expressions.polynomials import ring
+from exactbounds.points.descent import descended, local_minimiser
 from exactbounds.points.exact import witness_at
-from exactbounds.points.local import local_minimiser
-from exactbounds.points.newton import lagrange_point
+from exactbounds.points.model import Extent, Program
+from exactbounds.points.newton import sharpened
 from exactbounds.points.rounding import decimal_points, simple_points, simplified
 from exactbounds.sos.system import System
 
 _RADII = (2.0, 1.0, 10.0, 4.0, 0.1, 100.0, 3.0, 1e4)
 _SAMPLES = 30  # From which the best start is taken.
 _NOISE, _CLEAR_MARGIN = 1e-7, 1e-9
-_PRECISIONS = 50, 100, 200, 400, 700
-_MOST_FLAT_VARIABLES = 6
+_MOST_BITS = 1024
 _GREATEST_DENOMINATOR = 10**12
 
 Guesses = Generator[float, None, list[Point]]
@@ -32,14 +35,14 @@ class Multistart:
         numbers = sorted(system.inequalities, key=lambda k: k == system.goal)
         polynomials = [*(system.inequalities[k] for k in numbers), *system.ideal.basis]
         self.system, self.count, self.n = system, len(numbers), len(system.positions)
-        self.values = Floats(polynomials, system.positions)
-        self.slopes = self.values.derivatives()
+        occurring = {k: j for j, k in enumerate(system.positions)}
+        self.values = Floats.normalised([p.project_to_context(ring(self.n), occurring) for p in polynomials])
         self._random = np.random.default_rng(1)
         self._polished: set[tuple[float, ...]] = set()
 
     def guesses(self, turn: int) -> Guesses:
         """Roundings of the end of one more local search."""
-        yield 3 + self.n + self.values.coefficients.size / 300
+        yield 3 + self.n + self.values.size / 300
         radius = _RADII[turn // 2 % len(_RADII)]
         starts = self._random.uniform(-radius, radius, (_SAMPLES, self.n))
         starts[::2] = abs(starts[::2])
@@ -52,9 +55,7 @@ class Multistart:
         point = tuple(map(exactly, x.tolist()))
         long = [tuple(simplified(c, _GREATEST_DENOMINATOR) for c in point)] if margin > _CLEAR_MARGIN else []
         guesses = self._promising([*simple_points(point), *long])
-        is_close = (
-            np.maximum(self.values(x), self.values.relative(x[None])[0])[self.count - 1] > -100 * _NOISE
-        )
+        is_close = np.maximum(self.values(x), self.values.relative(x))[self.count - 1] > -100 * _NOISE
         if (
             margin < 10 * _NOISE
             and self.count
@@ -78,7 +79,7 @@ class Multistart:
     def _climb(self, start: np.ndarray, radius: float, everywhere: bool) -> tuple[np.ndarray, float]:
         """Maximise the margin z[n] by which the last inequality holds at radius * z[:n], or all of them."""
         count, n = self.count, self.n
-        scales = 1 / (abs(self.values.monomials(start)) @ abs(self.values.coefficients) + 1e-9)
+        scales = 1 / (self.values.sizes(start) + 1e-9)
         lifted = np.zeros(1 + len(scales))
         lifted[[0, count]] = lifted[: count * everywhere] = 1
 
@@ -87,7 +88,9 @@ class Multistart:
 
         def slopes(z: np.ndarray) -> np.ndarray:
             table = np.zeros((len(lifted), n + 1))
-            table[1:, :n] = self.slopes(z[:n] * radius).reshape(-1, n) * (radius * scales[:, None])
+            table[1:, :n] = self.values.jacobian(z[:n] * radius).dense(len(scales), n) * (
+                radius * scales[:, None]
+            )
             table[:, n] = -lifted
             return table
 
@@ -100,25 +103,18 @@ class Multistart:
 
     def _polish(self, x: np.ndarray) -> Guesses:
         """Roundings of the stationary point near x, for a claim that barely fails."""
-        values, goal, positions = self.values, self.count - 1, self.system.positions
-        polynomials = [p / scale for p, scale in zip(values.polynomials, values.scales, strict=True)]
-        near = abs(values(x)) < 1e-6 * (1e-3 + np.linalg.norm(self.slopes(x).reshape(-1, self.n), axis=1))
-        tight = [p for k, p in enumerate(polynomials) if k > goal or (k < goal and near[k])]
-        f, known = polynomials[goal], dict(zip(positions, map(exactly, x.tolist()), strict=True))
-        point = tuple(known.get(k, fmpq()) for k in range(f.context().nvars()))
-        # Along a ridge that rises very gently, the residuals stop falling. The point reached by then will do.
-        may_be_flat = not tight and self.n <= _MOST_FLAT_VARIABLES
-        for bits in _PRECISIONS:
-            found = lagrange_point(f, tight, point, positions, bits)
-            if not found and may_be_flat and f(*point) <= 0:
-                found = lagrange_point(f, tight, point, positions, bits, is_flat=True)
-                if not (found and f(*found[0]) > 0):
-                    yield bits * (0.1 + self.n * len(f) * int(f.total_degree()) * bits / 200_000)
-            if not found:
-                break
-            point = found[0]
-        value, point = f(*point), tuple(point[k] for k in positions)
-        if value > fmpq(1, 2 ** (_PRECISIONS[-1] - 40)):
+        names = [self.system.variables[k] for k in self.system.positions]
+        sides = [Monomials.from_terms(names, terms) for terms in self.values.rows]
+        others = [Constraint(p, ">=" if k < self.count else "=") for k, p in enumerate(sides)]
+        goal = others.pop(self.count - 1).polynomial
+        program = Program(Extent(dict.fromkeys(names, (None, None))), -goal, others)
+        start = dict(zip(names, map(exactly, x.tolist()), strict=True))
+        if (found := descended(program, start, names, rounds=0)) is None:
+            return []
+        found, value, bits = sharpened(found, _MOST_BITS)
+        yield self.values.size * bits / 3_000
+        point = tuple(found.point.values())
+        if value < 0:
             return self._promising([*simple_points(point), *decimal_points(point)])
         # Otherwise the value may be 0, which needs an exact zero.
         return list(simple_points(point, bits=bits // 2)) if abs(value) < fmpq(1, 10**40) else []

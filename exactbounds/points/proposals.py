@@ -8,8 +8,6 @@ from typing import cast
 
 from flint import arb, fmpq, fmpq_poly
 
-from exactbounds.algebra.floats import independent
-from exactbounds.algebra.rationals import round_down
 from exactbounds.algebra.real_roots import real_zeros
 from exactbounds.checker.counterexample import Root
 from exactbounds.checker.example import Example
@@ -17,9 +15,10 @@ from exactbounds.expressions.balls import ball, sign_of_ball
 from exactbounds.expressions.facts import Comparison, Either, Fact
 from exactbounds.expressions.meaning import PI, applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, balls_at, number, rounded
+from exactbounds.points.landscape import FIRST_BITS, Landscape, number, rounded
+from exactbounds.points.model import CriticalPoint
+from exactbounds.points.newton import projected
 from exactbounds.points.rounding import simplified
-from exactbounds.points.stationary import CriticalPoint, normals, refined
 from exactbounds.precision import working_precision
 
 Constants = Mapping[str, Polynomial]
@@ -29,27 +28,27 @@ _DENOMINATOR_IN_A_CONSTANT = 120
 _CLOSE = fmpq(1, 10**6)
 
 
-def nearby(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[tuple[Constants, fmpq]]:
-    """Simple numbers and multiples of pi, then ever longer decimals, each with its depth inside the set."""
-    ends = {name: end.constant for name, k in found.at_ends.items() if (end := landscape.ends[name][k])}
+def nearby(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[Constants]:
+    """Simple numbers and multiples of pi, then ever longer decimals at ever less depth inside the set."""
+    ends = landscape.constants_at_ends(found.point, found.free)
     for denominator in _DENOMINATORS:
-        yield {name: simple_constant(x, denominator) for name, x in found.point.items()} | ends, fmpq()
+        yield {name: simple_constant(x, denominator) for name, x in found.point.items()} | ends
     if not bits and all(abs(x) < _DENOMINATOR_IN_A_CONSTANT for x in found.point.values()):
         named = {name: next(constants_near(float(x)), None) for name, x in found.point.items()}
         if all(c is not None for c in named.values()):  # A strict claim may fail only there.
-            yield cast(Constants, named | ends), fmpq()
+            yield cast(Constants, named | ends)
     has_inequalities = any(g.relation != "=" for g in found.tight)
     places, most_places = 1, bits * 3 // 10
     while places <= most_places:
         depth = fmpq(1, 10**places)
-        for point in (found.point, *[off_the_ends(landscape, found, depth)] * bool(ends)):
+        for point in (found.point, *[found.off_the_ends(depth)] * bool(found.at_ends)):
             inside = replace(found, point=point)
-            inside = refined(landscape, inside, bits, depth) if has_inequalities else inside
+            inside = projected(inside, bits, depth) if has_inequalities else inside
             step = depth / 1000 if found.tight else depth
             short = {x: rounded(value, step * landscape.unit(x, value)) for x, value in inside.point.items()}
             short |= {name: point[name] for name in landscape.integers}
             decimals = {x: Polynomial.of(value) for x, value in short.items()}
-            yield decimals | ends if point is found.point else decimals, depth
+            yield decimals | ends if point is found.point else decimals
         places = min(places + 1 + places // 4, max(most_places, places + 1))
 
 
@@ -75,13 +74,6 @@ def constants_near(x: float) -> Iterator[Polynomial]:
         return iter([c for c in proposals if abs(float(ball(c, {})) - x) < float(_CLOSE) * (1 + abs(x))])
 
 
-def off_the_ends(landscape: Landscape, found: CriticalPoint, depth: fmpq) -> Point:
-    def moved(name: str, x: fmpq) -> fmpq:
-        return landscape.admissible(name, x + (1 - 2 * found.at_ends[name]) * depth * landscape.unit(name, x))
-
-    return {name: moved(name, x) if name in found.at_ends else x for name, x in found.point.items()}
-
-
 def may_hold(facts: Sequence[Fact], point: Mapping[str, arb]) -> bool:
     """Whether balls of the working precision leave that open."""
     for fact in facts:
@@ -101,7 +93,7 @@ def examples_near(
     equations = [g.polynomial for g in found.tight if g.relation == "="]
     solved, left = eliminated(equations, found.free)
     seen = set()
-    for near, _ in nearby(landscape, found, bits):
+    for near in nearby(landscape, found, bits):
         point = {name: x for name, x in near.items() if name not in solved}
         example = Example(point) if not left else _on_a_root(left, point, found, root_name)
         if example is None or (key := (tuple(example.point.values()), example.root)) in seen:
@@ -115,22 +107,6 @@ def examples_near(
             )
         if is_possible:
             yield example
-
-
-def boxes_near(landscape: Landscape, found: CriticalPoint, bits: int) -> Iterator[tuple[Example, Point]]:
-    """Centres and radii of tiny boxes, in which as many coordinates move as there are equations."""
-    equations = [g for g in found.tight if g.relation == "="]
-    if equations and found.free:
-        with working_precision(bits):
-            moving = [
-                found.free[k] for k in independent(normals(equations, balls_at(found.point), found.free))
-            ]
-        for near, depth in nearby(landscape, found, bits):
-            if depth:
-                yield (
-                    Example(near),
-                    {x: round_down(depth * landscape.unit(x, found.point[x]) / 10, 1) for x in moving},
-                )
 
 
 def eliminated(equations: list[Polynomial], free: Sequence[str]) -> tuple[Constants, list[Polynomial]]:

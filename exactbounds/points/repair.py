@@ -1,73 +1,134 @@
-"""From a point that nearly satisfies the constraints to a witness that the checker accepts."""
+"""From a point that nearly satisfies the constraints to proposed witnesses: exact points, and tiny boxes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from math import prod
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
-from exactbounds.algebra.floats import independent
+from exactbounds.algebra.floats import as_balls, independent
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
-from exactbounds.algebra.rationals import decimal_exponent, exponent_of
+from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of
+from exactbounds.algebra.sparse import Terms, dense_index, total_degree
 from exactbounds.checker.witness import Witness
+from exactbounds.expressions.polynomials import ring
 from exactbounds.points.exact import on_quadric
-from exactbounds.points.local import LocalProblem, Stationary
-from exactbounds.points.newton import solve_near
+from exactbounds.points.model import FIRST_BITS, Chart, CriticalPoint
+from exactbounds.points.newton import projected
 from exactbounds.points.rounding import decimal_points
+from exactbounds.precision import working_precision
 
 Repair = Callable[[Point], Point]
 """Changes a few coordinates so that some equations hold exactly."""
 
+_GREATEST_DEPTH, _SHALLOWER = fmpq(1, 10**7), fmpq(1, 10**5)
+_OFF_THE_ENDS = 1_000  # As a multiple of the depth.
+_SPARE_DIGITS = 3, 9  # By which a tiny box is smaller than the depth.
+_NEAR_A_ROOT = fmpq(1, 10**6)
 
-def witnesses(local: LocalProblem, found: Stationary, depth: fmpq) -> Iterator[Witness]:
-    """Proposals near the point, short rational ones first. Tight inequalities get a margin of this depth."""
-    domain, equalities = local.domain, np.flatnonzero(local.is_equality).tolist()
-    inside = _inside(local, found, depth, is_free=False)
-    exact = [g.polynomial.to_flint() for g in domain.constraints]
-    for near, tight in ((inside, equalities), (found, found.active)):
-        if near and (
-            repairs := _repairs([exact[k] for k in tight], _jacobian(local, near, tight), near.free)
+
+def witnesses(found: CriticalPoint, ceiling: fmpq, allowance: fmpq) -> Iterator[Witness]:
+    """Short rational ones first. The ceiling on the objective exceeds its value here by about the allowance.
+
+    Tight inequalities get a margin, whose depth costs a part of the allowance.
+    """
+    found, bits = _pinned(found), FIRST_BITS + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
+    with working_precision(bits):
+        chart = Chart(found.program, found.point, [*found.free, *found.at_ends])
+        slope = exactly(chart.slopes(chart.jacobian(chart.origin))[0]) * len(chart.moving)
+    first = min(allowance / 10 / (slope + allowance), _GREATEST_DEPTH)
+    equalities = [k for k in found.active if found.program.is_equality[k]]
+    for depth in (first, first * min(allowance, _SHALLOWER)):
+        inside = projected(found, bits, depth)
+        yield from _exact_points(inside, equalities, ceiling, bits)
+        if depth == first and len(equalities) < len(found.active):  # The set may have no interior.
+            yield from _exact_points(projected(found, bits), found.active, ceiling, bits)
+        yield from _boxes(inside, equalities, depth, bits)
+        if found.at_ends:
+            loose = replace(found, point=found.off_the_ends(_OFF_THE_ENDS * depth), free=chart.moving)
+            inside = projected(loose, bits, depth)
+            yield from _exact_points(inside, equalities, ceiling, bits)
+            yield from _boxes(inside, equalities, depth, bits)
+
+
+def _pinned(found: CriticalPoint) -> CriticalPoint:
+    """A tight constraint in only one free variable fixes it, if it has a rational zero there."""
+    extent, point, free = found.program.extent, dict(found.point), dict.fromkeys(found.free)
+    while True:
+        count, fixed = len(free), {i: point[x] for i, x in enumerate(extent.names) if x not in free}
+        for k in found.active:
+            terms = _restricted(found.program.model.rows[k + 1], fixed)
+            if len(left := {i for index in terms for i, _ in index}) != 1 or max(left) >= len(extent.names):
+                continue
+            name, by_degree = extent.names[min(left)], {total_degree(index): c for index, c in terms.items()}
+            for zero, _ in fmpq_poly([by_degree.get(d, 0) for d in range(max(by_degree) + 1)]).roots():
+                if name in free and abs(zero - point[name]) < _NEAR_A_ROOT * extent.unit(name, zero):
+                    point[name] = zero
+                    del free[name]
+        if len(free) == count:
+            return replace(found, point=point, free=list(free))
+
+
+def _restricted(terms: Terms, fixed: Mapping[int, fmpq]) -> Terms:
+    rest: Terms = defaultdict(fmpq)
+    for index, c in terms.items():
+        left = tuple(factor for factor in index if factor[0] not in fixed)
+        rest[left] += prod((fixed[i] ** k for i, k in index if i in fixed), start=c)
+    return {index: c for index, c in rest.items() if c}
+
+
+def _normals(near: CriticalPoint, numbers: Sequence[int], bits: int) -> np.ndarray:
+    """Of these constraints, with a column for each free variable."""
+    with working_precision(bits):
+        chart = Chart(near.program, near.point, near.free)
+        return chart.normals(chart.jacobian(chart.origin))[list(numbers)]
+
+
+def _exact_points(near: CriticalPoint, tight: Sequence[int], ceiling: fmpq, bits: int) -> Iterator[Witness]:
+    """Ever longer decimals, moved onto these constraints. Those that balls show to fail are left out."""
+    program, names = near.program, near.program.extent.names
+    start, moving = tuple(near.point[name] for name in names), set(near.free)
+    fixed = {i: x for i, x in enumerate(start) if names[i] not in moving}
+    rows = {k: terms for k in tight if (terms := _restricted(program.model.rows[k + 1], fixed))}
+    repairs: list[Repair] | None = []
+    if rows:
+        if program.is_sparse or any(
+            i >= len(names) for terms in rows.values() for index in terms for i, _ in index
         ):
-            for point in decimal_points(local.frame.point_outward(near.point), domain.ranges):
-                for repair in repairs:
-                    point = repair(point)
-                yield Witness(point)
-    if inside:
-        yield from _boxes(local, inside, equalities, depth)
-    if len(found.free) < local.n and (inside := _inside(local, found, depth, is_free=True)):
-        yield from map(Witness, decimal_points(local.frame.point_outward(inside.point), domain.ranges))
-        yield from _boxes(local, inside, equalities, depth)
+            return
+        free, jacobian = list(map(names.index, near.free)), np.zeros((len(rows), len(names)))
+        jacobian[:, free] = _normals(near, list(rows), bits)
+        dense = ({dense_index(index, len(names)): c for index, c in terms.items()} for terms in rows.values())
+        repairs = _repairs([ring(len(names)).from_dict(terms) for terms in dense], jacobian, free)
+    if repairs is None:
+        return
+    ranges = [(fixed[i], fixed[i]) if i in fixed else program.extent.range(x) for i, x in enumerate(names)]
+    for point in decimal_points(start, ranges):
+        for repair in repairs:
+            point = repair(point)
+        with working_precision(bits):
+            values = program.model(as_balls(point))
+        if not (values[0] > ceiling or (values[1:] < 0).any() or (values[1:][program.is_equality] > 0).any()):
+            yield Witness(point)
 
 
-def _inside(local: LocalProblem, found: Stationary, depth: fmpq, is_free: bool) -> Stationary | None:
-    """A point on the equalities with a margin in the tight inequalities, and if `is_free`, in the ranges."""
-    equations = [local.constraints[k] - (0 if local.is_equality[k] else depth) for k in found.active]
-    start, free = list(found.point), found.free
-    for i, (lo, _) in enumerate(local.ends if is_free else ()):
-        start[i] += 0 if i in found.free else 1000 * depth * (1 if start[i] == lo else -1)
-    free = list(range(local.n)) if is_free else free
-    point = solve_near(equations, tuple(start), free, 100 - exponent_of(depth))
-    # At a degenerate vertex the margins cannot all be equal.
-    if point is None and len(equations) > len(free):
-        jacobian = _jacobian(local, found, found.active)[:, free]
-        kept = {*independent(jacobian.T), *np.flatnonzero(local.is_equality[found.active])}
-        point = solve_near([equations[k] for k in sorted(kept)], tuple(start), free, 100 - exponent_of(depth))
-    return None if point is None else Stationary(point, free, found.active)
-
-
-def _boxes(local: LocalProblem, near: Stationary, equalities: list[int], depth: fmpq) -> Iterator[Witness]:
-    """Tiny boxes in which as many coordinates move as there are independent equalities."""
-    moving = tuple(near.free[k] for k in independent(_jacobian(local, near, equalities)[:, near.free]))
-    for spare in (3, 9) if moving else ():
-        radius = fmpq(10) ** (decimal_exponent(depth * min(local.frame.scale)) - spare)
-        unit, point = radius / 10**spare, local.frame.point_outward(near.point)
-        rounded = ((x / unit).round() * unit if i in near.free else x for i, x in enumerate(point))
-        yield Witness(tuple(rounded), tuple(radius * (i in moving) for i in range(local.n)))
-
-
-def _jacobian(local: LocalProblem, near: Stationary, numbers: list[int]) -> np.ndarray:
-    rows = local.gradients(np.array(near.point, dtype=float))[1:][numbers]
-    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-9)
+def _boxes(near: CriticalPoint, equalities: Sequence[int], depth: fmpq, bits: int) -> Iterator[Witness]:
+    """As many coordinates move in them as there are independent equalities."""
+    extent, point = near.program.extent, dict(near.point)
+    moving = [near.free[k] for k in independent(_normals(near, equalities, bits))] if equalities else []
+    scales = {
+        name: fmpq(10) ** decimal_exponent(depth * extent.unit(name, point[name])) for name in near.free
+    }
+    for spare in _SPARE_DIGITS if moving else ():
+        units = {name: scale / 100**spare for name, scale in scales.items()}
+        centre = point | {name: (point[name] / unit).round() * unit for name, unit in units.items()}
+        radii = {name: scales[name] / 10**spare for name in moving}
+        yield Witness(
+            tuple(centre[x] for x in extent.names), tuple(radii.get(x, fmpq()) for x in extent.names)
+        )
 
 
 def _repairs(equations: list[fmpq_mpoly], jacobian: np.ndarray, free: list[int]) -> list[Repair] | None:
@@ -101,7 +162,7 @@ def _repairs(equations: list[fmpq_mpoly], jacobian: np.ndarray, free: list[int])
         return [_linear_repair(core, chosen), *reversed(last)]
     used = [i for p in core for i in positions_of(p)]
     if all(p.total_degree() == 2 for p in core) and len(set(used)) == len(used):
-        return [*(_quadric_repair(p, free) for p in core), *reversed(last)]
+        return [*map(_quadric_repair, core), *reversed(last)]
     return None
 
 
@@ -115,13 +176,12 @@ def _linear_repair(equations: Sequence[fmpq_mpoly], chosen: Sequence[int]) -> Re
     return repair
 
 
-def _quadric_repair(quadric: fmpq_mpoly, free: list[int]) -> Repair:
-    has_points = True
+def _quadric_repair(quadric: fmpq_mpoly) -> Repair:
+    has_points = len(positions_of(quadric)) > 1
 
     def repair(point: Point) -> Point:
         nonlocal has_points
-        p = quadric.subs({i: x for i, x in enumerate(point) if i not in free})
-        found = on_quadric(p, dict(enumerate(point))) if has_points and len(positions_of(p)) > 1 else {}
+        found = on_quadric(quadric, dict(enumerate(point))) if has_points else {}
         has_points = bool(found)
         return tuple(found.get(i, x) for i, x in enumerate(point))
 

@@ -1,7 +1,7 @@
 """The upper end of a minimum in the wide language: local descent, and then a short point that is as good."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count, islice
@@ -16,9 +16,13 @@ from exactbounds.checker.tiny_box import check_example_near
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.points.descent import descended
 from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, number, resolved
-from exactbounds.points.proposals import boxes_near, examples_near, off_the_ends
-from exactbounds.points.stationary import CriticalPoint, descended, promising, refined, valleys
+from exactbounds.points.model import CriticalPoint
+from exactbounds.points.newton import projected, refined
+from exactbounds.points.proposals import examples_near
+from exactbounds.points.repair import witnesses
+from exactbounds.points.stationary import local_minimum, promising, smooth_about, valleys
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.examples import completed
@@ -75,21 +79,21 @@ class LocalMinima:
 
     def descend(self, start: Point) -> Steps[CriticalPoint]:
         yield 2 + 30 * self.cost * len(start)
-        return descended(self.landscape, self.f, start)
+        return local_minimum(self.landscape, self.f, start)
 
     def estimate(self, found: CriticalPoint, bits: int = FIRST_BITS) -> fmpq | None:
         """The value there, or else very close by, since f may have no value at the end of a range."""
         value, _ = resolved(self.f, found.point, bits, 4 * bits)
         if value.is_finite() and (value.rel_accuracy_bits() > 0 or not found.at_ends or abs(value) < 1):
             return number(value)
-        close_by = off_the_ends(self.landscape, found, fmpq(1, 2 ** (bits - FIRST_BITS // 2)))
+        close_by = found.off_the_ends(fmpq(1, 2 ** (bits - FIRST_BITS // 2)))
         return number(resolved(self.f, close_by, 4 * bits, 16 * bits)[0])
 
     def attained(self, found: CriticalPoint, tolerance: fmpq) -> Steps[Attained]:
         """A point whose value exceeds the local minimum by a tenth of the tolerance at most."""
         bits = bits_for(self.estimate(found) or fmpq(), tolerance)
         yield 1 + self.cost * bits / 4
-        found = refined(self.landscape, found, bits)
+        found = refined(found, bits)
         if (value := self.estimate(found, bits)) is None:
             return None
         wish = Comparison(on_grid(value + tolerance / 10, tolerance, up=True) - self.f)
@@ -98,7 +102,22 @@ class LocalMinima:
                 best := self.at(example, tolerance)
             ):
                 return best
-        return next(self._in_tiny_boxes(found, bits, value, tolerance), None)
+        return (yield from self._witnessed(found, value, tolerance))
+
+    def attained_near(self, point: Point, tolerance: fmpq) -> Steps[Attained]:
+        """From a local minimiser in float64, with no more than projections."""
+        landscape = self.landscape
+        yield 1 + self.cost * len(point)
+        point = {x: landscape.admissible(x, point.get(x, fmpq())) for x in landscape.names}
+        program = smooth_about(landscape, self.f, point)
+        if not (found := descended(program, point, landscape.continuous, FIRST_BITS, rounds=0)):
+            return None
+        bits = bits_for(self.estimate(found) or fmpq(), tolerance)
+        if (value := self.estimate(found := projected(found, bits), bits)) is None:
+            return None
+        return (yield from self._witnessed(found, value, tolerance)) or (
+            yield from self.attained(found, tolerance)
+        )
 
     def at(self, example: Example, tolerance: fmpq) -> Attained | None:
         example = replace(
@@ -116,14 +135,19 @@ class LocalMinima:
                 return Attained(example, {}, upper) if example.shows(Comparison(upper - there)) else None
         return None
 
-    def _in_tiny_boxes(
-        self, found: CriticalPoint, bits: int, value: fmpq, tolerance: fmpq
-    ) -> Iterator[Attained]:
-        upper = on_grid(value + tolerance / 10, tolerance, up=True)
-        for example, radii in boxes_near(self.landscape, found, bits):
+    def _witnessed(self, found: CriticalPoint, value: fmpq, tolerance: fmpq) -> Steps[Attained]:
+        """By a rational point, or by a tiny box."""
+        names, upper = self.landscape.names, on_grid(value + tolerance / 10, tolerance, up=True)
+        for witness in islice(witnesses(found, upper, tolerance / 10), _MOST_PROPOSALS):
+            yield 1 + self.cost * len(names)
+            point = dict(zip(names, witness.point, strict=True))
+            radii = {name: radius for name, radius in zip(names, witness.radii, strict=False) if radius}
+            rational = {name: Polynomial.of(x) for name, x in point.items()}
+            example = Example(rational | self.landscape.constants_at_ends(point))
             with suppress(Flaw):
                 check_example_near(example, radii, [Comparison(upper - self.f), *self.context.assumed])
-                yield Attained(example, radii, upper)
+                return Attained(example, radii, upper) if radii else self.at(example, tolerance)
+        return None
 
 
 _ZERO = Polynomial.of(0)

@@ -12,7 +12,7 @@ from flint import fmpq
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Universal, polynomials_in
 from exactbounds.points.landscape import Point
-from exactbounds.points.stationary import refined
+from exactbounds.points.newton import refined
 from exactbounds.search.incumbents import LocalMinima, bits_for
 from exactbounds.search.lemmas.for_all.families import ConstraintFamily, families_of, instances_at
 from exactbounds.search.lemmas.terms import zeros_in
@@ -66,7 +66,7 @@ def instances_near_optimum(minima: LocalMinima, tolerance: Callable[[fmpq], fmpq
         if not found:
             break
         width = tolerance(search.estimate(found) or fmpq())
-        point = refined(search.landscape, found, bits_for(fmpq(1), width)).point
+        point = refined(found, bits_for(fmpq(1), width)).point
     return found_so_far()
 
 

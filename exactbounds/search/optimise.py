@@ -19,7 +19,7 @@ from exactbounds.domains.domain import Limits
 from exactbounds.expressions.facts import Comparison, Fact, Universal
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.landscape import height_of
-from exactbounds.points.stationary import CriticalPoint
+from exactbounds.points.model import CriticalPoint
 from exactbounds.search.incumbents import Attained, LocalMinima, bits_for, numerical
 from exactbounds.search.lemmas.context import Context, concluded, derive, refute
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures_alone
@@ -29,7 +29,6 @@ from exactbounds.search.lemmas.linear.strategy import BRANCHING
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.levels import FINEST_IN_FLOATS, Levels
 from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
-from exactbounds.search.projection import attained_near
 from exactbounds.search.rays import ray_through
 from exactbounds.search.schedule import Entrant, Steps, race, within
 
@@ -111,7 +110,7 @@ class Optimiser:
     def _project(self, point: dict[str, fmpq]) -> Steps[None]:
         point = dict.fromkeys(self.minima.landscape.names, fmpq()) | point
         if (value := self.minima.estimate(CriticalPoint(point))) is not None:
-            best = yield from attained_near(self.minima, point, width := self.tolerance(value))
+            best = yield from self.minima.attained_near(point, width := self.tolerance(value))
             if best and not (self.incumbent and best.upper > self.incumbent.upper - width / 4):
                 self.incumbent = best
         return None

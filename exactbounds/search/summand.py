@@ -21,10 +21,10 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.checker.witness import Curve, Witness, value_bound
 from exactbounds.domains.domain import Domain, clipped
 from exactbounds.domains.ranges import without_far_ends
+from exactbounds.points.cliques import SparseDescent
 from exactbounds.points.curves import falling_curve
-from exactbounds.points.incumbent import Descent, Incumbent, SetDescent
-from exactbounds.points.local import LocalProblem
-from exactbounds.points.sparse import SparseDescent
+from exactbounds.points.incumbent import Descent, Incumbent
+from exactbounds.points.local import LocalProblem, SetDescent
 from exactbounds.search.branching.cells import Cell, tightened
 from exactbounds.search.branching.cliques import by_cliques
 from exactbounds.search.branching.cube import CubeSearch

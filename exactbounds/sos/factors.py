@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
-from exactbounds.algebra.floats import Floats, nonnegative_fit
+from exactbounds.algebra.floats import coefficient_columns, nonnegative_fit
 from exactbounds.algebra.ideals import coefficient_matrix, exponents_of, first_relation, positions_of
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.limits import check_time
@@ -58,7 +58,7 @@ def _by_farkas(system: System) -> list[Summand] | None:
     if not 1 < len(linear) <= _MOST_LINEAR or (system.denial is not None and (system.goal,) not in linear):
         return None
     linear[()] = system.one
-    columns = Floats(list(linear.values()), []).coefficients
+    columns = coefficient_columns(list(linear.values()))
     matrix = np.vstack([columns, [system.is_strict(*factors) for factors in linear]])
     fit = nonnegative_fit(matrix, np.append(np.zeros(len(columns)), 1))
     used = list(compress(linear, fit > 1e-11))

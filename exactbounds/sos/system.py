@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactbounds.algebra.floats import Floats, nonnegative_fit
+from exactbounds.algebra.floats import coefficient_columns, nonnegative_fit
 from exactbounds.algebra.ideals import Ideal, positions_of
 from exactbounds.algebra.monomials import Monomials, flint_terms
 from exactbounds.algebra.sparse import Index, Terms, dense_index
@@ -156,7 +156,7 @@ def content(p: fmpq_mpoly) -> fmpq:
 
 
 def follows_linearly(p: fmpq_mpoly, known: Sequence[fmpq_mpoly]) -> bool:
-    columns = Floats([p, p.context().constant(1), *known], []).coefficients
+    columns = coefficient_columns([p, p.context().constant(1), *known])
     return _is_combination(columns[:, 1:], columns[:, 0])
 
 
@@ -165,7 +165,7 @@ def needed_inequalities(system: System) -> dict[int, fmpq_mpoly]:
     linear = [k for k, p in system.inequalities.items() if p.total_degree() == 1 and k != system.goal]
     needed = dict(system.inequalities)
     if 2 <= len(linear) <= _MOST_COMPARED:
-        columns = Floats([*(needed[k] for k in linear), system.one], []).coefficients
+        columns = coefficient_columns([*(needed[k] for k in linear), system.one])
         kept = np.ones(len(linear) + 1, dtype=bool)
         for column, k in enumerate(linear):
             kept[column] = False

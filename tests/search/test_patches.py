@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from exactbounds import ChebyshevPolynomial, chebyshev
 from exactbounds.algebra.rationals import fraction
-from exactbounds.points.newton import polish
 from exactbounds.search.branching.patches import Patch
+from exactbounds.search.branching.polishing import polish
 from exactbounds.search.branching.quadratic import QuadraticModel
 
 GRID = [fmpq(k, 3) for k in range(-3, 4)]

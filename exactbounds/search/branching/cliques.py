@@ -9,8 +9,8 @@ from flint import fmpq
 from exactbounds.algebra.rationals import exactly
 from exactbounds.domains.domain import clipped
 from exactbounds.errors import LimitError
+from exactbounds.points.cliques import conditional_point
 from exactbounds.points.incumbent import Descent
-from exactbounds.points.moments import conditional_point
 from exactbounds.search.branching.cells import Cell
 from exactbounds.search.branching.floors import ExactRelaxation, frames
 from exactbounds.search.branching.tree import Budget

@@ -12,10 +12,10 @@ from exactbounds.algebra.rationals import exactly, rational
 from exactbounds.algebra.substitution import composed
 from exactbounds.checker.subdivision import Faces, Split, Step
 from exactbounds.limits import check_time
-from exactbounds.points.newton import polish
 from exactbounds.search.branching.descent import CubeDescent
 from exactbounds.search.branching.floors import taylor_floor
 from exactbounds.search.branching.patches import Patch
+from exactbounds.search.branching.polishing import polish
 from exactbounds.search.branching.quadratic import QuadraticModel, shor_leaf
 from exactbounds.search.branching.tree import Budget, Floor, Frontier, Node
 

@@ -15,9 +15,9 @@ from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Limits, clipped
 from exactbounds.limits import check_time
 from exactbounds.points.incumbent import Incumbent
-from exactbounds.points.newton import exact_gradient, polish
 from exactbounds.points.rounding import simple_points, simplified
 from exactbounds.search.branching.patches import Patch
+from exactbounds.search.branching.polishing import exact_gradient, polish
 from exactbounds.upper.points import FloatPolynomial, Floats, descend, descents
 
 # The tolerance is at least 2^144 units, so that most patches need no rounding at all.

@@ -17,7 +17,7 @@ from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.sparse import Index
 from exactbounds.limits import check_time
-from exactbounds.points.newton import IntegerTerms
+from exactbounds.search.branching.polishing import IntegerTerms
 
 # About what CPython spends on a coefficient with its index, and on the range of a variable.
 _BYTES_PER_TERM, _BYTES_PER_SIDE = 250, 24

@@ -17,8 +17,8 @@ from exactbounds.checker.subdivision import Goal, Leaf, leaf_bound
 from exactbounds.domains.domain import Constraint
 from exactbounds.errors import LimitError
 from exactbounds.limits import check_time
+from exactbounds.points.cliques import conditional_point
 from exactbounds.points.incumbent import Descent
-from exactbounds.points.moments import conditional_point
 from exactbounds.sdp.enclosure import ValueEnclosure
 from exactbounds.sdp.rounding import ExactPrimal, nearby_squares
 from exactbounds.sdp.solve import solve

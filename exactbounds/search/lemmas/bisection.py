@@ -15,7 +15,9 @@ from exactbounds.expressions.balls import ball
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, blurred, number, resolved, rounded
-from exactbounds.points.stationary import CriticalPoint, descended, sharpened
+from exactbounds.points.model import CriticalPoint
+from exactbounds.points.newton import sharpened
+from exactbounds.points.stationary import local_minimum
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas import leaves
 from exactbounds.search.lemmas.leaves import Peak
@@ -231,10 +233,10 @@ class Bisection:
         yield 2 + 30 * self.cost * len(part.box)
         start = {name: self.landscape.admissible(name, fmpq()) for name in part.box}
         start |= {name: _middle(*ends) for name, ends in self._ranges(part).items()}
-        found = None if goal.relation == "=" else descended(self.landscape, -goal.polynomial, start)
+        found = None if goal.relation == "=" else local_minimum(self.landscape, -goal.polynomial, start)
         if found is None:
             return None
-        found, value, bits = sharpened(self.landscape, found)
+        found, value, bits = sharpened(found, self.most_bits)
         if value < 0:
             return Obstacle(self._ranges(part), found, is_feasible=True)
         if not any(_same(peak.point, found.point) for peak in self.peaks if len(peak.point) > 1):

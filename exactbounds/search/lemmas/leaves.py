@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_poly, fmpq
 
+from exactbounds.algebra.floats import as_balls
 from exactbounds.algebra.rationals import exactly
 from exactbounds.checker.enclosure import BoxLeaf, closes, weighted_sum
 from exactbounds.checker.taylor_forms import (
@@ -25,7 +26,7 @@ from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import Point, balls_at, number, resolved, rounded
-from exactbounds.points.stationary import CriticalPoint, lagrangian_curvature
+from exactbounds.points.model import CriticalPoint, Model
 from exactbounds.precision import working_precision
 
 Weights = tuple[tuple[int, Polynomial], ...]
@@ -167,11 +168,14 @@ def lagrangian(found: CriticalPoint, goal: int, numbers: Mapping[Comparison, int
 
 def _penalties(found: CriticalPoint, tight: Mapping[Comparison, fmpq], bits: int) -> dict[Comparison, fmpq]:
     with working_precision(bits):
-        point = balls_at(found.point)
-        hessian = np.array(
-            lagrangian_curvature(found, list(tight), [*map(arb, tight.values())], point), float
+        names = [*found.free, *(name for name in found.point if name not in found.free)]
+        model, n = Model(names, [found.program.objective, *(g.polynomial for g in tight)]), len(found.free)
+        x, weights = (
+            as_balls([found.point[name] for name in names]),
+            as_balls([fmpq(1), *(-m for m in tight.values())]),
         )
-        normals = np.array([linear_part(g.polynomial, point, found.free)[1] for g in tight], float)
+        hessian = model.hessian(x, weights).dense(len(x), len(x))[:n, :n].astype(float)
+        normals = model.jacobian(x).dense(len(weights), len(x))[1:, :n].astype(float)
     lengths, size = np.linalg.norm(normals, axis=1), abs(hessian).max()
     if not (np.isfinite(size) and np.isfinite(lengths).all() and lengths.all()):
         return dict.fromkeys(tight, fmpq())

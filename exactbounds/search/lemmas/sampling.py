@@ -9,8 +9,10 @@ from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.landscape import FIRST_BITS, Landscape
+from exactbounds.points.model import CriticalPoint
+from exactbounds.points.newton import sharpened
 from exactbounds.points.proposals import examples_near
-from exactbounds.points.stationary import CriticalPoint, descended, promising, sharpened
+from exactbounds.points.stationary import local_minimum, promising
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome
 from exactbounds.search.lemmas.examples import completed, root_name
 from exactbounds.search.schedule import Steps
@@ -38,8 +40,8 @@ def by_sampling(context: Context) -> Steps[Outcome]:
                 if example := (yield from example_near(here, context, FIRST_BITS)):
                     return example
             yield 2 + 30 * whole.cost * len(whole.names)
-            if found := descended(landscape, objective, start):
-                found, value, bits = sharpened(landscape, found)
+            if found := local_minimum(landscape, objective, start):
+                found, value, bits = sharpened(found, landscape.most_bits)
                 if not value > 0 and (
                     example := (yield from example_near(found, context, bits * (value < 0)))
                 ):

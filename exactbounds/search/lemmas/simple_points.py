@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import Floats
+from exactbounds.algebra.floats import Floats, as_floats
+from exactbounds.algebra.monomials import flint_terms
 from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, polynomials_in
@@ -83,19 +84,15 @@ class _Population:
     ) -> None:
         self.facts, self.unknowns, self.choices, self.random = facts, unknowns, choices, random
         self.columns = {p: k for k, p in enumerate(polynomials)}
-        self.values = self._floats(polynomials)
+        self.values = Floats.normalised([p.over(unknowns) for p in polynomials])
         self.counts = np.array(list(map(len, choices)))
-        self.numbers = np.array([np.resize([_float(x) for x in each], self.counts.max()) for each in choices])
+        self.numbers = np.array([np.resize(as_floats(each), self.counts.max()) for each in choices])
         equations = [f.polynomial for f in facts if isinstance(f, Comparison) and f.relation == "="]
         free = [u for u, each in zip(unknowns, choices, strict=True) if len(each) > 1]
         self.pivots = [(unknowns.index(u), coefficients(p, u)) for p, u in _pivots(equations, free, random)]
         self.unsolved = sum(len(p.unknowns) > 1 for p in equations) - len(self.pivots)
-        self.solvers = [self._floats(parts, [fmpq(1)] * 2) for _, parts in self.pivots]
+        self.solvers = [Floats([flint_terms(p.over(unknowns)) for p in parts]) for _, parts in self.pivots]
         self.picks, self.weights = self._drawn(), np.ones(len(facts))
-
-    def _floats(self, polynomials: list[Polynomial], scales: list[fmpq] | None = None) -> Floats:
-        scales = scales and [max(abs(c) for p in polynomials for c in p.expanded.coeffs())] * 2
-        return Floats([p.over(self.unknowns) for p in polynomials], range(len(self.unknowns)), scales)
 
     def _drawn(self) -> np.ndarray:
         """A choice for each variable of each point. Simple ones are likelier."""
@@ -105,7 +102,7 @@ class _Population:
         """The best point of the old one, if it seems to satisfy all the facts."""
         points = self.numbers[np.arange(len(self.counts)), self.picks]
         for (k, _), solver in zip(self.pivots, self.solvers, strict=True):
-            low, slope = (solver.monomials(points) @ solver.coefficients).T
+            low, slope = solver(points).T
             points[:, k] = np.where(slope == 0, points[:, k], -low / slope)
         values = self.values.relative(points)
         each = np.nan_to_num([self._faults([fact], points, values) for fact in self.facts], nan=_GRAVEST)
@@ -156,7 +153,3 @@ def _pivots(
             found.append(last[random.integers(len(last))])
         left.remove(found[-1][0] if last else left[random.integers(len(left))])
     return found[::-1]
-
-
-def _float(x: fmpq) -> float:
-    return float(x) if x.height_bits() < 1000 else np.nan

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from exactbounds.points.local import local_minimiser
+from exactbounds.points.descent import local_minimiser
 from exactbounds.search.lemmas.linear.columns import Columns, Combination, Graph
 from exactbounds.search.lemmas.linear.envelopes import true_value
 from exactbounds.search.lemmas.linear.relaxation import LinearRelaxation

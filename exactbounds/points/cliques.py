@@ -1,30 +1,70 @@
-"""The best point of a grid, by dynamic programming along the cliques. It only proposes.
+"""Starts for local search in many variables, which are chosen from one clique to the next. They only propose.
 
-The grid has a few values for each variable, and so exponentially many points. But once the variables that a
+A grid has a few values for each variable, and so exponentially many points. But once the variables that a
 clique shares with the earlier ones are given, its other variables can be chosen without regard to the rest.
+In the same way, the pseudo-moments of a relaxation give a point.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from math import prod
 
 import numpy as np
+from flint import fmpq
 
 from exactbounds.algebra.cliques import Cover, Positions
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index
-from exactbounds.domains.domain import Constraint
+from exactbounds.domains.domain import Constraint, Domain
+from exactbounds.domains.ranges import finite_values, without_far_ends
 from exactbounds.limits import check_time
+from exactbounds.points.incumbent import Incumbent
+from exactbounds.points.local import LocalProblem, SetDescent
 
 _PENALTY = 10.0  # For each unit by which a constraint is missed. The data are of size about 1.
 _ENTRIES_IN_ALL, _ENTRIES_IN_A_CLIQUE, _MOST_VALUES = 3_000_000, 300_000, 64
 _ENTRIES_IN_A_MILLISECOND = 30_000
+_RADII = (8.0, 2.0, 1.0, 0.5, 2.0)  # Within which the grids are drawn, in turn.
+_LEAST_VARIANCE = 1e-5
 
 FloatTerms = list[tuple[Index, float]]
 
 
+class SparseDescent(SetDescent):
+    """The `Descent` for a problem whose variables meet in few terms and constraints."""
+
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        f: Monomials,
+        domain: Domain,
+        tolerance: fmpq,
+        cliques: Sequence[Positions],
+    ) -> None:
+        local = LocalProblem(f, domain, without_far_ends(domain.ranges), is_sparse=True)
+        super().__init__(incumbent, local, tolerance)
+        self._choices = dict(filter(None, map(finite_values, local.hypotheses)))
+        self._elimination = Elimination(local.target, local.hypotheses, cliques)
+        self.cost = len(f.variables) / 4 + self._elimination.cost
+        """Of a descent, in nominal milliseconds."""
+
+    def _start(self) -> np.ndarray:
+        """The best point of a random grid, which holds the incumbent."""
+        (lo, hi), width = self.local.limits(_RADII[self._turn % len(_RADII)]), max(self._elimination.width, 1)
+        offsets = self._random.random((width, len(lo) if self._turn % 2 else 1))  # In turn, one grid for all.
+        shares = (np.arange(width)[:, None] + offsets) / width
+        draws = lo + (hi - lo) * (1.1 * shares - 0.05).clip(0, 1)  # The ends get a share of their own.
+        if (witness := self.incumbent.witness) and width > 1:
+            x = self.local.in_floats(witness.point)
+            draws[abs(draws - x).argmin(axis=0), np.arange(len(x))] = x
+        grid = list(draws.T)
+        for i, values in self._choices.items():
+            grid[i] = self._random.permutation(np.array(values, dtype=float))[:width]
+        return self._elimination.best(grid) if width > 1 else np.concatenate(grid)
+
+
 class Elimination:
-    """The cliques must have the running intersection property."""
+    """Dynamic programming on a grid. The cliques must have the running intersection property."""
 
     def __init__(self, f: Monomials, constraints: Sequence[Constraint], cliques: Sequence[Positions]) -> None:
         self._cliques, cover = cliques, Cover(cliques)
@@ -76,3 +116,30 @@ class Elimination:
         for terms, is_equality in self._constraints[number]:
             table = table + _PENALTY * abs(value(terms).clip(max=np.inf if is_equality else 0))
         return table
+
+
+def conditional_point(
+    moments: Mapping[Index, float], cliques: Sequence[Positions], count: int, random: np.random.Generator
+) -> np.ndarray:
+    """Each coordinate in turn is its mean given those before it, plus or minus its standard deviation.
+
+    The mean of two minimisers is seldom one. This follows one of them from each clique to the next.
+    """
+    point, is_known = np.zeros(count), np.zeros(count, dtype=bool)
+    for clique in cliques:
+        order = sorted(clique, key=lambda i: not is_known[i])
+        mean = np.array([moments.get(((i, 1),), 0.0) for i in order])
+        products = [[moments.get(_product(i, j), 0.0) for j in order] for i in order]
+        covariance = np.array(products) - np.outer(mean, mean)
+        for k, i in enumerate(order):
+            variance = covariance[k, k] if covariance[k, k] > _LEAST_VARIANCE else 0.0
+            if not is_known[i]:
+                point[i], is_known[i] = mean[k] + np.copysign(variance**0.5, random.random() - 0.5), True
+            if variance:
+                mean += covariance[k] * (point[i] - mean[k]) / variance
+                covariance -= np.outer(covariance[k], covariance[k]) / variance
+    return point
+
+
+def _product(i: int, j: int) -> Index:
+    return ((i, 2),) if i == j else ((min(i, j), 1), (max(i, j), 1))
