@@ -59,10 +59,10 @@ class _Sums:
         self.places = self.labels[:, self.starts]
 
     def __call__(self, coefficients: np.ndarray, table: np.ndarray) -> np.ndarray:
+        check_time()
         terms = coefficients[self.coefficients]
         for column in self.factors.T:
-            check_time()
-            terms = terms * table[..., column]
+            terms = terms * table.take(column, axis=-1)
         return np.add.reduceat(terms, self.starts, axis=-1)
 
 
@@ -80,6 +80,13 @@ class Floats:
         # A factor is a position and a degree. The first is 1, and fills up the shorter terms.
         factors = sorted({(0, 0), *(factor for _, index, _ in terms for factor in index)})
         self._positions, self._degrees = np.array(factors).T
+        k = self._degrees
+        recipe = (
+            np.tile(self._positions, 3),
+            np.hstack([k, k - 1, k - 2]).clip(0),
+            np.hstack([k**0, k, k * (k - 1)]),
+        )
+        self._recipes = [[each[: count * len(k)] for each in recipe] for count in (1, 2, 3)]
         number = {factor: k for k, factor in enumerate(factors)}
         width = max([1, *(len(index) for _, index, _ in terms)])
         numbers = [[*map(number.__getitem__, index), *[0] * (width - len(index))] for _, index, _ in terms]
@@ -115,9 +122,10 @@ class Floats:
 
     def _table(self, x: np.ndarray, order: int) -> np.ndarray:
         """The value of each factor, then its first derivative, and so on up to the order."""
-        x, k = x[..., self._positions], self._degrees
-        raised, multiples = _ball_powers if x.dtype == object else np.power, [1, k, k * (k - 1)][: order + 1]
-        return np.concatenate([raised(x, np.maximum(k - j, 0)) * m for j, m in enumerate(multiples)], axis=-1)
+        positions, powers, multiples = self._recipes[order]
+        return (_ball_powers if x.dtype == object else np.power)(
+            x.take(positions, axis=-1), powers
+        ) * multiples
 
     def _coefficients(self, x: np.ndarray) -> np.ndarray:
         bits = ctx.prec if x.dtype == object else 0

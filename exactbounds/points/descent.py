@@ -6,6 +6,7 @@ A dense program goes to sequential quadratic programming, and a sparse one to th
 import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import count
 
 import numpy as np
 from flint import fmpq
@@ -18,11 +19,12 @@ from exactbounds.precision import working_precision
 
 Function = Callable[[np.ndarray], np.ndarray]
 
-_ROUNDS, _REACH = 3, 1e3  # Each round may go so many long steps.
+_ROUNDS, _REACH = 3, 1_000  # Each round may go so many long steps.
 _FAR, _FLATTER = 2, 1e-2  # After so many long steps, or where slopes have shrunk so much, it scales afresh.
 _ASIDE = 0.01  # A slope may vanish at the start by chance, so it is also measured this far off.
 _AT_AN_END, _TIGHT, _MISSED = 1e-9, 1e-7, 1e-6  # Distances, in long steps.
 _HUGE = 1e30
+_PATIENCE, _PATIENCE_A_VARIABLE = 150, 10  # In evaluations.
 _MOST_EVALUATIONS, _MOST_UPDATES = 1_000, 12
 _FIRST_PENALTY, _RISE_OF_PENALTY = 10.0, 8.0
 
@@ -61,19 +63,20 @@ class _View(Chart):
     def __init__(self, program: Program, point: Point, moving: Sequence[str], is_precise: bool) -> None:
         super().__init__(program, point, moving, is_precise)
         self.zero = np.zeros(len(moving))
-        sizes = self.slopes(self.jacobian(self.origin), self.jacobian(self.at(self.zero + _ASIDE)))
+        self.first_values, self.first_slopes = program.model(self.origin), self.jacobian(self.origin)
+        sizes = self.slopes(self.first_slopes, self.jacobian(self.at(self.zero + _ASIDE)))
         self.is_varying = (sizes > 0)[1:]
         self.sizes = np.where(sizes > 0, sizes, 1)
         self.levels = np.zeros_like(sizes)
-        self.levels[:1] = midpoints(program.model(self.origin)[:1])
+        self.levels[:1] = midpoints(self.first_values[:1])
         self.bounds = self._bounds()
 
     def _bounds(self) -> np.ndarray:
         """A row of lower ends and a row of upper ends."""
         steps: list[fmpq] = []
         for name, unit in zip(self.moving, self.units, strict=True):
-            ends = zip(self.program.extent.range(name), (-1, 1), strict=True)
-            steps += [exactly(s * _REACH) if e is None else (e - self.point[name]) / unit for e, s in ends]
+            ends = zip(self.program.extent.range(name), (-_REACH, _REACH), strict=True)
+            steps += [fmpq(s) if e is None else (e - self.point[name]) / unit for e, s in ends]
         return np.maximum.accumulate(as_floats(steps).reshape(-1, 2).T.clip(-_REACH, _REACH))
 
     def within(self, radius: float) -> np.ndarray:
@@ -83,12 +86,13 @@ class _View(Chart):
 
     def values(self, z: np.ndarray) -> np.ndarray:
         """Where a formula has no value, the objective is high and the constraint fails."""
-        values = ((self.program.model(self.at(z)) - self.levels) / self.sizes).astype(float)
+        raw = self.program.model(self.at(z)) if z.any() else self.first_values
+        values = ((raw - self.levels) / self.sizes).astype(float)
         values[0] = _HUGE if np.isnan(values[0]) else values[0]
-        return np.fmax(values, -_HUGE).clip(max=_HUGE)
+        return np.fmin(np.fmax(values, -_HUGE), _HUGE)
 
     def gradients(self, z: np.ndarray) -> Entries:
-        rows, columns, values = self.jacobian(self.at(z))
+        rows, columns, values = self.jacobian(self.at(z)) if z.any() else self.first_slopes
         return Entries(rows, columns, (values / self.sizes[rows]).astype(float).clip(-_HUGE, _HUGE))
 
     def located(self) -> CriticalPoint | None:
@@ -150,7 +154,13 @@ def local_minimiser(
     """
     from scipy.optimize import minimize
 
-    values, slopes = _remembering(values), _remembering(slopes)
+    values, slopes, calls = _remembering(values), _remembering(slopes), count()
+
+    def objective(x: np.ndarray) -> float:
+        if next(calls) > _PATIENCE + _PATIENCE_A_VARIABLE * len(x):
+            raise _TiredError(x)
+        return values(x)[0]
+
     equalities = 1 + np.flatnonzero(is_equality)
     if len(equalities):  # SLSQP cannot take equalities that depend on each other.
         generic = np.random.default_rng(0).normal(start, 0.1)
@@ -162,15 +172,23 @@ def local_minimiser(
     ]
     with warnings.catch_warnings(), one_blas_thread():
         warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SciPy 1.13 says it of rounding
-        return minimize(
-            lambda x: values(x)[0],
-            start,
-            jac=lambda x: slopes(x)[0],
-            method="SLSQP",
-            bounds=bounds.T,
-            constraints=constraints,
-            options={"maxiter": 100 + 5 * len(start), "ftol": 1e-14},
-        ).x.clip(*bounds)
+        try:
+            options = {"maxiter": 100 + 5 * len(start), "ftol": 1e-14}
+            return minimize(
+                objective,
+                start,
+                jac=lambda x: slopes(x)[0],
+                method="SLSQP",
+                bounds=bounds.T,
+                constraints=constraints,
+                options=options,
+            ).x.clip(*bounds)
+        except _TiredError as tired:
+            return tired.args[0].clip(*bounds)
+
+
+class _TiredError(Exception):
+    """Ends a descent that takes too long. It carries the last point."""
 
 
 def _remembering(function: Function) -> Function:

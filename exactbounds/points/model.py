@@ -70,7 +70,7 @@ class Model:
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """NaN where a formula has no value."""
-        return self._floats(self._unknowns(x)[0])[: self.height]
+        return self._floats(self._unknowns(x)[0] if self._calls else x)[: self.height]
 
     def jacobian(self, x: np.ndarray) -> Entries:
         if not self._calls:

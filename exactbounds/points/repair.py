@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
-from exactbounds.algebra.floats import as_balls, independent
+from exactbounds.algebra.floats import as_balls, independent, nonnegative_fit
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
 from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of
@@ -27,6 +27,7 @@ Repair = Callable[[Point], Point]
 _GREATEST_DEPTH, _SHALLOWER = fmpq(1, 10**7), fmpq(1, 10**5)
 _OFF_THE_ENDS = 1_000  # As a multiple of the depth.
 _SPARE_DIGITS = 3, 9  # By which a tiny box is smaller than the depth.
+_NOISE = 1e-12
 _NEAR_A_ROOT = fmpq(1, 10**6)
 
 
@@ -35,31 +36,64 @@ def witnesses(found: CriticalPoint, ceiling: fmpq, allowance: fmpq) -> Iterator[
 
     Tight inequalities get a margin, whose depth costs a part of the allowance.
     """
-    found, bits = _pinned(found), FIRST_BITS + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
+    program, bits = found.program, FIRST_BITS + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
     with working_precision(bits):
-        chart = Chart(found.program, found.point, [*found.free, *found.at_ends])
+        chart = Chart(program, found.point, [*found.free, *found.at_ends])
         slope = exactly(chart.slopes(chart.jacobian(chart.origin))[0]) * len(chart.moving)
     first = min(allowance / 10 / (slope + allowance), _GREATEST_DEPTH)
-    equalities = [k for k in found.active if found.program.is_equality[k]]
+    equalities = [k for k in found.active if program.is_equality[k]]
+    on_the_boundary = projected(_pinned(found, found.active), bits)
     for depth in (first, first * min(allowance, _SHALLOWER)):
-        inside = projected(found, bits, depth)
+        inside = _inside(on_the_boundary, depth, bits)
         yield from _exact_points(inside, equalities, ceiling, bits)
         if depth == first and len(equalities) < len(found.active):  # The set may have no interior.
-            yield from _exact_points(projected(found, bits), found.active, ceiling, bits)
+            yield from _exact_points(on_the_boundary, found.active, ceiling, bits)
         yield from _boxes(inside, equalities, depth, bits)
-        if found.at_ends:
-            loose = replace(found, point=found.off_the_ends(_OFF_THE_ENDS * depth), free=chart.moving)
-            inside = projected(loose, bits, depth)
+        if len(on_the_boundary.free) < len(chart.moving):  # An end may be excluded, or leave too little room.
+            loose = replace(found, point=found.off_the_ends(_OFF_THE_ENDS * depth))
+            inside = _inside(_pinned(loose, equalities), depth, bits)
+            inside = projected(
+                replace(inside, free=list(dict.fromkeys([*inside.free, *found.at_ends]))), bits, depth
+            )
             yield from _exact_points(inside, equalities, ceiling, bits)
             yield from _boxes(inside, equalities, depth, bits)
 
 
-def _pinned(found: CriticalPoint) -> CriticalPoint:
-    """A tight constraint in only one free variable fixes it, if it has a rational zero there."""
+def _inside(near: CriticalPoint, depth: fmpq, bits: int) -> CriticalPoint:
+    """The nearest point that is at least this deep in each tight inequality. It may leave an end.
+
+    At a degenerate vertex the depths cannot all be equal. A least-distance program, which Lawson and Hanson
+    solve by a nonnegative fit, shows which constraints bind.
+    """
+    program, active, ends = near.program, np.array(near.active, dtype=int), list(near.at_ends)
+    if program.is_sparse or not near.free or program.is_equality[active].all():
+        return projected(near, bits, depth)
+    with working_precision(bits):
+        chart = Chart(program, near.point, [*near.free, *ends])
+        sizes = chart.slopes(jacobian := chart.jacobian(chart.origin))[1:]
+        normals, is_equality = chart.normals(jacobian)[active], program.is_equality[active]
+        depths = (
+            program.model(chart.origin)[1:][active] / (np.where(sizes > 0, sizes, 1)[active] * depth)
+        ).astype(float)
+    is_movable = is_equality | normals[:, : len(near.free)].any(axis=1) | (depths < 0)
+    rows = np.column_stack([normals, ~is_equality * is_movable - depths])
+    inward = np.eye(rows.shape[1])[len(near.free) : -1].T * [1 - 2 * end for end in near.at_ends.values()]
+    rows = np.vstack([rows, -rows[is_equality], inward.T])
+    weights = nonnegative_fit(rows.T, np.eye(rows.shape[1])[-1])
+    *step, height = weights @ rows
+    if not height < 1 - _NOISE:  # There is no such point.
+        return projected(near, bits, depth)
+    leaving = [x for x, change in zip(ends, step[len(near.free) :], strict=True) if abs(change) > _NOISE]
+    binding = active[is_equality | (weights[: len(active)] > 0)].tolist()
+    return projected(replace(near, free=[*near.free, *leaving], active=binding), bits, depth)
+
+
+def _pinned(found: CriticalPoint, numbers: Sequence[int]) -> CriticalPoint:
+    """Each of these constraints that has only one free variable fixes it, if it has a rational zero there."""
     extent, point, free = found.program.extent, dict(found.point), dict.fromkeys(found.free)
     while True:
         count, fixed = len(free), {i: point[x] for i, x in enumerate(extent.names) if x not in free}
-        for k in found.active:
+        for k in numbers:
             terms = _restricted(found.program.model.rows[k + 1], fixed)
             if len(left := {i for index in terms for i, _ in index}) != 1 or max(left) >= len(extent.names):
                 continue

@@ -51,9 +51,9 @@ class LinearRelaxation:
         self.objective, self.side = self.f.column, 1 if self.f.scale > 0 else -1
         self.given: list[ColumnBound] = []
         retired = (line for line in context.retired if relation(line) and side(line).degree == 1)
-        for line in (*context.comparisons, *retired):
+        self.lines = [*context.comparisons, *retired]
+        for line in self.lines:
             self._state(line)
-        self.constraints = list(self.given)
         values = dict.fromkeys([*context.values, *f.named_values()])
         for line in (line for value in values for line in context.signs.laws_about(value)):
             if not any(Polynomial.of(u) in self.columns.places for u in side(line).named_values()[-1:]):

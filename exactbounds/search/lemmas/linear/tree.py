@@ -9,15 +9,20 @@ from itertools import count
 import numpy as np
 from flint import fmpq
 
+from exactbounds.algebra.floats import as_floats
+from exactbounds.algebra.rationals import exactly
 from exactbounds.checker.derivation import Derivation
 from exactbounds.errors import LimitError
 from exactbounds.expressions.facts import Comparison, Either
 from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.points.descent import descended
+from exactbounds.points.landscape import Landscape
+from exactbounds.points.model import Model
+from exactbounds.points.stationary import smooth_about
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.linear.columns import Affine
 from exactbounds.search.lemmas.linear.cuts import Cutter, Place
-from exactbounds.search.lemmas.linear.descent import LocalSearch
 from exactbounds.search.lemmas.linear.propagation import EmptyError, Ranges
 from exactbounds.search.lemmas.linear.relaxation import LinearRelaxation, Vertex, bounds_of
 from exactbounds.search.lemmas.linear.rows import (
@@ -70,7 +75,9 @@ class Tree:
         self.relaxation = LinearRelaxation(context, f)
         self.columns, self.side = self.relaxation.columns, self.relaxation.side
         self.cutter, self.writer = Cutter(self.relaxation), Writer(self.columns, context)
-        self.search = LocalSearch(self.relaxation)
+        facts = [line.fact for line in (*self.relaxation.lines, *context.integers)]
+        self.landscape = Landscape(facts, self.relaxation.variables.values())
+        self.model = Model(self.landscape.names, [column.polynomial for column in self.columns])
         self.denial: Derivation | None = None
         self.goal: ColumnBound | None = None
         self.ceiling = self.offered = math.inf
@@ -187,10 +194,13 @@ class Tree:
             solution and is_whole and (is_new or sum(relaxation.errors(solution, ranges).values()) < 1e-6)
         )
         is_due = self.work_of_descent <= _SHARE_OF_DESCENT * self.work * (3 if is_near else 1)
-        if not (is_urgent or ((is_new or is_whole) and (is_due or not self.search.moving))):
+        if not (is_urgent or ((is_new or is_whole) and (is_due or not self.landscape.continuous))):
             return None
         self.tried.add(key)
-        point, cost = self.search.descend(start, min(self.ceiling, self.offered))
+        point, cost = (
+            self._descended(start),
+            0.3 + len(self.landscape.continuous) * (0.1 + 0.005 * len(self.columns)),
+        )
         self.work_of_descent += cost
         yield cost
         if not point:
@@ -202,6 +212,18 @@ class Tree:
             yield from self._offer({name: decimal(point[j]) for j, name in relaxation.variables.items()})
             self.offered = value - 1e-12 * abs(value)
         return None
+
+    def _descended(self, start: Sequence[float]) -> list[float] | None:
+        """The values of all columns at a local minimiser, with the integers held fixed."""
+        landscape, places = self.landscape, {name: j for j, name in self.relaxation.variables.items()}
+        guess = {
+            x: landscape.admissible(x, exactly(start[places[x]] if x in places else 0))
+            for x in landscape.names
+        }
+        if not (found := descended(smooth_about(landscape, self.f, guess), guess, landscape.continuous)):
+            return None
+        values = self.model(as_floats(list(found.point.values())))
+        return values.tolist() if np.isfinite(values).all() else None
 
     def _cut(self, part: _Branch, place: Place) -> None:
         (j, at, x), ranges = place, part.ranges
