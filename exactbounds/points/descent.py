@@ -14,7 +14,7 @@ from flint import fmpq
 from exactbounds.algebra.floats import Entries, as_floats, independent
 from exactbounds.algebra.rationals import exactly
 from exactbounds.blas import one_blas_thread
-from exactbounds.points.model import Chart, CriticalPoint, Point, Program, midpoints
+from exactbounds.points.model import CriticalPoint, LocalChart, NonlinearProgram, Point, midpoints
 from exactbounds.precision import working_precision
 
 Function = Callable[[np.ndarray], np.ndarray]
@@ -30,7 +30,7 @@ _FIRST_PENALTY, _RISE_OF_PENALTY = 10.0, 8.0
 
 
 def descended(
-    program: Program,
+    program: NonlinearProgram,
     start: Point,
     moving: Sequence[str],
     bits: int = 0,
@@ -57,10 +57,12 @@ def descended(
         return view.located()
 
 
-class _View(Chart):
+class _View(LocalChart):
     """The program in a chart, where the objective starts at 0 and each formula has a slope of about 1."""
 
-    def __init__(self, program: Program, point: Point, moving: Sequence[str], is_precise: bool) -> None:
+    def __init__(
+        self, program: NonlinearProgram, point: Point, moving: Sequence[str], is_precise: bool
+    ) -> None:
         super().__init__(program, point, moving, is_precise)
         self.zero = np.zeros(len(moving))
         self.first_values, self.first_slopes = program.model(self.origin), self.jacobian(self.origin)

@@ -13,7 +13,7 @@ from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Domain, Limits, clipped
 from exactbounds.points.descent import descended
 from exactbounds.points.incumbent import Incumbent
-from exactbounds.points.model import CriticalPoint, Extent, Program
+from exactbounds.points.model import CriticalPoint, Extent, NonlinearProgram
 from exactbounds.points.newton import refined
 from exactbounds.points.repair import witnesses
 from exactbounds.points.rounding import recognised, simple_points
@@ -37,14 +37,14 @@ class LocalProblem(ScaledProblem):
         )
         self.f, self.domain, names = f, domain, domain.variables
         ranges = dict(zip(names, domain.ranges, strict=True))
-        self._outer = Program(Extent(ranges, self.frame), f, domain.constraints, is_sparse)
+        self._outer = NonlinearProgram(Extent(ranges, self.frame), f, domain.constraints, is_sparse)
         self._ends = [
             (lo if lo is None else (lo - centre) / scale, hi if hi is None else (hi - centre) / scale)
             for (lo, hi), centre, scale in zip(
                 domain.ranges, self.frame.centre, self.frame.scale, strict=True
             )
         ]
-        self._inner = Program(
+        self._inner = NonlinearProgram(
             Extent(dict(zip(names, self._ends, strict=True))), self.target, self.hypotheses, is_sparse
         )
 

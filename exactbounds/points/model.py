@@ -37,7 +37,7 @@ class _Call(NamedTuple):
     variables: list[int]
 
 
-class Model:
+class NumericalModel:
     """Formulas in some variables. A named value is one more unknown, and its argument one more row.
 
     The derivatives follow by the chain rule. A maximum of variables has none, so callers choose a branch.
@@ -85,7 +85,8 @@ class Model:
         unknowns, arguments = self._unknowns(x)
         partials, total, jets = self._chained(unknowns, arguments)
         weights = np.append(weights, np.zeros(len(self.rows) - self.height, x.dtype))
-        gradients = [([k], np.ones(1, int)) for k in range(self.n)] + [([], x[:0])] * len(self._calls)
+        gradients = [([k], np.ones(1, int)) for k in range(self.n)]
+        gradients += [([], x[:0])] * len(self._calls)
         matrix = np.zeros((self.n, self.n), x.dtype)
         for (k, _, (row,), variables), (slope, curvature) in reversed(jets):
             # The weight of a named value passes to its argument, after those of the values around it.
@@ -95,7 +96,8 @@ class Model:
         for i, j, c in zip(*self._floats.hessian(unknowns, weights), strict=True):
             (rows, left), (columns, right) = gradients[i], gradients[j]
             matrix[np.ix_(rows, columns)] += np.outer(left, right * c)
-        return Entries(*np.indices(matrix.shape).reshape(2, -1), matrix.ravel())
+        first, second = np.indices(matrix.shape)
+        return Entries(first.ravel(), second.ravel(), matrix.ravel())
 
     def _unknowns(self, x: np.ndarray) -> tuple[np.ndarray, list[arb]]:
         """The variables and the named values. Also the values of the arguments, by the numbers of rows."""
@@ -175,7 +177,7 @@ class Extent:
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class NonlinearProgram:
     """Minimise the objective within the extent. Each constraint has a `polynomial` and a `relation`."""
 
     extent: Extent
@@ -185,23 +187,23 @@ class Program:
     """Whether dense linear algebra is to be avoided."""
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> NumericalModel:
         """Of the objective, and then of each constraint."""
-        return Model(self.extent.names, [self.objective, *(g.polynomial for g in self.constraints)])
+        return NumericalModel(self.extent.names, [self.objective, *(g.polynomial for g in self.constraints)])
 
     @cached_property
     def is_equality(self) -> np.ndarray:
         return np.array([g.relation == "=" for g in self.constraints], dtype=bool)
 
 
-class Chart:
+class LocalChart:
     """Coordinates about a point in which some variables move, and a long step has the length 1.
 
     It computes in balls of the working precision if `is_precise`, and else in floats.
     """
 
     def __init__(
-        self, program: Program, point: Point, moving: Sequence[str], is_precise: bool = True
+        self, program: NonlinearProgram, point: Point, moving: Sequence[str], is_precise: bool = True
     ) -> None:
         self.program, self.point, self.moving = program, point, moving
         names, numbers = program.extent.names, as_balls if is_precise else as_floats
@@ -253,7 +255,9 @@ class CriticalPoint:
     """Near the point, the objective less a sum of multiples of the tight constraints is stationary."""
 
     point: Point
-    program: Program = field(default_factory=lambda: Program(Extent({}), Polynomial.of(0), ()))
+    program: NonlinearProgram = field(
+        default_factory=lambda: NonlinearProgram(Extent({}), Polynomial.of(0), ())
+    )
     free: Sequence[str] = ()
     at_ends: Mapping[str, int] = field(default_factory=dict)
     """The variables that stay at an end of their range. 0 is the lower end."""

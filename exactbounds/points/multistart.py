@@ -13,7 +13,7 @@ from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.polynomials import ring
 from exactbounds.points.descent import descended, local_minimiser
 from exactbounds.points.exact import witness_at
-from exactbounds.points.model import Extent, Program
+from exactbounds.points.model import Extent, NonlinearProgram
 from exactbounds.points.newton import sharpened
 from exactbounds.points.rounding import decimal_points, simple_points, simplified
 from exactbounds.sos.system import System
@@ -107,7 +107,7 @@ class Multistart:
         sides = [Monomials.from_terms(names, terms) for terms in self.values.rows]
         others = [Constraint(p, ">=" if k < self.count else "=") for k, p in enumerate(sides)]
         goal = others.pop(self.count - 1).polynomial
-        program = Program(Extent(dict.fromkeys(names, (None, None))), -goal, others)
+        program = NonlinearProgram(Extent(dict.fromkeys(names, (None, None))), -goal, others)
         start = dict(zip(names, map(exactly, x.tolist()), strict=True))
         if (found := descended(program, start, names, rounds=0)) is None:
             return []

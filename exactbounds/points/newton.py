@@ -13,7 +13,7 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from exactbounds.algebra.floats import Entries, as_balls, independent
 from exactbounds.algebra.rationals import exactly
-from exactbounds.points.model import FIRST_BITS, Chart, CriticalPoint, midpoints
+from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart, midpoints
 from exactbounds.precision import working_precision
 
 Solver = Callable[[np.ndarray], np.ndarray]
@@ -68,7 +68,7 @@ def _solved(found: CriticalPoint, bits: int, depth: fmpq | int, seeks_minimum: b
         )
 
 
-class _Lagrange(Chart):
+class _Lagrange(LocalChart):
     """The conditions: the rows in their `weights` add up to a stationary sum, and the tight ones are met."""
 
     def __init__(self, found: CriticalPoint, depth: fmpq | int) -> None:

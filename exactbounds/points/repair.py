@@ -12,11 +12,11 @@ from exactbounds.algebra.floats import as_balls, independent, nonnegative_fit
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
 from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of
-from exactbounds.algebra.sparse import Terms, dense_index, total_degree
+from exactbounds.algebra.sparse import Index, Terms, dense_index, total_degree
 from exactbounds.checker.witness import Witness
 from exactbounds.expressions.polynomials import ring
 from exactbounds.points.exact import on_quadric
-from exactbounds.points.model import FIRST_BITS, Chart, CriticalPoint
+from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.points.newton import projected
 from exactbounds.points.rounding import decimal_points
 from exactbounds.precision import working_precision
@@ -38,7 +38,7 @@ def witnesses(found: CriticalPoint, ceiling: fmpq, allowance: fmpq) -> Iterator[
     """
     program, bits = found.program, FIRST_BITS + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
     with working_precision(bits):
-        chart = Chart(program, found.point, [*found.free, *found.at_ends])
+        chart = LocalChart(program, found.point, [*found.free, *found.at_ends])
         slope = exactly(chart.slopes(chart.jacobian(chart.origin))[0]) * len(chart.moving)
     first = min(allowance / 10 / (slope + allowance), _GREATEST_DEPTH)
     equalities = [k for k in found.active if program.is_equality[k]]
@@ -69,7 +69,7 @@ def _inside(near: CriticalPoint, depth: fmpq, bits: int) -> CriticalPoint:
     if program.is_sparse or not near.free or program.is_equality[active].all():
         return projected(near, bits, depth)
     with working_precision(bits):
-        chart = Chart(program, near.point, [*near.free, *ends])
+        chart = LocalChart(program, near.point, [*near.free, *ends])
         sizes = chart.slopes(jacobian := chart.jacobian(chart.origin))[1:]
         normals, is_equality = chart.normals(jacobian)[active], program.is_equality[active]
         depths = (
@@ -107,7 +107,7 @@ def _pinned(found: CriticalPoint, numbers: Sequence[int]) -> CriticalPoint:
 
 
 def _restricted(terms: Terms, fixed: Mapping[int, fmpq]) -> Terms:
-    rest: Terms = defaultdict(fmpq)
+    rest: dict[Index, fmpq] = defaultdict(fmpq)
     for index, c in terms.items():
         left = tuple(factor for factor in index if factor[0] not in fixed)
         rest[left] += prod((fixed[i] ** k for i, k in index if i in fixed), start=c)
@@ -117,7 +117,7 @@ def _restricted(terms: Terms, fixed: Mapping[int, fmpq]) -> Terms:
 def _normals(near: CriticalPoint, numbers: Sequence[int], bits: int) -> np.ndarray:
     """Of these constraints, with a column for each free variable."""
     with working_precision(bits):
-        chart = Chart(near.program, near.point, near.free)
+        chart = LocalChart(near.program, near.point, near.free)
         return chart.normals(chart.jacobian(chart.origin))[list(numbers)]
 
 

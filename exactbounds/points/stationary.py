@@ -12,7 +12,7 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Unknown
 from exactbounds.points.descent import descended
 from exactbounds.points.landscape import Landscape, resolved
-from exactbounds.points.model import FIRST_BITS, CriticalPoint, Point, Program
+from exactbounds.points.model import FIRST_BITS, CriticalPoint, NonlinearProgram, Point
 from exactbounds.points.newton import refined
 
 _LARGEST_GRID = 200
@@ -80,7 +80,7 @@ def local_minimum(landscape: Landscape, objective: Polynomial, start: Point) -> 
     return found
 
 
-def smooth_about(landscape: Landscape, objective: Polynomial, point: Point) -> Program:
+def smooth_about(landscape: Landscape, objective: Polynomial, point: Point) -> NonlinearProgram:
     """With the alternative of each disjunction, and the branch of each abs and max, that suits the point."""
     chosen = landscape.comparisons(landscape.constraints, point)
     branches: dict[Comparison, None] = {}
@@ -89,7 +89,7 @@ def smooth_about(landscape: Landscape, objective: Polynomial, point: Point) -> P
     return _program(landscape, objective, (*constraints, *branches))
 
 
-_program = lru_cache(maxsize=32)(Program)
+_program = lru_cache(maxsize=32)(NonlinearProgram)
 
 
 def _smooth(p: Polynomial, point: Point, branches: dict[Comparison, None]) -> Polynomial:

@@ -26,7 +26,7 @@ from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import Point, balls_at, number, resolved, rounded
-from exactbounds.points.model import CriticalPoint, Model
+from exactbounds.points.model import CriticalPoint, NumericalModel
 from exactbounds.precision import working_precision
 
 Weights = tuple[tuple[int, Polynomial], ...]
@@ -169,7 +169,10 @@ def lagrangian(found: CriticalPoint, goal: int, numbers: Mapping[Comparison, int
 def _penalties(found: CriticalPoint, tight: Mapping[Comparison, fmpq], bits: int) -> dict[Comparison, fmpq]:
     with working_precision(bits):
         names = [*found.free, *(name for name in found.point if name not in found.free)]
-        model, n = Model(names, [found.program.objective, *(g.polynomial for g in tight)]), len(found.free)
+        model, n = (
+            NumericalModel(names, [found.program.objective, *(g.polynomial for g in tight)]),
+            len(found.free),
+        )
         x, weights = (
             as_balls([found.point[name] for name in names]),
             as_balls([fmpq(1), *(-m for m in tight.values())]),

@@ -17,7 +17,7 @@ from exactbounds.expressions.facts import Comparison, Either
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.descent import descended
 from exactbounds.points.landscape import Landscape
-from exactbounds.points.model import Model
+from exactbounds.points.model import NumericalModel
 from exactbounds.points.stationary import smooth_about
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context
@@ -77,7 +77,7 @@ class Tree:
         self.cutter, self.writer = Cutter(self.relaxation), Writer(self.columns, context)
         facts = [line.fact for line in (*self.relaxation.lines, *context.integers)]
         self.landscape = Landscape(facts, self.relaxation.variables.values())
-        self.model = Model(self.landscape.names, [column.polynomial for column in self.columns])
+        self.model = NumericalModel(self.landscape.names, [column.polynomial for column in self.columns])
         self.denial: Derivation | None = None
         self.goal: ColumnBound | None = None
         self.ceiling = self.offered = math.inf
