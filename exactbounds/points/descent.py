@@ -11,10 +11,11 @@ from itertools import count
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import Entries, as_floats, independent
+from exactbounds.algebra.floats import independent
 from exactbounds.algebra.rationals import exactly
 from exactbounds.blas import one_blas_thread
-from exactbounds.points.model import CriticalPoint, LocalChart, NonlinearProgram, Point, midpoints
+from exactbounds.points.evaluation import Entries, as_floats, midpoints
+from exactbounds.points.model import CriticalPoint, LocalChart, NonlinearProgram, Point
 from exactbounds.precision import working_precision
 
 Function = Callable[[np.ndarray], np.ndarray]

@@ -10,11 +10,11 @@ from random import Random
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from exactbounds.algebra.floats import Floats, as_floats
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import exponents_of, positions_of
 from exactbounds.algebra.real_roots import Zero, points_between, real_zeros
 from exactbounds.checker.counterexample import Counterexample
+from exactbounds.points.evaluation import Floats, as_floats
 from exactbounds.points.rounding import decimal_points, simple_points
 from exactbounds.sos.line import as_line
 from exactbounds.sos.system import System

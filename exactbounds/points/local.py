@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import as_floats
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of, power_of_two
 from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Domain, Limits, clipped
 from exactbounds.points.descent import descended
+from exactbounds.points.evaluation import as_floats
 from exactbounds.points.incumbent import Incumbent
 from exactbounds.points.model import CriticalPoint, Extent, NonlinearProgram
 from exactbounds.points.newton import refined

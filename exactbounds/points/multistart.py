@@ -5,13 +5,13 @@ from collections.abc import Generator
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import Floats
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exactly
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.polynomials import ring
 from exactbounds.points.descent import descended, local_minimiser
+from exactbounds.points.evaluation import Floats
 from exactbounds.points.exact import witness_at
 from exactbounds.points.model import Extent, NonlinearProgram
 from exactbounds.points.newton import sharpened

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
-from exactbounds.algebra.floats import Entries, as_balls, independent
+from exactbounds.algebra.floats import independent
 from exactbounds.algebra.rationals import exactly
-from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart, midpoints
+from exactbounds.points.evaluation import Entries, as_balls, midpoints
+from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.precision import working_precision
 
 Solver = Callable[[np.ndarray], np.ndarray]

@@ -8,13 +8,14 @@ from math import prod
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
-from exactbounds.algebra.floats import as_balls, independent, nonnegative_fit
+from exactbounds.algebra.floats import independent, nonnegative_fit
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
 from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of
 from exactbounds.algebra.sparse import Index, Terms, dense_index, total_degree
 from exactbounds.checker.witness import Witness
 from exactbounds.expressions.polynomials import ring
+from exactbounds.points.evaluation import as_balls
 from exactbounds.points.exact import on_quadric
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.points.newton import projected

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_poly, fmpq
 
-from exactbounds.algebra.floats import as_balls
 from exactbounds.algebra.rationals import exactly
 from exactbounds.checker.enclosure import BoxLeaf, closes, weighted_sum
 from exactbounds.checker.taylor_forms import (
@@ -25,8 +24,9 @@ from exactbounds.checker.taylor_forms import (
 from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.points.evaluation import NumericalModel, as_balls
 from exactbounds.points.landscape import Point, balls_at, number, resolved, rounded
-from exactbounds.points.model import CriticalPoint, NumericalModel
+from exactbounds.points.model import CriticalPoint
 from exactbounds.precision import working_precision
 
 Weights = tuple[tuple[int, Polynomial], ...]

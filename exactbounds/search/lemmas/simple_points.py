@@ -9,12 +9,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import Floats, as_floats
 from exactbounds.algebra.monomials import flint_terms
 from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, Whole, polynomials_in
 from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
+from exactbounds.points.evaluation import Floats, as_floats
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context
 from exactbounds.search.lemmas.coordinates import FEW_VARIABLES
 from exactbounds.search.lemmas.examples import example_at

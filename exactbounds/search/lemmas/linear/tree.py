@@ -9,15 +9,14 @@ from itertools import count
 import numpy as np
 from flint import fmpq
 
-from exactbounds.algebra.floats import as_floats
 from exactbounds.algebra.rationals import exactly
 from exactbounds.checker.derivation import Derivation
 from exactbounds.errors import LimitError
 from exactbounds.expressions.facts import Comparison, Either
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.descent import descended
+from exactbounds.points.evaluation import NumericalModel, as_floats
 from exactbounds.points.landscape import Landscape
-from exactbounds.points.model import NumericalModel
 from exactbounds.points.stationary import smooth_about
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context

@@ -1,0 +1,281 @@
+"""Values and derivatives of formulas, in floats or in balls. Nothing here is a proof.
+
+`Floats` takes polynomials in any number of variables, and `NumericalModel` adds named values.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import groupby
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb, arb_series, ctx, fmpq, fmpq_mpoly
+
+from exactbounds.algebra.floats import normalised
+from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.sparse import Terms
+from exactbounds.expressions.functions import function
+from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
+from exactbounds.limits import check_time
+from exactbounds.precision import series_length
+
+_BITS_IN_RANGE = 1_000  # Of a fraction that `float` can convert.
+
+
+def as_floats(numbers: Sequence[fmpq]) -> np.ndarray:
+    """One that is too large becomes infinite."""
+    return np.array([float(x if x.height_bits() < _BITS_IN_RANGE else arb(x)) for x in numbers])
+
+
+def as_balls(numbers: Sequence[fmpq]) -> np.ndarray:
+    """At the working precision."""
+    return np.array(list(map(arb, numbers)), dtype=object)
+
+
+def midpoints(numbers: np.ndarray) -> np.ndarray:
+    return np.array([arb(x).mid() for x in numbers], dtype=object) if numbers.dtype == object else numbers
+
+
+# Arb's own power of a ball around 0 is NaN.
+_ball_powers = np.frompyfunc(lambda x, k: x**k if k < 2 or x != 0 else prod([x] * k), 2, 1)
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. Entries in the same place add up."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    def dense(self, height: int, width: int) -> np.ndarray:
+        matrix = np.zeros((height, width), self.values.dtype)
+        np.add.at(matrix, (self.rows, self.columns), self.values)
+        return matrix
+
+
+class _Sums:
+    """Each term is a coefficient times some entries of a table. Those with the same labels are added."""
+
+    def __init__(self, labels: np.ndarray, coefficients: np.ndarray, factors: np.ndarray) -> None:
+        order = np.lexsort(labels[::-1])
+        self.labels, self.coefficients, self.factors = labels[:, order], coefficients[order], factors[order]
+        self.starts = np.flatnonzero(np.diff(self.labels, prepend=-1).any(axis=0))
+        self.places = self.labels[:, self.starts]
+
+    def __call__(self, coefficients: np.ndarray, table: np.ndarray) -> np.ndarray:
+        check_time()
+        terms = coefficients[self.coefficients]
+        for column in self.factors.T:
+            terms = terms * table.take(column, axis=-1)
+        return np.add.reduceat(terms, self.starts, axis=-1)
+
+
+class Floats:
+    """Some polynomials, the *rows*, with their first and second derivatives.
+
+    A point is an array of floats, or of balls, which are then evaluated at the working precision. The cost
+    is in proportion to the number of terms, however many variables there are.
+    """
+
+    def __init__(self, rows: Sequence[Terms]) -> None:
+        self.rows = rows
+        terms = [(k, index, c) for k, row in enumerate(rows) for index, c in (row or {(): fmpq()}).items()]
+        self._exact, self._converted = [fmpq(c) for *_, c in terms], dict[int, np.ndarray]()
+        # A factor is a position and a degree. The first is 1, and fills up the shorter terms.
+        factors = sorted({(0, 0), *(factor for _, index, _ in terms for factor in index)})
+        self._positions, self._degrees = np.array(factors).T
+        k = self._degrees
+        recipe = (
+            np.tile(self._positions, 3),
+            np.hstack([k, k - 1, k - 2]).clip(0),
+            np.hstack([k**0, k, k * (k - 1)]),
+        )
+        self._recipes = [[each[: count * len(k)] for each in recipe] for count in (1, 2, 3)]
+        number = {factor: k for k, factor in enumerate(factors)}
+        width = max([1, *(len(index) for _, index, _ in terms)])
+        numbers = [[*map(number.__getitem__, index), *[0] * (width - len(index))] for _, index, _ in terms]
+        labels = np.array([[k for k, _, _ in terms]], dtype=int)
+        self._values = _Sums(labels, np.arange(len(terms)), np.array(numbers, dtype=int).reshape(-1, width))
+        self.size = self._values.factors.size
+
+    @classmethod
+    def normalised(cls, polynomials: Sequence[fmpq_mpoly]) -> "Floats":
+        """Each is divided by its largest coefficient."""
+        return cls([flint_terms(normalised(p)) for p in polynomials])
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        """The values. Many points at once give a line of values for each."""
+        return self._values(self._coefficients(x), self._table(x, 0))
+
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """For each row, the sum of the sizes of its terms."""
+        return self._values(abs(self._coefficients(x)), abs(self._table(x, 0)))
+
+    def relative(self, x: np.ndarray) -> np.ndarray:
+        return self(x) / (self.sizes(x) + 1e-300)
+
+    def jacobian(self, x: np.ndarray) -> Entries:
+        rows, columns = self._slopes.places
+        return Entries(rows, columns, self._slopes(self._coefficients(x), self._table(x, 1)))
+
+    def hessian(self, x: np.ndarray, weights: np.ndarray) -> Entries:
+        """Of the sum of the rows, each with its weight."""
+        owners, rows, columns = self._curvatures.places
+        values = self._curvatures(self._coefficients(x), self._table(x, 2))
+        return Entries(rows, columns, values * weights[owners])
+
+    def _table(self, x: np.ndarray, order: int) -> np.ndarray:
+        """The value of each factor, then its first derivative, and so on up to the order."""
+        positions, powers, multiples = self._recipes[order]
+        return (_ball_powers if x.dtype == object else np.power)(
+            x.take(positions, axis=-1), powers
+        ) * multiples
+
+    def _coefficients(self, x: np.ndarray) -> np.ndarray:
+        bits = ctx.prec if x.dtype == object else 0
+        if bits not in self._converted:
+            self._converted[bits] = (as_balls if bits else as_floats)(self._exact)
+        return self._converted[bits]
+
+    @cached_property
+    def _slopes(self) -> _Sums:
+        return self._derivative(self._values)
+
+    @cached_property
+    def _curvatures(self) -> _Sums:
+        return self._derivative(self._slopes)
+
+    def _derivative(self, sums: _Sums) -> _Sums:
+        """By the product rule. The position of the factor that is differentiated becomes one more label."""
+        orders, numbers = np.divmod(sums.factors, len(self._degrees))
+        term, slot = np.nonzero(orders < self._degrees[numbers])
+        factors = sums.factors[term]
+        factors[np.arange(len(term)), slot] += len(self._degrees)
+        labels = np.vstack([sums.labels[:, term], self._positions[numbers[term, slot]]])
+        return _Sums(labels, sums.coefficients[term], factors)
+
+
+class _Call(NamedTuple):
+    """A named value: its position among the unknowns, and those of the variables that it depends on."""
+
+    position: int
+    ball: Callable[..., Any]
+    arguments: list[int]
+    """The numbers of their rows."""
+    variables: list[int]
+
+
+class NumericalModel:
+    """Formulas in some variables. A named value is one more unknown, and its argument one more row.
+
+    The derivatives follow by the chain rule. A maximum of variables has none, so callers choose a branch.
+    """
+
+    def __init__(self, names: Sequence[str], formulas: Sequence[Polynomial | Monomials]) -> None:
+        self.n, self.height = len(names), len(formulas)
+        named = {u for p in formulas if isinstance(p, Polynomial) for u in p.named_values()}
+        unknowns: list[Unknown] = [*map(Variable, names), *sorted(named, key=lambda u: u.order)]
+        place = {u: k for k, u in enumerate(unknowns)}
+
+        def terms(p: Polynomial | Monomials) -> Terms:
+            if isinstance(p, Monomials):
+                return p.terms
+            return {tuple(sorted((place[u], k) for u, k in factors)): c for c, factors in p.terms()}
+
+        self.rows = list(map(terms, formulas))
+        self._calls: list[_Call] = []
+        self._levels: list[tuple[Floats, list[_Call]]] = []
+        for _, values in groupby(sorted(named, key=place.__getitem__), key=lambda u: u.depth):
+            first, calls = len(self.rows), []
+            for u in values:
+                arguments = [len(self.rows) + k for k in range(len(u.arguments))]
+                variables = sorted(place[Variable(name)] for name in u.variables)
+                calls.append(_Call(place[u], function(u.function).ball, arguments, variables))  # type: ignore[arg-type]
+                self.rows += map(terms, u.arguments)
+            self._levels.append((Floats(self.rows[first:]), calls))
+            self._calls += calls
+        self._floats = Floats(self.rows)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        """NaN where a formula has no value."""
+        return self._floats(self._unknowns(x)[0] if self._calls else x)[: self.height]
+
+    def jacobian(self, x: np.ndarray) -> Entries:
+        if not self._calls:
+            return self._floats.jacobian(x)
+        total = self._chained(*self._unknowns(x))[1]
+        return Entries(*self._pattern, total[self._pattern])
+
+    def hessian(self, x: np.ndarray, weights: np.ndarray) -> Entries:
+        """Of the sum of the formulas, each with its weight."""
+        if not self._calls:
+            return self._floats.hessian(x, weights)
+        unknowns, arguments = self._unknowns(x)
+        partials, total, jets = self._chained(unknowns, arguments)
+        weights = np.append(weights, np.zeros(len(self.rows) - self.height, x.dtype))
+        gradients = [([k], np.ones(1, int)) for k in range(self.n)]
+        gradients += [([], x[:0])] * len(self._calls)
+        matrix = np.zeros((self.n, self.n), x.dtype)
+        for (k, _, (row,), variables), (slope, curvature) in reversed(jets):
+            # The weight of a named value passes to its argument, after those of the values around it.
+            weight, inner = weights @ partials[:, k], total[row, variables]
+            weights[row], gradients[k] = weight * slope, (variables, inner * slope)
+            matrix[np.ix_(variables, variables)] += np.outer(inner, inner * (weight * curvature))
+        for i, j, c in zip(*self._floats.hessian(unknowns, weights), strict=True):
+            (rows, left), (columns, right) = gradients[i], gradients[j]
+            matrix[np.ix_(rows, columns)] += np.outer(left, right * c)
+        first, second = np.indices(matrix.shape)
+        return Entries(first.ravel(), second.ravel(), matrix.ravel())
+
+    def _unknowns(self, x: np.ndarray) -> tuple[np.ndarray, list[arb]]:
+        """The variables and the named values. Also the values of the arguments, by the numbers of rows."""
+        unknowns = np.append(x, np.zeros(len(self._calls), x.dtype))
+        arguments = [arb.nan()] * self.height
+        for rows, calls in self._levels:
+            arguments += map(arb, rows(unknowns).tolist())
+            for call in calls:
+                try:
+                    unknowns[call.position] = call.ball(*(arguments[k] for k in call.arguments))
+                except (ValueError, ZeroDivisionError):
+                    unknowns[call.position] = arb.nan()
+        return unknowns, arguments
+
+    def _chained(
+        self, unknowns: np.ndarray, arguments: list[arb]
+    ) -> tuple[np.ndarray, np.ndarray, list[Any]]:
+        """The derivatives of the rows by the unknowns, and by the variables alone. Also each f' and f''."""
+        partials = self._floats.jacobian(unknowns).dense(len(self.rows), len(unknowns))
+        total, jets = partials[:, : self.n].copy(), []
+        with series_length(3):
+            for call, users in self._links:
+                jet = np.array(_derivatives(call.ball, arguments[call.arguments[0]]), unknowns.dtype)
+                gradient = total[call.arguments[0], call.variables] * jet[0]
+                total[users, call.variables] += partials[users, call.position] * gradient
+                jets.append((call, jet))
+        return partials, total, jets
+
+    @cached_property
+    def _links(self) -> list[tuple[_Call, np.ndarray]]:
+        """Each named value that is no constant, with a column of the rows that hold it."""
+        holds = [{k for index in row for k, _ in index} for row in self.rows]
+        users = (np.flatnonzero([call.position in each for each in holds]) for call in self._calls)
+        return [(c, rows[:, None]) for c, rows in zip(self._calls, users, strict=True) if c.variables]
+
+    @cached_property
+    def _pattern(self) -> tuple[np.ndarray, np.ndarray]:
+        """The formulas and the variables that occur in them."""
+        inner = {call.position: call.variables for call in self._calls}
+        factors = ((k, i) for k in range(self.height) for index in self.rows[k] for i, _ in index)
+        pairs = sorted({(k, j) for k, i in factors for j in inner.get(i, [i])})
+        rows, columns = np.array(pairs, dtype=int).reshape(-1, 2).T
+        return rows, columns
+
+
+def _derivatives(ball: Callable[..., Any], a: arb) -> tuple[arb, arb]:
+    """The first two, or NaN where the function is not smooth."""
+    with suppress(ValueError, ZeroDivisionError):
+        series = ball(arb_series([a.mid(), 1]))
+        return series[1].mid(), 2 * series[2].mid()
+    return arb.nan(), arb.nan()
