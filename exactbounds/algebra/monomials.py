@@ -33,7 +33,8 @@ class Monomials(SparsePolynomial):
     def to_flint(self) -> fmpq_mpoly:
         # FLINT takes ASCII names only.
         names = tuple(name.encode("ascii", "backslashreplace").decode() for name in self.variables)
-        return _to_flint(self.terms, names)
+        dense = {dense_index(index, len(names)): c for index, c in self.terms.items()}
+        return fmpq_mpoly_ctx.get(names).from_dict(dense)
 
     def to_sympy(self) -> Any:
         import sympy
@@ -184,8 +185,3 @@ def from_ring(polynomial: fmpq_mpoly, positions: Sequence[int]) -> Terms:
 @cache
 def _ring(variable_count: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("x", variable_count))
-
-
-def _to_flint(terms: Terms, names: Sequence[str]) -> fmpq_mpoly:
-    ring = fmpq_mpoly_ctx.get(names)
-    return ring.from_dict({dense_index(index, len(names)): c for index, c in terms.items()})

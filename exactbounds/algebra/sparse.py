@@ -100,6 +100,13 @@ def change_basis(terms: Terms, expansion: Callable[[int, int], Sequence[fmpq]]) 
 class SparsePolynomial:
     """An immutable polynomial with rational coefficients, in a basis that a subclass fixes."""
 
+    # A subclass gives these: the basis polynomial of one degree in one variable, and the product of two sums.
+    _factor_value: Callable[[int, fmpq], fmpq]
+    _factor_floats: Callable[[int, Any], Any]
+    _factor_text: Callable[[str, int], str]
+    _factor_latex: Callable[[str, int], str]
+    _product: Callable[[Terms, Terms], Terms]
+
     def __init__(self, variables: Sequence[str], coefficients: Mapping[tuple[int, ...], Any]) -> None:
         """`coefficients` maps exponent vectors, with one entry for each variable, to numbers."""
         self._variables = tuple(variables)
@@ -291,26 +298,6 @@ class SparsePolynomial:
             pieces.append(("- " if coefficient < 0 else "+ ") + times.join(factors))
         text = " ".join(pieces)
         return "-" + text[2:] if text.startswith("-") else text[2:] or "0"
-
-    @staticmethod
-    def _factor_value(degree: int, x: fmpq) -> fmpq:
-        raise NotImplementedError
-
-    @staticmethod
-    def _factor_floats(degree: int, x: Any) -> Any:
-        raise NotImplementedError
-
-    @staticmethod
-    def _factor_text(name: str, degree: int) -> str:
-        raise NotImplementedError
-
-    @staticmethod
-    def _factor_latex(name: str, degree: int) -> str:
-        raise NotImplementedError
-
-    @staticmethod
-    def _product(left: Terms, right: Terms) -> Terms:
-        raise NotImplementedError
 
 
 @lru_cache(maxsize=8)

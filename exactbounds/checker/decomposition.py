@@ -51,6 +51,11 @@ class IntervalCertificate:
     def nonnegative(self) -> bool:
         return self.witness is None
 
+    def __str__(self) -> str:
+        lo, hi = map(exact_text, univariate(self.problem)[1])
+        sign = "nonnegative" if self.nonnegative else "negative somewhere"
+        return f"{self.problem.polynomial}\n    is {sign} on [{lo}, {hi}]"
+
 
 def univariate(problem: Problem) -> tuple[fmpq_poly, Interval]:
     """The polynomial and its interval."""

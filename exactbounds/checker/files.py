@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
-from exactbounds.algebra.rationals import exact_text, shortened
+from exactbounds.algebra.rationals import shortened
 from exactbounds.atomic import write_atomically
 from exactbounds.checker import decomposition, documents, inequality
 from exactbounds.checker.attainment import ExactCertificate, check_exact
@@ -50,18 +50,11 @@ class Format(NamedTuple):
     read: Callable[[Field], Certificate]
     check: Callable[[Any], None]
     """Raises `Flaw` unless the claim is proved."""
-    claim: Callable[[Any], str] = str
 
 
 def _check_decomposition(certificate: IntervalCertificate) -> None:
     if reason := decomposition.find_flaw(certificate):
         raise Flaw(reason)
-
-
-def _decomposition_claim(certificate: IntervalCertificate) -> str:
-    lo, hi = map(exact_text, decomposition.univariate(certificate.problem)[1])
-    sign = "nonnegative" if certificate.nonnegative else "negative somewhere"
-    return f"{certificate.problem.polynomial}\n    is {sign} on [{lo}, {hi}]"
 
 
 _MINIMUM = Format("exactbounds-minimum", 2, documents.write_minimum, documents.read_minimum, check_minimum)
@@ -74,7 +67,6 @@ FORMATS: dict[type, Format] = {
         documents.write_decomposition,
         documents.read_decomposition,
         _check_decomposition,
-        _decomposition_claim,
     ),
     RelaxationCertificate: Format(
         "exactbounds-relaxation", 2, documents.write_relaxation, documents.read_relaxation, check_relaxation

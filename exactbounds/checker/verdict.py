@@ -62,7 +62,7 @@ def check(path: Certified) -> Verdict:
     claim = ""
     try:
         certificate = certificate_in(path)
-        claim = format_of(certificate).claim(certificate)
+        claim = str(certificate)
         require_valid(certificate)
     except Flaw as flaw:
         return Verdict(False, str(flaw), claim)

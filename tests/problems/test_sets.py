@@ -66,7 +66,7 @@ def test_constraints_in_text(text):
         ("x in (-inf, 1], -inf < y <= 2", [(-inf, 1), (-inf, 2)]),
         ("x, y >= 1/2", [(Fraction(1, 2), inf)] * 2),
         ("0 < x, y", [(0, inf)] * 2),
-        ("x real, y in [0, ∞[", [REAL, (0, inf)]),
+        ("y in [0, ∞[, x real", [REAL, (0, inf)]),
     ],
 )
 def test_a_range_means_the_same_in_the_text_and_beside_it(conditions, box):

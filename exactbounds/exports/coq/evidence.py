@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -11,30 +11,24 @@ from flint import fmpq, fmpz
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.sparse import Index
 from exactbounds.checker.identity import Cases, Conclusion, Multiple, Refutation, Sum, Term
-from exactbounds.domains.domain import Constraint
 from exactbounds.errors import InputError
-from exactbounds.exports.coq.formulas import numeral
+from exactbounds.exports.coq.formulas import listed, numeral
 
 _LONGEST_TERM = 2_000
 NO_SUM = Sum(())
 
 
 class Facts(NamedTuple):
-    """How the hypotheses of a refutation are numbered in Coq, where a range a <= x <= b is two facts."""
+    """How the generators of a set are numbered in Coq, where a range a <= x <= b is two facts."""
 
-    products: tuple[tuple[int, ...], ...] = ()
-    """For each hypothesis, the facts whose product it is."""
-    strict: tuple[bool, ...] = ()
-    """For each fact, whether it is a strict inequality."""
+    products: tuple[tuple[int, ...], ...]
+    """For each generator, the facts whose product it is."""
+    total: int
 
     @classmethod
-    def of(cls, hypotheses: Iterable[Constraint]) -> "Facts":
-        return cls().extended(*(h.relation == ">" for h in hypotheses))
-
-    def extended(self, *strict: bool) -> "Facts":
-        """With further facts, each of which is a hypothesis too."""
-        new = ((len(self.strict) + k,) for k in range(len(strict)))
-        return Facts((*self.products, *new), (*self.strict, *strict))
+    def of(cls, sizes: Sequence[int]) -> "Facts":
+        numbers = count()
+        return cls(tuple(tuple(islice(numbers, size)) for size in sizes if size), sum(sizes))
 
     def renumbered(self, summands: Sum) -> Sum:
         terms = (
@@ -72,26 +66,24 @@ class Definitions:
     def short(self, term: str) -> str:
         return term if len(term) <= _LONGEST_TERM else self.named(term)
 
-    def refutation(self, proof: Refutation, facts: Facts) -> str:
+    def refutation(self, proof: Refutation, strict: Sequence[bool]) -> str:
+        """Given whether each fact is a strict inequality."""
         if isinstance(proof, Cases):
-            nonnegative = self.refutation(proof.nonnegative, facts.extended(False))
-            return self.cases(
-                proof.polynomial, nonnegative, self.refutation(proof.negative, facts.extended(True))
-            )
+            nonnegative = self.refutation(proof.nonnegative, [*strict, False])
+            return self.cases(proof.polynomial, nonnegative, self.refutation(proof.negative, [*strict, True]))
         if isinstance(proof, Conclusion):
             raise InputError("a subdivision cannot be exported from this place in a proof")
-        summands = facts.renumbered(proof.sum)
-        squares = [(factors, root) for factors, squares in summands.terms for _, root in squares]
+        squares = [(factors, root) for factors, squares in proof.sum.terms for _, root in squares]
         if proof.then is not None:
-            rest = self.refutation(proof.then, facts.extended(*[False] * len(squares)))
+            rest = self.refutation(proof.then, [*strict, *[False] * len(squares)])
         else:
             # A strictly positive summand leaves the consequence that a nonzero constant is 0.
             rest = next(
                 f"(Absurd {number})"
-                for number, (factors, root) in zip(count(len(facts.strict)), squares)
-                if root.degree == 0 and root != 0 and all(facts.strict[k] for k in factors)
+                for number, (factors, root) in enumerate(squares, start=len(strict))
+                if root.degree == 0 and root != 0 and all(strict[k] for k in factors)
             )
-        return self.short(f"(Identity {self.sum(summands)} {rest})")
+        return self.short(f"(Identity {self.sum(proof.sum)} {rest})")
 
     def absurdity(self, positive: Term, others: Sum, known: int) -> str:
         """A strictly positive constant multiple of facts and a sum add up to 0. There are `known` facts."""
@@ -163,7 +155,7 @@ class Definitions:
         return self.short(f"({constructor} {left} {right})")
 
     def _list(self, items: Iterable[str]) -> str:
-        return self.short(f"[{'; '.join(items)}]")
+        return self.short(listed(items))
 
 
 def _denominator(p: Monomials) -> fmpz:

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable, Sequence
-from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -133,7 +132,7 @@ def of_relaxation(certificate: RelaxationCertificate) -> str:
     problem, theorem = certificate.problem, Theorem(certificate.problem.variables)
     conclusion = _safe_end(problem, certificate.enclosure[problem.maximize], theorem.variables)
     hypotheses, facts = _stated_set(problem._domain, theorem.variables)
-    failure, summands = len(facts.strict), facts.renumbered(certificate.identity or Sum(()))
+    failure, summands = facts.total, facts.renumbered(certificate.identity or Sum(()))
     proof = theorem.definitions.absurdity(product(failure), summands, known=failure + 1)
     return theorem.for_all(hypotheses, conclusion, [proof])
 
@@ -210,9 +209,7 @@ def _stated_set(domain: Domain, variables: Sequence[Formula]) -> tuple[list[Form
             sizes.append(len(signs))
     printer = Printer(dict(zip(domain.variables, variables, strict=True)))
     hypotheses += (printer.claim(as_claim(g)) for g in domain.constraints)
-    sizes += [1] * len(domain.constraints)
-    numbers = count()
-    return hypotheses, Facts(tuple(tuple(islice(numbers, size)) for size in sizes), (False,) * sum(sizes))
+    return hypotheses, Facts.of(sizes + [1] * len(domain.constraints))
 
 
 _THEOREM_OF: dict[type, Callable[[Any], str]] = {

@@ -5,7 +5,6 @@ Wherever a goal is open, the facts are its hypotheses followed by -p > 0, in its
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count, islice
 from math import prod
 
 from flint import fmpq, fmpq_poly
@@ -43,7 +42,7 @@ def refute_failure(
 
     If the bound on f is positive, the last fact may be -f >= 0.
     """
-    failure, stated = len(facts.strict), _StatedSet(domain, facts)
+    failure, stated = facts.total, _StatedSet(domain, facts)
     summands = [(group, summand) for summand in proofs for group in summand.groups]
     constant, goals = separate(f, domain, [group for group, _ in summands])
     lemmas = [product(failure + 1 + k) for k in range(len(goals))]
@@ -66,7 +65,7 @@ def refute_failure(
 def refutation_term(proof: Refutation, hypotheses: Sequence[Constraint], out: Definitions) -> str:
     """Any refutation. A subdivision may stand at its root or below a split into cases."""
     if not has_subdivision([proof]):
-        return out.refutation(proof, Facts.of(hypotheses))
+        return out.refutation(proof, [h.relation == ">" for h in hypotheses])
     if isinstance(proof, Cases):
         return out.cases(
             proof.polynomial, *(refutation_term(*case, out) for case in proof.branches(hypotheses))
@@ -100,12 +99,9 @@ def _as_minimum(leaf: Subdivision, hypotheses: Sequence[Constraint], out: Defini
         groups.append([weakly(side, sources[i, end]) for end, side in sides if side is not None])
     for k, g in zip(leaf.constraints, domain.constraints, strict=True):
         groups.append([out.restated(g.polynomial, k) if g.relation == "=" else weakly(g.polynomial, k)])
-    numbers, restated = count(), [fact for group in groups for fact in group]
-    products = tuple(tuple(islice(numbers, len(group))) for group in groups if group)
-    rest = refute_failure(f, domain, leaf.summands, Facts(products, (False,) * len(restated)), out)
-    return out.change(
-        same, [*restated, out.restated(-f, known if leaf.denied is None else leaf.denied)], rest
-    )
+    rest = refute_failure(f, domain, leaf.summands, Facts.of(list(map(len, groups))), out)
+    failure = out.restated(-f, known if leaf.denied is None else leaf.denied)
+    return out.change(same, [*(fact for group in groups for fact in group), failure], rest)
 
 
 class _StatedSet:
@@ -209,7 +205,7 @@ def _step(goal: Goal, step: Step, parts: Sequence[tuple[Goal, str]], out: Defini
         case Leaf():
             return taylor_leaf(goal, step, out)
         case _:
-            return out.refutation(step, Facts.of([*goal.hypotheses, Constraint(-goal.p, ">")]))
+            return refutation_term(step, [*goal.hypotheses, Constraint(-goal.p, ">")], out)
 
 
 def _roots(goal: Goal, step: Roots, parts: Sequence[tuple[Goal, str]], out: Definitions) -> str:

@@ -14,7 +14,7 @@ from exactbounds.algebra.names import unused
 from exactbounds.checker.counterexample import Counterexample, Root
 from exactbounds.exports.coq import formulas
 from exactbounds.exports.coq.evidence import Definitions
-from exactbounds.exports.coq.formulas import Formula
+from exactbounds.exports.coq.formulas import Formula, listed
 
 _WIDTH = 110
 _HEAD = """\
@@ -71,9 +71,9 @@ class Theorem:
         Without proofs, interval arithmetic on the ranges shows the conclusion.
         """
         values = [f"Var {position}" for position in range(len(self.names))]
-        stated = f"[{'; '.join(h.data for h in hypotheses)}]"
+        stated = listed(h.data for h in hypotheses)
         statement, script = self.universal(hypotheses, conclusion)
-        script += [f"exact (Certificate.proves [{'; '.join(self.names)}])."]
+        script += [f"exact (Certificate.proves {listed(self.names)})."]
         if proofs is None:
             certificate = self._certificate(values, "_by_intervals", [stated], conclusion, [])
             return self.file(certificate, statement, script, "radicals", "intervals")
@@ -118,7 +118,7 @@ class Theorem:
             *(f"Definition x{position} := {value}." for position, value in enumerate(values)),
             *self.definitions.lines(),
             f"Definition conclusion := {conclusion.data}.",
-            f"Definition proofs : list refutation := [{'; '.join(proofs)}].",
+            f"Definition proofs : list refutation := {listed(proofs)}.",
             f"Lemma accepted : check{' '.join([suffix, *given])} conclusion proofs = true.",
             "Proof. vm_cast_no_check (eq_refl true). Qed.",
             f"Definition proves := sound{suffix}{' _' * len(given)} conclusion proofs accepted.",

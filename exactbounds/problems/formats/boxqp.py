@@ -9,11 +9,11 @@ from exactbounds.algebra.expansion import Expansion
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import parse_rational
 from exactbounds.algebra.sparse import Index
-from exactbounds.errors import InputError, LimitError
+from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.statement import Statement
-from exactbounds.problems.text.tokens import error_at
+from exactbounds.problems.text.tokens import error_at, reworded
 
 _COMMENT = re.compile(r"#.*|^[ \t]*+%.*", re.MULTILINE)
 _NUMBER = r"[-+−]?[0-9.][-+−0-9.eE/]*+(?!\S)"
@@ -40,10 +40,8 @@ def read_boxqp(text: str) -> Statement:
     for count, word in enumerate(words, start=1):
         try:
             value = number(word[0])
-        except LimitError:
-            raise
         except InputError as error:
-            raise error_at(text, word.start(), f"in this BoxQP instance, {error}") from None
+            raise reworded(error, error_at(text, word.start(), f"in this BoxQP instance, {error}")) from None
         if value and n:
             expansion.count_number(value)
             entries[divmod(count - 1 - n, n)] = value

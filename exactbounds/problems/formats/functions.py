@@ -33,6 +33,8 @@ class WideModelError(NotPolynomialError):
 
 
 class FunctionParser(Parser):
+    language: str
+
     def __init__(self, tokens: Tokens) -> None:
         super().__init__(tokens, Scope())
         self.unknowns: dict[Expr, str] = {}
@@ -43,7 +45,7 @@ class FunctionParser(Parser):
         self.first_function: int | None = None
 
     def error(self, at: int, cause: str) -> InputError:
-        return self.tokens.error(at, cause)
+        return self.tokens.error(min(at, len(self.values) - 1), f"in this {self.language} model, {cause}")
 
     def unknown(self, formula: Expr, at: int, *parts: Terms) -> Terms:
         """For a formula that is made of these parts."""

@@ -78,7 +78,6 @@ def lexed(text: str, comment: str, **words: str) -> Tokens:
 class Model(FunctionParser):
     """A subclass reads the statements of its format into variables, ranges, constraints and an objective."""
 
-    language: str
     knows_pi = False
     """Whether pi is the constant, unless the file declares it."""
 
@@ -293,9 +292,6 @@ class Model(FunctionParser):
             return super()._atom()
         self.at += 1
         return self.unknown(tree.PI, self.at - 1)
-
-    def error(self, at: int, cause: str) -> InputError:
-        return self.tokens.error(min(at, len(self.values) - 1), f"in this {self.language} model, {cause}")
 
     def not_understood(self, at: int) -> InputError:
         return self.error(at, "this statement is not understood: leave it out, or write it in scalar form")

@@ -11,7 +11,7 @@ from flint import fmpq
 from exactbounds.algebra.expansion import MINUS_ONE, constant, variable
 from exactbounds.algebra.rationals import parse_rational
 from exactbounds.algebra.sparse import Terms
-from exactbounds.errors import InputError, LimitError
+from exactbounds.errors import InputError
 from exactbounds.expressions.functions import CALLABLE
 from exactbounds.limits import require_within
 from exactbounds.problems.box import End
@@ -20,7 +20,7 @@ from exactbounds.problems.formats.model import Model
 from exactbounds.problems.statement import Statement
 from exactbounds.problems.text.lexer import TO_ASCII
 from exactbounds.problems.text.refusals import CAUSES
-from exactbounds.problems.text.tokens import Tokens
+from exactbounds.problems.text.tokens import Tokens, reworded
 
 _HEADER = r"\s*+g[0-9][0-9 \t.eE+-]*+(?:#.*+)?\s++(?:[0-9]++(?>(?:[ \t]++[0-9]++)+)[ \t]*+(?:#.*+)?\s++){3}"
 _PLUS, _MINUS, _TIMES, _DIVIDED, _POWER, _NEGATIVE, _SUM, _SQUARE = 0, 1, 2, 3, 5, 16, 54, 77
@@ -221,7 +221,5 @@ class _Nl(Model):
     def _number(self, word: str) -> fmpq:
         try:
             return parse_rational(word)
-        except LimitError:
-            raise
         except InputError as error:
-            raise self.error(self.at - 1, str(error)) from None
+            raise reworded(error, self.error(self.at - 1, str(error))) from None

@@ -13,11 +13,11 @@ from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import parse_rational, shortened
 from exactbounds.algebra.sparse import Terms
 from exactbounds.domains.domain import Constraint, Domain, Limits
-from exactbounds.errors import InputError, LimitError
+from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.doubts import warn
 from exactbounds.problems.statement import REAL, Statement
-from exactbounds.problems.text.tokens import error_at
+from exactbounds.problems.text.tokens import error_at, reworded
 
 _SETS: dict[str, Limits] = {">=0": (fmpq(), None), "<=0": (None, fmpq()), "=0": (fmpq(), fmpq())}
 _REMARKS = {"name", "doc", "author", "version", "uuid", "comment", "description", "source", "license", "date"}
@@ -123,10 +123,8 @@ def _end(value: Any, sign: int, number: int) -> fmpq | None:
         return None
     try:
         return _coefficient(value)
-    except LimitError:
-        raise
     except InputError as error:
-        raise InputError(f'the "set" of constraint {number}: {error}') from None
+        raise reworded(error, InputError(f'the "set" of constraint {number}: {error}')) from None
 
 
 def _polynomial(holder: Any, n: int, expansion: Expansion, what: str) -> Terms:
@@ -141,10 +139,8 @@ def _polynomial(holder: Any, n: int, expansion: Expansion, what: str) -> Terms:
         for number, term in enumerate(polynomial["terms"], start=1):
             try:
                 yield _term(term, n, expansion)
-            except LimitError:
-                raise
             except InputError as error:
-                raise InputError(f"term {number} of {what}: {error}") from None
+                raise reworded(error, InputError(f"term {number} of {what}: {error}")) from None
 
     return expansion.add(terms())
 

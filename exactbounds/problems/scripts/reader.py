@@ -25,7 +25,7 @@ from exactbounds.problems.statement import Statement, over
 from exactbounds.problems.text.lexer import tokenize
 from exactbounds.problems.text.refusals import CAUSES
 from exactbounds.problems.text.relations import end_of_relation
-from exactbounds.problems.text.tokens import Tokens, error_at, group, selected, split
+from exactbounds.problems.text.tokens import Tokens, error_at, group, reworded, selected, split
 from exactbounds.problems.text.variables import split_header
 from exactbounds.problems.text.words import with_keywords
 
@@ -177,10 +177,8 @@ class _Script:
             declaration = self.waiting.pop()
             try:
                 self._declare(declaration)
-            except LimitError:
-                raise
             except InputError as error:
-                raise error_at(self.tokens.text, declaration.start(), str(error)) from None
+                raise reworded(error, error_at(self.tokens.text, declaration.start(), str(error))) from None
 
     def _declare(self, declaration: re.Match[str]) -> None:
         names, parts = self.names, declaration.groupdict()

@@ -8,11 +8,11 @@ from collections.abc import Collection
 from flint import fmpq, fmpz
 
 from exactbounds.algebra.names import FUNCTION
-from exactbounds.errors import InputError, LimitError
+from exactbounds.errors import InputError
 from exactbounds.limits import require_within
 from exactbounds.problems.text.refusals import refuse_other_notations, stacked_number
 from exactbounds.problems.text.spelling import ELLIPSIS, NAME, QUOTED, read_name, read_quoted
-from exactbounds.problems.text.tokens import OPERATIONS, Tokens, error_at, not_polynomial_at
+from exactbounds.problems.text.tokens import OPERATIONS, Tokens, error_at, not_polynomial_at, reworded
 
 _LOOK_ALIKES = {
     "-": "−–‐‑‒﹣",
@@ -221,10 +221,8 @@ def tokenize(text: str, names: Collection[str] = (), *, is_wide: bool = False) -
         elif written not in known or group in ("other", "f") or known[written][0] == "f":
             try:
                 known[written] = _classified(str(group), written)
-            except LimitError:
-                raise
             except InputError as error:
-                raise error_at(text, start, str(error)) from None
+                raise reworded(error, error_at(text, start, str(error))) from None
         kind, value = known[written]
         kinds.append(kind)
         values.append(value)

@@ -16,7 +16,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from exactbounds.errors import InputError, NotPolynomialError
+from exactbounds.errors import InputError, LimitError, NotPolynomialError
 
 OPERATIONS = {
     **dict.fromkeys(("sqr", "square"), "square"),
@@ -123,6 +123,11 @@ def error_at(text: str, position: int, cause: str) -> InputError:
     place = f"line {line}, column" if "\n" in text.rstrip() else "column"
     mark = " " * (position - first) + "^"
     return InputError(f"{place} {position - line_start + 1}: {cause}\n    {shown}\n    {mark}")
+
+
+def reworded(error: InputError, better: InputError) -> InputError:
+    """The error with its place, unless it is about a limit: that must keep its class."""
+    return error if isinstance(error, LimitError) else better
 
 
 def not_polynomial_at(text: str, position: int, cause: str) -> NotPolynomialError:
