@@ -31,8 +31,9 @@ from exactbounds.expressions.tree import ONE, ZERO, Apply, Chain, Claim, Expr, I
 from exactbounds.limits import check_time, require_within
 from exactbounds.precision import working_precision
 from exactbounds.problems.claims import guarded
+from exactbounds.search.lemmas.calculation.glances import glance
 from exactbounds.search.lemmas.calculation.linear import has_no_solution
-from exactbounds.search.lemmas.calculation.strategy import CALCULATED, Calculation
+from exactbounds.search.lemmas.calculation.strategy import CALCULATED, calculating
 from exactbounds.search.lemmas.context import Outcome, derive
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.terms import constant_term, summands
@@ -76,7 +77,7 @@ class Abstraction:
     ) -> None:
         self.when_slow = when_slow
         """Called when a goal is not settled at once. It may raise, to end the search."""
-        self.context, self.effort, self.calculation = context_of(()), effort, Calculation()
+        self.context, self.effort = context_of(()), effort
         self.hypotheses: list[Claim] = []
         self.spare: list[Claim] = []
         """More facts about the new variables, for a second attempt."""
@@ -191,7 +192,7 @@ class Abstraction:
         for fact in _facts(claim):
             if not (proof := self.proofs.get(fact) or self.context.signs.shows(fact)):
                 if effort and isinstance(fact, Comparison):
-                    proof = run(self.calculation.glance(fact, self.context))
+                    proof = run(glance(fact, calculating(self.context)))
                 if effort > _GLANCE and not proof:
                     proof = self.settle(fact)
                 if not isinstance(proof, Derivation):
@@ -203,9 +204,7 @@ class Abstraction:
     def settle(self, fact: Fact) -> Outcome | None:
         """Most steps are routine, so calculating has a head start on the other strategies."""
         context = replace(self.context, retired=tuple(self.proofs.values()))
-        routine, whole = (
-            derive(fact, c) for c in (self.calculation.own(context), context.marked(CALCULATED))
-        )
+        routine, whole = (derive(fact, c) for c in (calculating(context), context.marked(CALCULATED)))
         entrants: list[Entrant[Outcome]] = [Entrant(routine), Entrant(whole, start=_HEAD_START)]
         entrants.append(Entrant(self._when_slow(), start=_SLOW))
         outcome = run(within(self.effort, race(*entrants)))

@@ -7,7 +7,7 @@ from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.expressions.facts import facts_of
 from exactbounds.expressions.strict import read_claim
 from exactbounds.search.lemmas.calculation.linear import has_no_solution
-from exactbounds.search.lemmas.calculation.strategy import Calculation
+from exactbounds.search.lemmas.calculation.strategy import calculating
 from exactbounds.search.lemmas.context import derive
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.schedule import run, within
@@ -15,7 +15,7 @@ from exactbounds.search.schedule import run, within
 
 def calculated(claim, where):
     (fact,), given = facts_of(read_claim(claim)), facts_of(read_claim(where))
-    line = run(within(300, derive(fact, Calculation().own(context_of(given)))))
+    line = run(within(300, derive(fact, calculating(context_of(given)))))
     if not isinstance(line, Derivation):
         return False
     check_derivations([line], given)

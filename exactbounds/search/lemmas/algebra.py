@@ -11,7 +11,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import polynomials_in, with_terms
 from exactbounds.expressions.polynomials import NamedValue
-from exactbounds.search.lemmas.cases import has_sign, in_cases, on_integer, on_nonzero
+from exactbounds.search.lemmas.cases import in_cases, on_integer, on_nonzero
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity
 from exactbounds.search.lemmas.engine import Valuation, by_engine, proof_by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
@@ -85,7 +85,9 @@ def polynomially(context: Context) -> Steps[Outcome]:
 
 def _by_engine_or_differences(context: Context) -> Steps[Derivation]:
     lines = _by_importance(context)[0]
-    lines += (line for line in context.comparisons if relation(line) == "!=" and not has_sign(line, context))
+    lines += (
+        line for line in context.comparisons if relation(line) == "!=" and not context.signs.of(side(line))
+    )
     both = race(Entrant(by_differences(context)), Entrant(proof_by_engine(lines, context)))
     return evident_absurdity(context) or (yield from both)
 
@@ -119,8 +121,7 @@ def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]
         if line is context.goal or relation(line) == "=":
             main.append(line)
         elif relation(line) == "!=":
-            positive = signs.positive(p) or signs.positive(-p)
-            (main if p.unknown else spare).extend(filter(None, [positive]))
+            (main if p.unknown else spare).extend(filter(None, [signs.of(p)]))
         elif len(p.unknowns) == p.degree == 1:
             main.append(signs.strongest(p) or line)
         elif not ranges.shows(line.fact):

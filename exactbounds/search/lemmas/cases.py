@@ -6,10 +6,10 @@ from dataclasses import replace
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
 from exactbounds.errors import LimitError
-from exactbounds.expressions.facts import Comparison, Either, Fact, polynomials_in
+from exactbounds.expressions.facts import Either, Fact, polynomials_in
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
 from exactbounds.limits import require_within
-from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, clash, refute
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity, refute
 from exactbounds.search.lemmas.moves import relation, side, substituting, sum_of
 from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
 from exactbounds.search.lemmas.terms import degree_in, divided
@@ -27,7 +27,7 @@ def in_cases(
     """Refutes each alternative of a disjunction, which is retired if it is among the lines."""
     alternatives = split.fact.alternatives if isinstance(split.fact, Either) else ()
     as_goal, rest = as_goal or split is context.goal, context.retiring([split])
-    proofs = [None if are_open else excluded(facts, context) for facts in alternatives]
+    proofs = [None if are_open else _excluded(facts, context) for facts in alternatives]
     waiting = [k for k, proof in enumerate(proofs) if proof is None]
     try:
         context.inquiry.cases += max(len(waiting) - 1, 0)
@@ -52,12 +52,8 @@ def in_cases(
     return by_cases(split, list(filter(None, proofs))) if all(proofs) else None
 
 
-def excluded(facts: Sequence[Fact], context: Context) -> Derivation | None:
-    """An absurdity from these facts, if it is evident that one of them is false."""
-    for fact in facts:
-        if isinstance(fact, Comparison) and (denial := context.signs.shows(fact.negation)):
-            return clash(assume(fact), denial)
-    return None
+def _excluded(facts: Sequence[Fact], context: Context) -> Derivation | None:
+    return evident_absurdity(context, map(assume, facts))
 
 
 def on_sign(p: Operand, law: str = "sign") -> Derivation:
@@ -119,7 +115,7 @@ def open_cases(line: Derivation, context: Context) -> int | None:
     alternatives = line.fact.alternatives if isinstance(line.fact, Either) else ()
     if any(all(map(context.signs.shows, facts)) for facts in alternatives):
         return None
-    return sum(excluded(facts, context) is None for facts in alternatives)
+    return sum(_excluded(facts, context) is None for facts in alternatives)
 
 
 def disjunctions(context: Context) -> list[Derivation]:
@@ -129,6 +125,13 @@ def disjunctions(context: Context) -> list[Derivation]:
 def pieces(context: Context) -> list[NamedValue]:
     """The absolute values and maxima that have not been split, inner ones first."""
     return [value for value in context.values if value.function in _PIECEWISE and value not in context.done]
+
+
+def values_of_pieces(context: Context) -> dict[NamedValue, Derivation]:
+    """The equations that say what an absolute value or a maximum is."""
+    equations = (line for line in context.lines if relation(line) == "=")
+    outermost = ((u, line) for line in equations for u in side(line).named_values()[-1:])
+    return {u: line for u, line in outermost if u.function in _PIECEWISE and side(line).partial(u).number}
 
 
 def without_choice(context: Context) -> Steps[Outcome] | Context:
@@ -153,7 +156,7 @@ def by_splitting(context: Context) -> Steps[Outcome]:
     goal = context.goal
     in_goal = {value for p in polynomials_in(*[goal.fact] if goal else []) for value in p.named_values()}
     values = sorted(pieces(context), key=lambda value: value not in in_goal)
-    nonzero = [line for line in context.lines if relation(line) == "!=" and not has_sign(line, context)]
+    nonzero = [line for line in context.lines if relation(line) == "!=" and not context.signs.of(side(line))]
     if goal in nonzero:
         return (yield from in_cases(on_nonzero(goal), context.retiring([goal]), as_goal=True))
     if (splits := disjunctions(context)) and not in_goal.intersection(values):
@@ -166,7 +169,3 @@ def by_splitting(context: Context) -> Steps[Outcome]:
         yield _DELAY_OF_NONZERO
         return (yield from in_cases(on_nonzero(nonzero[-1]), context.retiring(nonzero[-1:])))
     return None
-
-
-def has_sign(line: Derivation, context: Context) -> bool:
-    return bool(context.signs.positive(side(line)) or context.signs.positive(-side(line)))

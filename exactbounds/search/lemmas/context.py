@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import cast
 
 from exactbounds.checker.derivation import Algebra, Assumption, Derivation
 from exactbounds.checker.example import Example
@@ -11,20 +12,23 @@ from exactbounds.expressions.facts import (
     ABSURD,
     Comparison,
     Fact,
+    Kind,
     Universal,
     Whole,
     free_variables,
     negation,
     polynomials_in,
 )
-from exactbounds.expressions.polynomials import NamedValue, Polynomial
-from exactbounds.search.lemmas.moves import side, stated
+from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
+from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.signs import SignTable
-from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, whole
+from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, instances, whole
 from exactbounds.search.schedule import Steps, within
 from exactbounds.search.strategies import Prover
 
 Outcome = Derivation | Example
+Prove = Callable[[Comparison, "Context"], Steps[Derivation]]
+"""A search for the proof of a side condition."""
 PROOF_ONLY = "proof only"
 
 
@@ -40,6 +44,8 @@ class Inquiry:
     """The facts of each case that was entered and not refuted."""
     last_system: Sequence[Derivation] = ()
     """What the engine got last, side conditions apart."""
+    glances: dict[tuple[Comparison, tuple[Derivation, ...]], Derivation | None] = field(default_factory=dict)
+    """What brief searches have found for a fact from some lines."""
 
     def note(self, move: str) -> None:
         """Something that was tried, as the end of "the time ran out after ..."."""
@@ -108,9 +114,9 @@ class Context:
         goal = None if self.goal in old else self.goal
         return replace(self, lines=lines, goal=goal, retired=(*self.retired, *old))
 
-    def noting(self, *lines: Derivation) -> "Context":
+    def noting(self, *lines: Derivation | None) -> "Context":
         """With facts that only give signs."""
-        fresh = [line for line in lines if self.signs.found.get(line.fact) is not line]
+        fresh = [line for line in lines if line and self.signs.found.get(line.fact) is not line]
         return replace(self, retired=(*self.retired, *fresh)) if fresh else self
 
     def probing(self) -> "Context":
@@ -154,13 +160,32 @@ def proof_of(fact: Fact, context: Context, effort: float) -> Steps[Derivation]:
     return outcome if isinstance(outcome, Derivation) else None
 
 
-def sign_of(p: Polynomial, context: Context, effort: float, *, strict: bool) -> Steps[Derivation]:
-    """That p or -p is positive, or at least not negative."""
-    facts = [Comparison(q, ">" if strict else ">=") for q in (p, -p)]
-    found = context.signs.shows(facts[0]) or context.signs.shows(facts[1])
-    for fact in facts:
-        found = found or (yield from proof_of(fact, context, effort))
+def sign_of(p: Polynomial, context: Context, prove: Prove, kind: Kind = ">") -> Steps[Derivation]:
+    """That p or -p is positive, or with the kind ">=" not negative."""
+    found = context.signs.of(p, kind)
+    for q in (p, -p):
+        found = found or (yield from prove(Comparison(q, kind), context))
     return found
+
+
+def instances_by(
+    prove: Callable[[Comparison], Steps[Derivation]], general: Derivation, *terms: Operand
+) -> Steps[list[Derivation]]:
+    """The conclusions of a fact for all values at these terms, if its conditions are proved there."""
+    lines = []
+    for condition in cast(Universal, general.fact).at(list(map(Polynomial.of, terms)))[0]:
+        if not (isinstance(condition, Comparison) and (line := (yield from prove(condition)))):
+            return None
+        lines.append(line)
+    return instances(general, terms, *lines)
+
+
+def linked(p: Polynomial, lines: Sequence[Derivation]) -> list[Derivation]:
+    """The comparisons that a chain of shared variables links to the polynomial, and those of constants."""
+    names, sets = p.variables, [side(line).variables for line in lines]
+    while (wider := names.union(*(each for each in sets if each & names))) != names:
+        names = wider
+    return [line for line, each in zip(lines, sets, strict=True) if each <= names]
 
 
 def concluded(fact: Fact, absurdity: Derivation) -> Derivation:
@@ -183,9 +208,10 @@ def clash(line: Derivation, denial: Derivation) -> Derivation:
     return by_identity(ABSURD, [([denial], 1, 1), ([line], 1, 1)])
 
 
-def evident_absurdity(context: Context) -> Derivation | None:
-    for line in context.comparisons:
-        if denial := context.signs.shows(stated(line).negation):
+def evident_absurdity(context: Context, lines: Iterable[Derivation] | None = None) -> Derivation | None:
+    """From a comparison that is evidently false: one of these, or else any of the context."""
+    for line in context.comparisons if lines is None else lines:
+        if relation(line) and (denial := context.signs.shows(stated(line).negation)):
             return clash(line, denial)
     return None
 

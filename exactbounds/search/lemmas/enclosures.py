@@ -16,7 +16,7 @@ from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.points.landscape import Landscape, rounded
 from exactbounds.search.lemmas.bisection import Bisection, Obstacle
 from exactbounds.search.lemmas.cases import in_cases, on_pieces, on_sign, pieces
-from exactbounds.search.lemmas.context import Context, Outcome, refute
+from exactbounds.search.lemmas.context import Context, Outcome, linked, refute
 from exactbounds.search.lemmas.moves import relation, stated, sum_of
 from exactbounds.search.lemmas.quotients import cleared
 from exactbounds.search.lemmas.sampling import example_near
@@ -156,12 +156,8 @@ def _hypotheses(context: Context) -> list[Derivation]:
     ends = [line for line in context.retired if relation(line) and side(stated(line))]
     lines = [line for line in (*ends, *context.comparisons) if relation(line) != "!="]
     lines.sort(key=lambda line: line is context.goal)
-    if context.goal not in lines or not (names := stated(lines[-1]).polynomial.variables):
-        return lines
-    sets = [stated(line).polynomial.variables for line in lines]
-    while (linked := names.union(*(each for each in sets if each & names))) != names:
-        names = linked
-    return [line for line, each in zip(lines, sets, strict=True) if each <= names]
+    has_goal = context.goal in lines and (p := stated(lines[-1]).polynomial).variables
+    return linked(p, lines) if has_goal else lines
 
 
 def _sides(search: Bisection) -> dict[tuple[str, int], int]:

@@ -63,8 +63,9 @@ def square_of(p: Polynomial) -> Derivation:
     return by_identity(Comparison(p * p), [([None], 1, 1), ([], 1, p)])
 
 
-def nonzero_of(positive: Derivation, sign: int = 1) -> Derivation:
-    """p != 0, from sign * p > 0."""
+def nonzero_of(positive: Derivation, p: Polynomial | None = None) -> Derivation:
+    """p != 0, from p > 0 or -p > 0."""
+    sign = 1 if p in (None, side(positive)) else -1
     return by_identity(Comparison(side(positive) * sign, "!="), [([positive], 1, 1)], [(None, -sign)])
 
 

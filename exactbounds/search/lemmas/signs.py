@@ -8,12 +8,12 @@ from math import prod
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison, Either, Fact, law, laws_of, polynomials_in
+from exactbounds.expressions.facts import Comparison, Either, Fact, Kind, law, laws_of, polynomials_in
 from exactbounds.expressions.functions import PARAMETERS, root_index
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, ring
 from exactbounds.limits import check_time
 from exactbounds.search.lemmas.constants import brackets, constant_fact
-from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.lemmas.moves import nonzero_of, relation, side
 from exactbounds.search.lemmas.steps import Product, by_identity, instances, quoted
 from exactbounds.search.lemmas.terms import ONE, constant_term, content, divided, factored, is_elementary
 
@@ -62,6 +62,10 @@ class SignTable:
 
     def nonnegative(self, p: Polynomial) -> Derivation | None:
         return self.shows(Comparison(p))
+
+    def of(self, p: Polynomial, kind: Kind = ">") -> Derivation | None:
+        """That p or -p is positive, or with the kind ">=" not negative."""
+        return self.shows(Comparison(p, kind)) or self.shows(Comparison(-p, kind))
 
     def strongest(self, p: Polynomial) -> Derivation | None:
         """p > 0, or else p >= 0."""
@@ -183,8 +187,7 @@ class SignTable:
                     return None
                 lines += [nonzero] * (power // 2)
             if power % 2:
-                line = self.shows(Comparison(f, fact.relation)) or self.shows(Comparison(-f, fact.relation))
-                if line is None:
+                if (line := self.of(f, fact.relation)) is None:
                     return None
                 lines.append(line)
                 weight *= 1 if side(line) == f else -1
@@ -213,10 +216,7 @@ class SignTable:
         return None
 
     def _by_sign(self, fact: Comparison) -> Derivation | None:
-        for sign in (1, -1):
-            if line := self.positive(fact.polynomial * sign):
-                return by_identity(fact, [([line], 1, 1)], [(None, -sign)])
-        return None
+        return (line := self.of(fact.polynomial)) and nonzero_of(line, fact.polynomial)
 
     def _by_nonzero_factors(self, fact: Comparison) -> Derivation | None:
         if (found := factored(fact.polynomial)) is None:

@@ -56,7 +56,7 @@ def _proof(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     if not locus.samples.allow(fact):
         return None
     if fact.relation == "!=" and (line := (yield from locus.signed(p))):
-        return nonzero_of(line, 1 if side(line) == p else -1)
+        return nonzero_of(line, p)
     if (normal := (yield from locus.normal(p))).right != p:
         line = yield from locus.prove(Comparison(normal.right, fact.relation))
         return line and normal.carried_back(line)

@@ -7,14 +7,16 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison, Either
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
+from exactbounds.search.lemmas.analysis.equalities import Equality, congruent, with_value
 from exactbounds.search.lemmas.analysis.locus import Locus, Move, transcendental
 from exactbounds.search.lemmas.analysis.samples import sign_at
 from exactbounds.search.lemmas.cases import on_sign
-from exactbounds.search.lemmas.context import clash
-from exactbounds.search.lemmas.moves import divided_by, relation, side, stated
-from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction, by_identity
-from exactbounds.search.lemmas.terms import ONE, as_quotient, factors, linear_in
+from exactbounds.search.lemmas.context import clash, evident_absurdity
+from exactbounds.search.lemmas.moves import relation, side, stated
+from exactbounds.search.lemmas.quotients import cleared
+from exactbounds.search.lemmas.reformulations.simplifying import without_known_factors
+from exactbounds.search.lemmas.steps import assume, by_cases, by_contradiction
+from exactbounds.search.lemmas.terms import ONE, linear_in
 from exactbounds.search.schedule import Steps
 
 
@@ -36,7 +38,7 @@ def cut(
             line = yield from (moves or {}).get(direction, Locus.prove)(locus.where(case), fact)
         else:
             value = Equality.of(Variable(name)).to(at, assume(case))
-            line = yield from _with_a_value(locus.where(case), fact, name, value)
+            line = yield from _with_a_value(locus.where(case), fact, value)
         if line is None or case not in line.assumptions:
             return line
         proofs.append(line)
@@ -53,13 +55,13 @@ def with_equations(locus: Locus, fact: Comparison) -> Steps[Derivation]:
             x, inverse = Polynomial.of(Variable(name)), applied("reciprocal", slope)
             if (one := (yield from locus.normal(slope * inverse))).right == ONE:
                 multiples = ((line, inverse), *((each, -q * x) for each, q in one.multiples))
-                return (yield from _with_a_value(locus, fact, name, Equality(x, -rest * inverse, multiples)))
+                return (yield from _with_a_value(locus, fact, Equality(x, -rest * inverse, multiples)))
     return (yield from locus.prove(fact))
 
 
-def _with_a_value(locus: Locus, fact: Comparison, name: str, value: Equality) -> Steps[Derivation]:
-    lines = [congruent(side(line), name, value).carried(line) for line in locus.lines]
-    there = congruent(fact.polynomial, name, value)
+def _with_a_value(locus: Locus, fact: Comparison, value: Equality) -> Steps[Derivation]:
+    lines = [with_value(line, value) for line in locus.lines]
+    there = congruent(fact.polynomial, value)
     smaller = yield from tidied(locus.of(lines, there.right.variables, deeper=1))
     line = yield from with_equations(smaller, Comparison(there.right, fact.relation))
     return line and there.carried_back(line)
@@ -68,9 +70,8 @@ def _with_a_value(locus: Locus, fact: Comparison, name: str, value: Equality) ->
 def without_interior(locus: Locus, fact: Comparison) -> Steps[Derivation]:
     """No sample lies in the locus. Two bounds meet, or one fact is absurd or idle beside the others."""
     signs = locus.context.signs
-    for line in reversed(locus.lines):
-        if denial := signs.shows(stated(line).negation):
-            return by_contradiction(fact, clash(line, denial))
+    if absurdity := evident_absurdity(locus.context, reversed(locus.lines)):
+        return by_contradiction(fact, absurdity)
     for line, name in product(locus.lines, locus.variables):
         pair = linear_in(side(line), name) if relation(line) == ">=" else None
         if pair and pair[1].number and signs.nonnegative(-side(line)):
@@ -91,28 +92,9 @@ def tidied(locus: Locus) -> Generator[float, None, Locus]:
     for line in locus.lines:
         if relation(line) != "!=" and not transcendental(side(line)) and line not in locus.pieces.values():
             line = (yield from locus.normal(side(line))).carried(line)
-            line = (yield from _cleared(line, locus)) if relation(line) == "=" else _cancelled(line, locus)
+            line = (cleared if relation(line) == "=" else without_known_factors)(line, locus.context)
         if side(line).variables or not stated(line).allows(sign_at(side(line), {})):
             lines.append(line)
     return Locus(
         locus.context.retiring(locus.lines).knowing(*lines), locus.variables, locus.course, locus.depth
     )
-
-
-def _cleared(equation: Derivation, locus: Locus) -> Generator[float, None, Derivation]:
-    if (denominator := as_quotient(side(equation))[1]) == ONE:
-        return equation
-    whole = yield from locus.normal(side(equation) * denominator)
-    multiples = [(equation, denominator), *whole.reversed().multiples]
-    return by_identity(Comparison(whole.right, "="), multiples=multiples)
-
-
-def _cancelled(line: Derivation, locus: Locus) -> Derivation:
-    """Without the factors of known sign, if one with a variable is left. Divisors go first."""
-    signs, powers, over = locus.context.signs, factors(side(line))[1], []
-    left = sum(bool(factor.variables) for factor, _ in powers)
-    for factor, k in sorted(powers, key=lambda power: (not power[0].named_values(), len(power[0]))):
-        if left > bool(factor.variables) and (positive := signs.positive(factor) or signs.positive(-factor)):
-            over += [positive] * k
-            left -= bool(factor.variables)
-    return divided_by(line, over) if over else line

@@ -85,17 +85,21 @@ def with_images(p: Polynomial, images: Sequence[Equality]) -> Equality:
     return chain
 
 
-def congruent(p: Polynomial, name: str, image: Equality) -> Equality:
-    """p equals `substituted(p, {name: image.right})`. The left side of the image is the variable."""
-    known: dict[Unknown, Equality] = {Variable(name): image}
+def congruent(p: Polynomial, value: Equality) -> Equality:
+    """With a variable replaced by its value, within the functions too. It is the left side of the value."""
+    known: dict[Unknown, Equality] = dict.fromkeys(value.left.unknowns, value)
 
     def inside(q: Polynomial) -> Equality:
         return with_images(q, [known[u] for u in q.unknowns if u in known])
 
-    for value in p.named_values():
-        if name in value.variables:
-            known[value] = with_arguments(value, list(map(inside, value.arguments)))
+    for u in p.named_values():
+        if u.variables & value.left.variables:
+            known[u] = with_arguments(u, list(map(inside, u.arguments)))
     return inside(p)
+
+
+def with_value(line: Derivation, value: Equality) -> Derivation:
+    return congruent(side(line), value).carried(line)
 
 
 def logarithm_of(inner: Equality) -> Equality:

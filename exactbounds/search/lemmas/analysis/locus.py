@@ -18,10 +18,11 @@ from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality
 from exactbounds.search.lemmas.analysis.normal_form import NormalForms
 from exactbounds.search.lemmas.analysis.samples import Sampler
+from exactbounds.search.lemmas.cases import values_of_pieces
 from exactbounds.search.lemmas.context import Context, proof_of
 from exactbounds.search.lemmas.moves import relation, side, stated, sum_of
 from exactbounds.search.lemmas.quotients import cleared
-from exactbounds.search.lemmas.terms import argument, linear_in
+from exactbounds.search.lemmas.terms import linear_in
 from exactbounds.search.schedule import Entrant, Steps, race
 
 Move = Callable[["Locus", Comparison], Steps[Derivation]]
@@ -73,7 +74,7 @@ class Locus:
 
     def __init__(self, context: Context, variables: Iterable[str], course: Course, depth: int = 0) -> None:
         self.context, self.course, self.depth = context, course, depth
-        self.lines = context.comparisons
+        self.lines, self.pieces = context.comparisons, values_of_pieces(context)
         facts = list(map(stated, self.lines))
         self.variables = sorted(free_variables(*facts).union(variables), key=natural_key)
         self.samples = Sampler(facts, self.variables)
@@ -87,7 +88,7 @@ class Locus:
         return Locus(context, variables, self.course, self.depth + deeper)
 
     def where(self, *facts: Fact) -> "Locus":
-        context = self.context.assuming(*facts).noting(*filter(None, self.proofs.values()))
+        context = self.context.assuming(*facts).noting(*self.proofs.values())
         return Locus(context, self.variables, self.course, self.depth + 1)
 
     @cached_property
@@ -103,15 +104,6 @@ class Locus:
         """The fact, from a line that says the same in another form."""
         gap = yield from self.expanded(fact.polynomial - side(line))
         return None if gap.right else Equality(fact.polynomial, side(line), gap.multiples).carried_back(line)
-
-    @cached_property
-    def pieces(self) -> dict[NamedValue, Derivation]:
-        """The equations that say what an absolute value or a maximum is."""
-        equations = (line for line in self.lines if relation(line) == "=")
-        outermost = ((u, line) for line in equations for u in side(line).named_values()[-1:])
-        return {
-            u: line for u, line in outermost if argument(u, "abs", "max") and side(line).partial(u).number
-        }
 
     @cached_property
     def assumptions(self) -> frozenset[Fact]:

@@ -24,8 +24,9 @@ from exactbounds.search.lemmas.analysis.equalities import (
     with_arguments,
     with_images,
 )
+from exactbounds.search.lemmas.context import instances_by
 from exactbounds.search.lemmas.moves import nonzero_of, product_of, reduced, side, square_of
-from exactbounds.search.lemmas.steps import by_law, instances, quoted
+from exactbounds.search.lemmas.steps import by_law, quoted
 from exactbounds.search.lemmas.terms import (
     ONE,
     ZERO,
@@ -127,21 +128,18 @@ class NormalForms:
         # Twice, since a common denominator for one divisor may let another cancel.
         for reciprocal in reciprocals(chain.right) * 2:
             lowest = _in_lowest_terms(chain.right, reciprocal)
-            if lowest != chain.right and (one := (yield from self._one(reciprocal))):
+            if lowest != chain.right and (
+                one := (yield from self._law("reciprocal", "product", *reciprocal.arguments))
+            ):
                 chain = chain.to(lowest, one)
         return chain
 
-    def _power(self, root: NamedValue) -> Steps[Derivation]:
-        if root.function == "cbrt":
-            return by_law("cbrt", "power", root.arguments)
-        is_defined = yield from self.derived(Comparison(root.arguments[0]))
-        return is_defined and by_law(root.function, "power", root.arguments, is_defined)
+    def _law(self, owner: str, name: str, *terms: Polynomial) -> Steps[Derivation]:
+        lines = yield from instances_by(self.derived, quoted(owner, name), *terms)
+        return lines[0] if lines else None
 
-    def _one(self, reciprocal: Unknown) -> Steps[Derivation]:
-        """d * (1/d) = 1."""
-        d = argument(reciprocal, "reciprocal") or ONE
-        is_nonzero = yield from self.derived(Comparison(d, "!="))
-        return is_nonzero and by_law("reciprocal", "product", [d], is_nonzero)
+    def _power(self, root: NamedValue) -> Steps[Derivation]:
+        return self._law(root.function, "power", *root.arguments)
 
     def _proper(self, chain: Equality) -> Rewriting:
         """Goes on to a polynomial plus a proper fraction."""
@@ -156,7 +154,7 @@ class NormalForms:
         """Factor by factor."""
         number, powers = factors(d)
         image = prod((applied("reciprocal", f) ** k for f, k in powers), start=ONE / number)
-        if image.unknown == u or not (one := (yield from self._one(u))):
+        if image.unknown == u or not (one := (yield from self._law("reciprocal", "product", d))):
             return None
         if (product := (yield from self._reduced(image * d))).right != ONE:
             return None
@@ -240,15 +238,10 @@ class NormalForms:
 
     def _inverted(self, u: NamedValue) -> Steps[Equality]:
         """A function at a value of its inverse."""
-        if u.function == "exp" and (b := argument(u.arguments[0], "log")):
-            line = yield from self._positive(b)
-            return Equality.of(u).to(b, by_law("exp", "inverse", [b], line)) if line else None
-        if u.function != "exp" and (b := argument(u.arguments[0], "asin")):
-            above = yield from self.derived(Comparison(b + 1))
-            if above and (below := (yield from self.derived(Comparison(1 - b)))):
-                equations = instances(quoted("asin", "inverse"), [b], above, below)
-                return Equality.of(u).solved(u, equations[u.function == "cos"])
-        return None
+        inverse, owner = ("log", "exp") if u.function == "exp" else ("asin", "asin")
+        b = argument(u.arguments[0], inverse)
+        equations = b and (yield from instances_by(self.derived, quoted(owner, "inverse"), b))
+        return Equality.of(u).solved(u, equations[u.function == "cos"]) if equations else None
 
     def expanded(self, u: NamedValue, units: Units) -> Equality:
         """By the law for a sum."""
@@ -288,9 +281,9 @@ class NormalForms:
         return self.multiples[u, unit]
 
 
-def _in_lowest_terms(p: Polynomial, reciprocal: Unknown) -> Polynomial:
+def _in_lowest_terms(p: Polynomial, reciprocal: NamedValue) -> Polynomial:
     """As a power of that reciprocal, times a numerator that its divisor does not divide."""
-    d, parts = argument(reciprocal, "reciprocal") or ONE, coefficients(p, reciprocal)
+    d, parts = reciprocal.arguments[0], coefficients(p, reciprocal)
     numerator, k = reduce(lambda total, c: total * d + c, parts, ZERO), max(len(parts) - 1, 0)
     while k and (cancelled := divided(numerator, d)):
         numerator, k = cancelled, k - 1

@@ -1,55 +1,56 @@
 """What the laws say of the values in a context: their signs, and their order."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison, law
+from exactbounds.expressions.facts import Comparison, free_variables
 from exactbounds.expressions.meaning import PI, applied
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.calculation.rewriting import Contexts, Glance, signed
-from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.calculation.glances import glance
+from exactbounds.search.lemmas.calculation.rewriting import Contexts
+from exactbounds.search.lemmas.context import Context, instances_by, sign_of
 from exactbounds.search.lemmas.moves import side
-from exactbounds.search.lemmas.steps import instances, quoted
+from exactbounds.search.lemmas.steps import quoted
 from exactbounds.search.lemmas.terms import ONE, ZERO, argument, factors
-from exactbounds.search.schedule import Steps
 
 _Lines = Generator[float, None, list[Derivation]]
 
 
-def with_estimates(context: Context, glance: Glance) -> Contexts:
+def with_estimates(context: Context) -> Contexts:
     """The order of its powers, and the signs of its sines and cosines."""
     known, lines = context, []
     for a, b in combinations([ONE, *_bases(context)], 2):
-        known = known.noting(*(yield from _in_order("log", a, b, context, glance)))
+        known = known.noting(*(yield from _in_order("log", a, b, context)))
     exponents = _arguments(context, "exp")
     for a, b in combinations(
         dict.fromkeys([*exponents, ZERO, *(applied("log", b) for b in _bases(context))]), 2
     ):
         # The normal form knows how x^(n + 1) and x^n differ.
         if a in exponents and not all(argument(u, "log") for u in (a - b).unknowns):
-            lines += yield from _in_order("exp", a, b, known, glance)
+            lines += yield from _in_order("exp", a, b, known)
     for function in ("sin", "cos"):
         for angle in _arguments(context, function):
-            lines += yield from _sign_of(function, angle, context, glance)
+            lines += yield from _in_a_half_turn(function, angle, context)
     return _before(lines, context)
 
 
-def with_bounds(context: Context, glance: Glance) -> Contexts:
+def with_bounds(context: Context) -> Contexts:
     """On each sine and cosine: its range, its Taylor polynomials, and how far it is from the others."""
     lines: list[Derivation] = []
     for function in ("sin", "cos"):
         angles = _arguments(context, function)
         for a, b in combinations([ZERO, *angles], 2):
-            if order := (yield from signed(b - a, context, glance, is_strict=False)):
+            if order := (yield from sign_of(b - a, context, glance, ">=")):
                 ends = (a, b) if side(order) == b - a else (b, a)
-                lines += yield from _strongest(function, ("slope", "strict slope"), ends, context, glance)
+                lines += yield from _strongest(function, ("slope", "strict slope"), ends, context)
         for angle in angles:
             lines += context.signs.by_law(function, "range", angle)
             other = ("series", -angle) if function == "sin" else ("below one", angle)
             for name, term in (other, ("series", angle)):
-                lines += yield from _strongest(function, (name,), (term,), context, glance)
+                lines += yield from _strongest(function, (name,), (term,), context)
     return _before(lines, context)
 
 
@@ -59,23 +60,11 @@ def _before(lines: list[Derivation], context: Context) -> Context:
     return replace(context, lines=tuple(fresh.values())) if len(fresh) > len(context.lines) else context
 
 
-def open_sign(polynomials: Iterable[Polynomial], context: Context, glance: Glance) -> Steps[Polynomial]:
-    """The first whose sign is not seen. In each of its two cases, there are more estimates."""
-    for p in polynomials:
-        if not (yield from signed(p, context, glance, is_strict=False)):
-            return p
-    return None
-
-
-def gaps_of_bases(context: Context) -> list[Polynomial]:
-    """The differences of two bases of powers, and of a base and 1."""
-    bases = sorted(_bases(context), key=len)
-    return [a - b for a, b in combinations(bases, 2)] + [a - ONE for a in bases]
-
-
-def sines(context: Context) -> list[Polynomial]:
-    """Their angles."""
-    return _arguments(context, "sin")
+def signs_that_matter(context: Context) -> list[Polynomial]:
+    """The differences of the bases of powers and 1, and with several variables the angles of sines."""
+    bases = sorted(_bases(context), key=lambda base: (not base.variables, len(base)))
+    angles = _arguments(context, "sin") if len(free_variables(*context.assumed)) > 1 else []
+    return [*(a - b for a, b in combinations([*bases, ONE], 2)), *angles]
 
 
 def _arguments(context: Context, function: str) -> list[Polynomial]:
@@ -87,43 +76,39 @@ def _bases(context: Context) -> list[Polynomial]:
     return list(dict.fromkeys(a for u in unknowns if (a := argument(u, "log"))))
 
 
-def _in_order(function: str, a: Polynomial, b: Polynomial, context: Context, glance: Glance) -> _Lines:
+def _in_order(function: str, a: Polynomial, b: Polynomial, context: Context) -> _Lines:
     """The values of an increasing function, if the signs of the factors of a - b are seen."""
     for f, _ in factors(a - b)[1]:
-        means = None if any(argument(u, "log") for u in f.unknowns) else glance
-        if not (weak := (yield from signed(f, context, means, is_strict=False))):
+        if any(argument(u, "log") for u in f.unknowns):
+            weak = context.signs.of(f, ">=")
+        elif weak := (yield from sign_of(f, context, glance, ">=")):
+            context = context.noting(weak, (yield from glance(Comparison(side(weak), ">"), context)))
+        if not weak:
             return []
-        strict = means and (yield from glance(Comparison(side(weak), ">"), context))
-        context = context.noting(strict or weak)
     terms = (b, a) if context.signs.nonnegative(a - b) else (a, b)
-    return (yield from _strongest(function, ("nondecreasing", "increasing"), terms, context, glance))
+    return (yield from _strongest(function, ("nondecreasing", "increasing"), terms, context))
 
 
-def _sign_of(function: str, angle: Polynomial, context: Context, glance: Glance) -> _Lines:
+def _in_a_half_turn(function: str, angle: Polynomial, context: Context) -> _Lines:
     """In the first half turn, or in one of its neighbours."""
     for p in (PI * 2 - angle, PI * 2 + angle):
         if not (yield from glance(Comparison(p), context)):
             return []
     for turn in (0, 1, -1):
         if sign := (
-            yield from _strongest(
-                function, ("nonnegative", "positive"), (angle - PI * turn,), context, glance
-            )
+            yield from _strongest(function, ("nonnegative", "positive"), (angle - PI * turn,), context)
         ):
             return sign
     return []
 
 
-def _strongest(
-    owner: str, names: tuple[str, ...], terms: tuple[Polynomial, ...], context: Context, glance: Glance
-) -> _Lines:
+def _strongest(owner: str, names: tuple[str, ...], terms: tuple[Polynomial, ...], context: Context) -> _Lines:
     """By the last of these laws that applies. Each asks more than the one before."""
     found: list[Derivation] = []
     for name in names:
-        lines = []
-        for condition in law(owner, name).at(terms)[0]:
-            if not (isinstance(condition, Comparison) and (line := (yield from glance(condition, context)))):
-                return found
-            lines.append(line)
-        found = instances(quoted(owner, name), terms, *lines)
+        if not (
+            lines := (yield from instances_by(partial(glance, context=context), quoted(owner, name), *terms))
+        ):
+            break
+        found = lines
     return found

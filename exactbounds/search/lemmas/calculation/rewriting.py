@@ -1,21 +1,21 @@
 """All the facts of a context in one normal form, so that they speak of the same unknowns."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, free_variables
-from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
-from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
+from exactbounds.expressions.polynomials import NamedValue, Unknown, Variable
+from exactbounds.search.lemmas.analysis.equalities import Equality, with_value
 from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, units_of
 from exactbounds.search.lemmas.calculation.angles import at_parts_of_pi, at_whole_turns, part_of_pi
-from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.calculation.glances import glance
+from exactbounds.search.lemmas.cases import values_of_pieces
+from exactbounds.search.lemmas.context import Context, sign_of
 from exactbounds.search.lemmas.moves import multiplied_out, relation, side, stated, substituting
+from exactbounds.search.lemmas.quotients import cleared
 from exactbounds.search.lemmas.steps import by_law
-from exactbounds.search.lemmas.terms import argument, coefficients, degree_in, reciprocals
-from exactbounds.search.schedule import Steps
+from exactbounds.search.lemmas.terms import argument, coefficients, degree_in
 
-Glance = Callable[[Comparison, Context], Steps[Derivation]]
-"""A brief search for the proof of a side condition."""
 Contexts = Generator[float, None, Context]
 
 _ROUNDS = 12
@@ -31,36 +31,28 @@ class _Forms(NormalForms):
         return Equality.of(u) if part_of_pi(u) else super().expanded(u, units)
 
 
-def signed(
-    p: Polynomial, context: Context, glance: Glance | None, is_strict: bool = True
-) -> Steps[Derivation]:
-    """That p or -p is positive, or at least not negative."""
-    facts = [Comparison(q, ">" if is_strict else ">=") for q in (p, -p)]
-    if (found := context.signs.shows(facts[0]) or context.signs.shows(facts[1])) or glance is None:
-        return found
-    return (yield from glance(facts[0], context)) or (yield from glance(facts[1], context))
-
-
-def with_values_put_in(context: Context) -> Context:
-    """A real variable that an equation gives, and that no function holds, is gone."""
-    kept = {name for u in context.values for name in u.variables}
-    kept |= free_variables(*(line.fact for line in context.lines if relation(line) is None))
+def with_values_put_in(context: Context, *, inside: bool = False) -> Context:
+    """Each variable that an equation gives is replaced, if no function holds it or else if it is `inside`."""
+    held = frozenset().union(*(u.variables for u in context.values))
+    kept = free_variables(*(line.fact for line in context.lines if relation(line) is None))
     for equation, x in _pivots(context):
-        if isinstance(x, Variable) and x.name not in kept and side(equation).partial(x).number:
-            context = context.retiring([equation])
+        is_plain = not any(u.variables for u in side(equation).named_values())
+        is_wanted = x.variables <= held and is_plain if inside else x.variables.isdisjoint(held | kept)
+        if isinstance(x, Variable) and is_wanted and side(equation).partial(x).number:
+            value, context = Equality.of(x).solved(x, equation), context.retiring([equation])
             for line in context.comparisons:
-                context = context.replacing(line, substituting(line, [(equation, x)]))
-            return with_values_put_in(context)
+                context = context.replacing(line, with_value(line, value))
+            return with_values_put_in(context, inside=inside).knowing(*[equation] * inside)
     return context
 
 
-def in_one_form(context: Context, glance: Glance) -> Contexts:
+def in_one_form(context: Context) -> Contexts:
     """Without denominators, with functions in their normal form, and with the equations put in."""
-    context = yield from _cleared(context, glance)
+    context = yield from _cleared(context)
     if any(u.arguments for u in context.values):
-        context = yield from _expanded(_with_equations_inside(context), glance)
-        context = yield from _cleared(context.knowing(*at_parts_of_pi(context)), glance)
-    context = yield from _solved(with_values_put_in(context), glance)
+        context = yield from _expanded(with_values_put_in(context, inside=True))
+        context = yield from _cleared(context.knowing(*at_parts_of_pi(context)))
+    context = yield from _solved(with_values_put_in(context))
     return context.retiring([line for line in context.comparisons if _is_idle(line)])
 
 
@@ -68,48 +60,24 @@ def _is_idle(line: Derivation) -> bool:
     return (number := side(line).number) is not None and stated(line).allows((number > 0) - (number < 0))
 
 
-def _cleared(context: Context, glance: Glance) -> Contexts:
-    """A fact is multiplied by the square of a divisor whose sign is in doubt."""
+def _cleared(context: Context) -> Contexts:
+    """An inequality is multiplied by the square of a divisor whose sign is in doubt."""
     for old in context.comparisons:
-        line = old
-        while values := [u for u in reciprocals(side(line)) if u not in context.done]:
-            yield 0.2 + len(side(line)) / 50
-            (divisor,) = (u := values[-1]).arguments
-            sign = yield from signed(divisor, context, None if relation(line) in ("=", "!=") else glance)
-            known = context.noting(sign) if sign else context
-            if nonzero := (yield from glance(Comparison(divisor, "!="), known)):
-                equation = by_law("reciprocal", "product", [divisor], nonzero)
-                line = multiplied_out(line, [(u, equation, sign or nonzero)])
-            else:
-                context = context.marked(u)
-        context = context.replacing(old, line)
+        known = context
+        for divisor in filter(None, (argument(u, "reciprocal") for u in side(old).named_values())):
+            yield 0.2 + len(side(old)) / 50
+            sign = (yield from sign_of(divisor, context, glance)) if relation(old) in (">", ">=") else None
+            known = known.noting(sign or (yield from glance(Comparison(divisor, "!="), context)))
+        context = context.replacing(old, cleared(old, known, by_squares=True))
     return context
 
 
-def _with_equations_inside(context: Context) -> Context:
-    """A variable that an equation gives as a polynomial is replaced within the functions too."""
-    inside = frozenset().union(*(u.variables for u in context.values))
-    for equation, x in _pivots(context):
-        is_plain = not any(u.variables for u in side(equation).named_values())
-        if isinstance(x, Variable) and x.name in inside and is_plain and side(equation).partial(x).number:
-            value, context = Equality.of(x).solved(x, equation), context.retiring([equation])
-            for line in (line for line in context.comparisons if x.name in side(line).variables):
-                context = context.replacing(line, _carried(line, congruent(side(line), x.name, value)))
-            return _with_equations_inside(context).knowing(equation)
-    return context
-
-
-def _expanded(context: Context, glance: Glance) -> Contexts:
+def _expanded(context: Context) -> Contexts:
     """Round by round, since one fact's new form may give the sign that another one needs."""
-    pieces = {
-        u: line
-        for line, u in _pivots(context)
-        if isinstance(u, NamedValue) and u.function in ("abs", "max") and u in context.done
-        if u is side(line).unknowns[-1] and side(line).partial(u).number
-    }
+    pieces = values_of_pieces(context)
     context = context.retiring(pieces.values())
     forms = _Forms(
-        lambda p: signed(p, context, glance), lambda fact: glance(fact, context), pieces, keeps_angles=False
+        lambda p: sign_of(p, context, glance), lambda fact: glance(fact, context), pieces, keeps_angles=False
     )
     for _ in range(_ROUNDS):
         before, context = context, context.knowing(*at_whole_turns(context))
@@ -118,7 +86,7 @@ def _expanded(context: Context, glance: Glance) -> Contexts:
         for line in context.comparisons:
             if any(u.arguments for u in side(line).named_values()):
                 yield 0.2 + len(side(line)) / 50
-                changes.append((line, _carried(line, (yield from forms.one_round(side(line), units)))))
+                changes.append((line, (yield from forms.one_round(side(line), units)).carried(line)))
         for line, new in changes:
             context = context.replacing(line, new)
         if context.lines == before.lines:
@@ -126,11 +94,7 @@ def _expanded(context: Context, glance: Glance) -> Contexts:
     return context
 
 
-def _carried(line: Derivation, equality: Equality) -> Derivation:
-    return equality.reversed().carried_back(line)
-
-
-def _solved(context: Context, glance: Glance) -> Contexts:
+def _solved(context: Context) -> Contexts:
     """Each equation removes an unknown from the other facts, or lowers its degree there."""
     if is_identity := context.goal is not None and relation(context.goal) == "!=":
         angles = (argument(u, "sin", "cos") for u in context.values if not part_of_pi(u))

@@ -18,11 +18,10 @@ import numpy as np
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison, Universal
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
 from exactbounds.search.lemmas.algebra import by_algebra
-from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.context import Context, instances_by
 from exactbounds.search.lemmas.inequalities.ansatz import (
     Ansatz,
     first_of,
@@ -36,7 +35,6 @@ from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
 from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, sampled
 from exactbounds.search.lemmas.moves import side, stated
 from exactbounds.search.lemmas.reformulations.simplifying import simplified
-from exactbounds.search.lemmas.steps import instances
 from exactbounds.search.lemmas.terms import ONE, ZERO, coefficients, divided, factors, index, terms_by
 from exactbounds.search.schedule import Steps
 
@@ -223,14 +221,10 @@ class _Fit:
     def _applied(self, terms: list[Polynomial], context: Context) -> Steps[Derivation]:
         goal, k = self.problem.goal, self.n - (not self.is_lower)
         lemma = hoelder(len(self.terms), k, stated(goal).relation, bounds_u=self.is_lower)
-        conditions = []
-        for fact in lemma.fact.at(terms)[0][:-1] if isinstance(lemma.fact, Universal) else ():
-            if not (
-                isinstance(fact, Comparison) and (line := (yield from self.problem.lemma(fact, context)))
-            ):
-                return None
-            conditions.append(line)
-        (conclusion,) = instances(lemma, terms, *conditions, goal)
+        prove = partial(self.problem.lemma, context=context.noting(goal))
+        if not (found := (yield from instances_by(prove, lemma, *terms))):
+            return None
+        (conclusion,) = found
         yield len(side(conclusion)) / 2
         outcome = yield from by_algebra(context.knowing(simplified(conclusion, context), as_goal=True))
         return outcome if isinstance(outcome, Derivation) else None

@@ -43,7 +43,7 @@ def _from_sum(bound: Derivation, context: Context) -> Steps[Derivation]:
     context.inquiry.note("the inequality of the means")
     lemma = means(n, stated(bound).relation)
     conclusion = lowered(instances(lemma, [*parts, mean], *filter(None, signs), bound)[0], context)
-    powers = [power for line in others if (power := _power_of(line, product, context))]
+    powers = (_power_of(line, product, context) for line in others)
     denial = context.noting(*powers).signs.shows(stated(conclusion).negation)
     return denial and clash(conclusion, denial)
 

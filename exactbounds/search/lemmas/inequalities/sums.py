@@ -10,7 +10,7 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.algebra import by_algebra
-from exactbounds.search.lemmas.analysis.equalities import Equality, congruent
+from exactbounds.search.lemmas.analysis.equalities import Equality, with_value
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, Outcome, concluded, proof_of, refute
 from exactbounds.search.lemmas.inequalities.samples import MOST_VARIABLES, Points, SampledSet, is_algebraic
@@ -93,7 +93,7 @@ class SumToBound:
         for name in self.samples.names:
             x = Polynomial.of(Variable(name))
             if zero := (yield from proof_of(Comparison(x, "="), context, _EFFORT_FOR_A_SIGN)):
-                goal = congruent(side(goal), name, Equality.of(x).to(ZERO, zero)).carried(goal)
+                goal = with_value(goal, Equality.of(x).to(ZERO, zero))
                 context = context.knowing(zero)
         return (yield from refute(context.knowing(goal, as_goal=True)))
 

@@ -60,9 +60,7 @@ def _best_pivot(context: Context) -> Steps[tuple[_Pivot, Derivation | None]]:
         yield 2
         if (q := pivot.q).number is not None:
             return pivot, None
-        if pivot.k == 1 and (
-            sign := signs.positive(q) or signs.positive(-q) or signs.shows(Comparison(q, "!="))
-        ):
+        if pivot.k == 1 and (sign := signs.of(q) or signs.shows(Comparison(q, "!="))):
             return pivot, sign
     return None
 

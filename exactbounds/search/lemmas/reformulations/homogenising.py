@@ -1,5 +1,6 @@
 """Making facts homogeneous by an equation such as a + b + c = 3, which is then no longer needed."""
 
+from functools import partial
 from math import gcd
 
 from exactbounds.checker.derivation import Derivation
@@ -13,7 +14,7 @@ from exactbounds.search.lemmas.reformulations.simplifying import power_law, with
 from exactbounds.search.lemmas.terms import ZERO, divided, grouped, parts_of
 from exactbounds.search.schedule import Steps
 
-_EFFORT_FOR_A_SIGN = 60
+_briefly = partial(proof_of, effort=60)
 _MOST_DEGREE, _MOST_EQUATIONS, _FEW_VARIABLES = 90, 2, 5
 _SEEKING_A_SIGN = "a sign for homogenising"
 
@@ -34,7 +35,7 @@ def homogenised(context: Context) -> Steps[Context]:
         return None
     (low_degree, low), (high_degree, _) = parts_of(side(equation)).items()
     step, rest = high_degree - low_degree, context.retiring([context.goal]).marked(_SEEKING_A_SIGN)
-    if not (unit := (yield from sign_of(low, rest, _EFFORT_FOR_A_SIGN, strict=True))):
+    if not (unit := (yield from sign_of(low, rest, _briefly))):
         return None
     if len(classes := _classes(side(context.goal), step)) > 1:
         if len(side(equation).unknowns) > _FEW_VARIABLES:  # Either way multiplies the degree.
@@ -81,7 +82,7 @@ def _in_one_class(goal: Derivation, step: int, context: Context) -> Steps[Deriva
     facts, rest = [Comparison(-one), Comparison(-other)], context.retiring([goal])
     right = context.signs.shows(facts[0]) or context.signs.shows(facts[1])
     for fact in facts:
-        right = right or (yield from proof_of(fact, rest, _EFFORT_FOR_A_SIGN))
+        right = right or (yield from _briefly(fact, rest))
     return right and raised(goal, right, power)[1]
 
 
