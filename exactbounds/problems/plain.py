@@ -33,7 +33,8 @@ _SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
 _DEFINITION = re.compile(r"[vlf](?:[(\[][vl,]++[)\]])?=")
 SEPARATORS = ",;oN"
 _NUMBER = r"[-+*/^(){}nqsFPi]++"
-_RANGE = rf"{NAMES}e?R|{_NUMBER}<{NAMES}<{_NUMBER}{STOP}|[vl]=[^,;oNd<=]++d"
+_BETWEEN = re.compile(rf"{_NUMBER}<{NAMES}<{_NUMBER}")
+_RANGE = rf"{NAMES}e?R|{_BETWEEN.pattern}{STOP}|[vl]=[^,;oNd<=]++d"
 _CLOSED = re.compile(r"(?:\[[^,]++|[(\]]-i),[^,]+(?:\]|(?<=i)[)\[])")
 _UNNAMED = re.compile(rf"[(\[\]][^,<=N]++,[^,<=N]+[)\[\]](?:\^.|s)?{STOP}")
 _Objective = Callable[[Tokens, range | None], tuple[Monomials, bool]]
@@ -57,7 +58,6 @@ def _with_vectors(ranges: dict[str, Limits], variables: Sequence[str]) -> dict[s
 class _Conditions(RelationReader):
     """Those of a polynomial problem. They are multiplied out as they are read, so no tree is kept."""
 
-    constants = ()
     enders = SEPARATORS
     no_range = "this is not a closed range such as x in [0, 3], nor a relation such as 0 < x <= 3"
 
@@ -71,12 +71,8 @@ class _Conditions(RelationReader):
         """Each is in its own variables."""
 
     def _chain(self, sides: Sequence[range], signs: Sequence[Sign]) -> Claim:
-        is_between = len(sides) == 3 and "=" not in signs and all(map(self._is_constant, sides[::2]))
-        if (
-            is_between
-            and re.fullmatch(NAMES, self.kinds[sides[1].start : sides[1].stop])
-            and not self._is_defined(sides[1])
-        ):
+        shape = "<".join(self.kinds[side.start : side.stop] for side in sides)
+        if _BETWEEN.fullmatch(shape) and "=" not in signs and not self._is_defined(sides[1]):
             return self._between(sides[0], signs, sides[1], sides[2])
         polynomials = self.formulas.sides(self.tokens, sides)
         self.constraints += map(constraint_between, polynomials, signs, polynomials[1:])
@@ -97,20 +93,15 @@ class _Conditions(RelationReader):
         if self._is_defined(names):
             return self._for_each([first], names, [last], signs)
         ends = [read_end(self.tokens, end, self.formulas) for end in (first, last)]
-        is_strict = "<" in signs or ">" in signs
+        rising, is_strict = ends if "<" in signs[0] else ends[::-1], "<" in signs or ">" in signs
         try:
-            lo, hi = ordered_ends(
-                ends if "<" in signs[0] else ends[::-1], "this range", may_be_empty=is_strict
-            )
+            lo, hi = ordered_ends(rising, "this range", may_be_empty=is_strict)
         except InputError as error:
-            raise self.tokens.error(
-                min(first.start, names.start) if names else first.start - 1, str(error)
-            ) from None
-        if is_strict:
-            for name in self._names(names):
-                self.constraints += constraints_in(
-                    range_claims(name, (lo, None)) + range_claims(name, (None, hi))
-                )
+            start = min(first.start, names.start) if names else first.start - 1
+            raise self.tokens.error(start, str(error)) from None
+        if is_strict:  # These are two relations, which may contradict each other, and no range.
+            halves = (range_claims(x, half) for x in self._names(names) for half in ((lo, None), (None, hi)))
+            self.constraints += constraints_in(claim for half in halves for claim in half)
         else:
             self.ranges += [(name, (lo, hi)) for name in self._names(names)]
             self.common += [] if names else [(lo, hi)]
@@ -121,6 +112,9 @@ class _Conditions(RelationReader):
             raise self.tokens.error(names.start, self.no_range)
         self.ranges += [(name, REAL) for name in self._names(names)]
         return TRUE
+
+    def _is_constant(self, part: range) -> bool:
+        return bool(re.fullmatch(_NUMBER, self.kinds[part.start : part.stop]))
 
     def _is_defined(self, names: range) -> bool:
         return any(name in self.formulas.defined for name in self._names(names))

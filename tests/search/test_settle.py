@@ -30,7 +30,7 @@ from exactbounds.sos.system import System
 
 def question(text):
     links, hypotheses = as_implication(text).polynomial
-    return links[0].constraint, hypotheses
+    return links[0], hypotheses
 
 
 @pytest.mark.parametrize("seed", range(10))

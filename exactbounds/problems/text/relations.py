@@ -32,7 +32,6 @@ _BRACKET_SIZE = re.compile(r"\\(?:left|right|[bB]igg?[lr]?) *")
 class RelationReader:
     """Tells the forms apart, and builds a tree for each. A subclass may build something else."""
 
-    constants: Sequence[str] = PI_SPELLINGS
     enders = ENDS
     no_range = "this is not a range such as x in [0, 3], nor a relation such as 0 < x <= 3"
 
@@ -173,7 +172,7 @@ class RelationReader:
 
     def _is_constant(self, part: range) -> bool:
         is_formula = part and not re.search("[<=]", self.kinds[part.start : part.stop])
-        return bool(is_formula) and set(self._names(part)) <= set(self.constants)
+        return bool(is_formula) and set(self._names(part)) <= set(PI_SPELLINGS)
 
     def _names(self, part: range) -> list[str]:
         return [self.tokens.values[at] for at in part if self.kinds[at] in "vl"]
