@@ -37,11 +37,11 @@ from exactbounds.search.extrema import Extremum
 from exactbounds.search.incumbents import LocalMinima
 from exactbounds.search.lemmas.context import Context, proof_of
 from exactbounds.search.lemmas.examples import completed, root_name
-from exactbounds.search.lemmas.extension import Extension
 from exactbounds.search.lemmas.for_all.families import ConstraintFamily, LinearProblem, instances_at
 from exactbounds.search.lemmas.for_all.farkas import added_up, near, rational_weights
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
 from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.lemmas.number_fields import Extension
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.steps import assume, by_contradiction
 from exactbounds.search.lemmas.terms import ONE

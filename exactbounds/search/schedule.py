@@ -44,6 +44,14 @@ def race(*entrants: Entrant[Answer]) -> Steps[Answer]:
     return None
 
 
+def in_turn(attempts: Iterable[Steps[Answer]], patience: float = 600, share: float = 0.4) -> Steps[Answer]:
+    """The first answer. Once an attempt has used up the patience, the later ones join in with this share."""
+    later = iter(attempts)
+    if (first := next(later, None)) is None:
+        return None
+    return (yield from race(Entrant(first), Entrant(in_turn(later, patience, share), share, patience)))
+
+
 class Strategy(NamedTuple):
     """A row of a table: the function that starts a strategy, and its `share` and `start` as an entrant."""
 

@@ -32,9 +32,9 @@ from exactbounds.limits import check_time, require_within
 from exactbounds.precision import working_precision
 from exactbounds.problems.claims import guarded
 from exactbounds.search.lemmas.calculation.glances import glance
-from exactbounds.search.lemmas.calculation.linear import has_no_solution
 from exactbounds.search.lemmas.calculation.strategy import CALCULATED, calculating
 from exactbounds.search.lemmas.context import Outcome, derive
+from exactbounds.search.lemmas.linear_facts import has_no_solution
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.lemmas.terms import constant_term, summands
 from exactbounds.search.schedule import Entrant, Steps, race, run, within

@@ -6,9 +6,9 @@ from exactbounds import prove
 from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.expressions.facts import facts_of
 from exactbounds.expressions.strict import read_claim
-from exactbounds.search.lemmas.calculation.linear import has_no_solution
 from exactbounds.search.lemmas.calculation.strategy import calculating
 from exactbounds.search.lemmas.context import derive
+from exactbounds.search.lemmas.linear_facts import has_no_solution
 from exactbounds.search.lemmas.plan import context_of
 from exactbounds.search.schedule import run, within
 

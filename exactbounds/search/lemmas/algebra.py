@@ -9,20 +9,18 @@ from typing import Any, NamedTuple
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
-from exactbounds.expressions.facts import polynomials_in, with_terms
+from exactbounds.expressions.facts import Fact, polynomials_in, with_terms
 from exactbounds.expressions.polynomials import NamedValue
 from exactbounds.search.lemmas.cases import in_cases, on_integer, on_nonzero
-from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity, proof_of
 from exactbounds.search.lemmas.engine import Valuation, by_engine, proof_by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
 from exactbounds.search.lemmas.moves import relation, side
-from exactbounds.search.lemmas.quotients import without_denominators
 from exactbounds.search.lemmas.reformulations.differences import by_differences
-from exactbounds.search.lemmas.reformulations.elimination import eliminated
-from exactbounds.search.lemmas.reformulations.homogenising import homogenised
-from exactbounds.search.lemmas.reformulations.simplifying import lowered
+from exactbounds.search.lemmas.reformulations.equations import eliminated, homogenised
 from exactbounds.search.lemmas.reformulations.squaring import can_be_squared, without_roots
 from exactbounds.search.lemmas.signs import SignTable
+from exactbounds.search.lemmas.simplifying import lowered, without_denominators
 from exactbounds.search.lemmas.steps import whole
 from exactbounds.search.lemmas.terms import roots_in
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
@@ -40,6 +38,10 @@ class _NearMiss(NamedTuple):
 
 def by_algebra(context: Context) -> Steps[Outcome]:
     return without_denominators(context, _with_or_without_roots)
+
+
+def proof_by_algebra(fact: Fact, context: Context) -> Steps[Derivation]:
+    return proof_of(fact, context, plan=by_algebra)
 
 
 def _with_or_without_roots(context: Context) -> Steps[Outcome]:

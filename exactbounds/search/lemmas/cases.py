@@ -1,21 +1,29 @@
-"""Splitting into cases, one split at a time and only where it is needed."""
+"""Splitting into cases, one at a time and only where needed. Rounding an integer's bound is such a split."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
 from exactbounds.errors import LimitError
-from exactbounds.expressions.facts import Either, Fact, polynomials_in
+from exactbounds.expressions.facts import ABSURD, Comparison, Either, Fact, polynomials_in
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
 from exactbounds.limits import require_within
-from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity, refute
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, Plan, evident_absurdity, refute
 from exactbounds.search.lemmas.moves import relation, side, substituting, sum_of
-from exactbounds.search.lemmas.steps import assume, by_cases, instances, quoted
-from exactbounds.search.lemmas.terms import degree_in, divided
+from exactbounds.search.lemmas.steps import (
+    Product,
+    assume,
+    by_cases,
+    by_contradiction,
+    by_identity,
+    instances,
+    quoted,
+    whole,
+)
+from exactbounds.search.lemmas.terms import constant_term, content, degree_in, divided
 from exactbounds.search.schedule import Steps
 
-Plan = Callable[[Context], Steps[Outcome]]
 _PIECEWISE = "abs", "max"
 _DELAY_OF_NONZERO = 2_000
 """A hypothesis p != 0 is seldom worth two cases, unless a point shows that it is."""
@@ -169,3 +177,29 @@ def by_splitting(context: Context) -> Steps[Outcome]:
         yield _DELAY_OF_NONZERO
         return (yield from in_cases(on_nonzero(nonzero[-1]), context.retiring(nonzero[-1:])))
     return None
+
+
+def tightened(context: Context) -> Context:
+    """With each bound on an integer rounded to the next integer."""
+    for line in context.comparisons if context.integers else ():
+        if relation(line) != "!=" and side(line).unknowns and (tighter := _rounded(line, context)):
+            context = context.knowing(tighter) if relation(line) == "=" else context.replacing(line, tighter)
+    return context
+
+
+def _rounded(line: Derivation, context: Context) -> Derivation | None:
+    """An equation gives a bound only if it has no whole solution, which the bound then contradicts."""
+    moving = side(line) - (shift := constant_term(side(line)))
+    p, bound = moving / (scale := content(moving)), -shift / scale
+    if (bound.q == 1 and relation(line) != ">") or not (
+        integer := whole(p - bound.floor(), context.integers)
+    ):
+        return None
+    below, fact = assume(Comparison(bound.floor() - p)), Comparison(p - bound.floor() - 1)
+    room = bound - bound.floor()
+    products: list[Product] = [([below], 1, 1), *([([], room, 1)] if room else [])]
+    if relation(line) == "=":
+        absurdity = by_identity(ABSURD, products, [(line, 1 / scale)])
+    else:
+        absurdity = by_identity(ABSURD, [([line], 1 / scale, 1), *products])
+    return by_cases(on_integer(integer), [by_contradiction(fact, absurdity), assume(fact)], fact)

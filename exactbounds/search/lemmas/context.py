@@ -1,5 +1,6 @@
 """What is known at one place in a search, and the two questions that may be asked there."""
 
+import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -27,6 +28,7 @@ from exactbounds.search.schedule import Steps, within
 from exactbounds.search.strategies import Prover
 
 Outcome = Derivation | Example
+Plan = Callable[["Context"], Steps[Outcome]]
 Prove = Callable[[Comparison, "Context"], Steps[Derivation]]
 """A search for the proof of a side condition."""
 PROOF_ONLY = "proof only"
@@ -36,7 +38,7 @@ PROOF_ONLY = "proof only"
 class Inquiry:
     """What all the contexts of one search share."""
 
-    plan: Callable[["Context"], Steps[Outcome]]
+    plan: Plan
     cases: int = 0
     prover: Prover = field(default_factory=Prover)
     moves: dict[str, None] = field(default_factory=dict)
@@ -142,7 +144,7 @@ def refute(context: Context) -> Steps[Outcome]:
     return context.inquiry.plan(context)
 
 
-def derive(fact: Fact, context: Context) -> Steps[Outcome]:
+def derive(fact: Fact, context: Context, plan: Plan = refute) -> Steps[Outcome]:
     """A derivation of the fact, or a point at which it fails while all that is assumed holds."""
     if evident := context.signs.shows(fact):
         return evident
@@ -150,13 +152,15 @@ def derive(fact: Fact, context: Context) -> Steps[Outcome]:
         return whole(fact.polynomial, context.integers)
     if isinstance(fact, Universal):
         return (yield from _for_all(fact, context))
-    outcome = yield from refute(context.assuming(*negation(fact), as_goal=True))
+    outcome = yield from plan(context.assuming(*negation(fact), as_goal=True))
     return concluded(fact, outcome) if isinstance(outcome, Derivation) else outcome
 
 
-def proof_of(fact: Fact, context: Context, effort: float) -> Steps[Derivation]:
+def proof_of(
+    fact: Fact, context: Context, effort: float = math.inf, plan: Plan = refute
+) -> Steps[Derivation]:
     """For a side condition: None if it is false, or not proved within this effort."""
-    outcome = yield from within(effort, derive(fact, context.probing()))
+    outcome = yield from within(effort, derive(fact, context.probing(), plan))
     return outcome if isinstance(outcome, Derivation) else None
 
 

@@ -13,18 +13,11 @@ from flint import fmpq, fmpq_poly
 from exactbounds.algebra.real_roots import Zero, real_zeros, simplest_between
 from exactbounds.checker.counterexample import Root
 from exactbounds.checker.example import Example
-from exactbounds.expressions.facts import (
-    Comparison,
-    Either,
-    Fact,
-    Universal,
-    free_variables,
-    polynomials_in,
-)
+from exactbounds.expressions.facts import Comparison, Either, Fact, Universal, free_variables, polynomials_in
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context
 from exactbounds.search.lemmas.examples import example_at, root_name
-from exactbounds.search.lemmas.reformulations.ranges import ranges_of
+from exactbounds.search.lemmas.linear_facts import ranges_of
 from exactbounds.search.schedule import Steps
 
 FEW_VARIABLES = 6

@@ -18,8 +18,8 @@ from exactbounds.search.lemmas.bisection import Bisection, Obstacle
 from exactbounds.search.lemmas.cases import in_cases, on_pieces, on_sign, pieces
 from exactbounds.search.lemmas.context import Context, Outcome, linked, refute
 from exactbounds.search.lemmas.moves import relation, stated, sum_of
-from exactbounds.search.lemmas.quotients import cleared
 from exactbounds.search.lemmas.sampling import example_near
+from exactbounds.search.lemmas.simplifying import cleared
 from exactbounds.search.lemmas.terms import degree_in, is_elementary
 from exactbounds.search.schedule import Steps, within
 

@@ -8,10 +8,11 @@ from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.derivation import Algebra, Derivation, polynomial_systems
 from exactbounds.checker.identity import Cases, Conclusion, Identity, Refutation, Sum, nodes_of
 from exactbounds.domains.domain import Constraint
-from exactbounds.expressions.facts import ABSURD
+from exactbounds.expressions.facts import ABSURD, Fact, negation
 from exactbounds.expressions.polynomials import Unknown, unknowns_of
-from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.context import Context, concluded
 from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.lemmas.steps import assume
 from exactbounds.search.prove import steps_to_settle
 from exactbounds.search.schedule import Steps
 from exactbounds.search.strategies import STRATEGIES, Prover, by_multistart
@@ -51,12 +52,12 @@ def by_engine(
     return None if answer is None else _line(answer, premises, unknowns)
 
 
-def proof_by_engine(lines: Sequence[Derivation], context: Context) -> Steps[Derivation]:
-    """Where a point is of no use, and so is not worth a local search."""
+def proof_by_engine(lines: Sequence[Derivation], context: Context, fact: Fact = ABSURD) -> Steps[Derivation]:
+    """From these lines alone. A point is of no use here, and so is not worth a local search."""
     prover = Prover([strategy for strategy in STRATEGIES if strategy.steps is not by_multistart])
     prover.log = context.inquiry.prover.log
-    found = yield from by_engine(lines, context, prover)
-    return found if isinstance(found, Derivation) else None
+    found = yield from by_engine([*lines, *map(assume, negation(fact))], context, prover)
+    return concluded(fact, found) if isinstance(found, Derivation) else None
 
 
 def _line(refutation: Refutation, premises: list[Derivation], unknowns: tuple[Unknown, ...]) -> Derivation:

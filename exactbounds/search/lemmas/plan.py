@@ -18,21 +18,20 @@ from exactbounds.limits import time_budget
 from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.analysis.calculus import by_calculus
 from exactbounds.search.lemmas.calculation.strategy import by_calculation
-from exactbounds.search.lemmas.cases import by_splitting, without_choice
+from exactbounds.search.lemmas.cases import by_splitting, tightened, without_choice
 from exactbounds.search.lemmas.context import Context, Inquiry, Outcome, derive_each, evident_absurdity
 from exactbounds.search.lemmas.coordinates import by_coordinates
 from exactbounds.search.lemmas.enclosures import by_enclosures, by_enclosures_after_algebra
 from exactbounds.search.lemmas.examples import completed, plainer
-from exactbounds.search.lemmas.field_squares import by_field_squares
 from exactbounds.search.lemmas.for_all.instances import by_instances
 from exactbounds.search.lemmas.hints import hints
 from exactbounds.search.lemmas.inequalities.hoelder import by_hoelder
 from exactbounds.search.lemmas.inequalities.means import by_means
 from exactbounds.search.lemmas.inequalities.orders import by_ordering_roots
 from exactbounds.search.lemmas.inequalities.termwise import term_by_term
-from exactbounds.search.lemmas.integers import tightened
 from exactbounds.search.lemmas.linear.strategy import by_linear_relaxations
-from exactbounds.search.lemmas.reformulations.ranges import by_ranges
+from exactbounds.search.lemmas.linear_facts import by_ranges
+from exactbounds.search.lemmas.number_fields import by_field_squares
 from exactbounds.search.lemmas.sampling import by_sampling
 from exactbounds.search.lemmas.simple_points import by_simple_points
 from exactbounds.search.lemmas.terms import ZERO

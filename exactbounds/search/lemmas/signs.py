@@ -3,12 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
+from itertools import takewhile
 from math import prod
+from typing import cast
 
 from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison, Either, Fact, Kind, law, laws_of, polynomials_in
+from exactbounds.expressions.facts import (
+    Comparison,
+    Either,
+    Fact,
+    Kind,
+    Universal,
+    law,
+    laws_of,
+    polynomials_in,
+)
 from exactbounds.expressions.functions import PARAMETERS, root_index
 from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial, Unknown, ring
 from exactbounds.limits import check_time
@@ -71,14 +82,14 @@ class SignTable:
         """p > 0, or else p >= 0."""
         return self.positive(p) or self.nonnegative(p)
 
+    def instances(self, general: Derivation, terms: Sequence[Operand]) -> list[Derivation]:
+        """Of a fact for all values: its conclusions at these terms, if its conditions are evident there."""
+        wanted = cast(Universal, general.fact).at(list(map(Polynomial.of, terms)))[0]
+        conditions = list(takewhile(bool, map(self.shows, wanted)))
+        return instances(general, terms, *filter(None, conditions)) if len(conditions) == len(wanted) else []
+
     def by_law(self, owner: str, name: str, *terms: Operand) -> list[Derivation]:
-        """The conclusions of a law at these terms, or none if its conditions are not evident."""
-        conditions = []
-        for condition in _conditions(owner, name, tuple(map(Polynomial.of, terms))):
-            if (line := self.shows(condition)) is None:
-                return []
-            conditions.append(line)
-        return instances(quoted(owner, name), terms, *conditions)
+        return self.instances(quoted(owner, name), terms)
 
     def laws_about(self, value: NamedValue) -> list[Derivation]:
         """The comparisons that its row gives, of those that are evident and bring in no deeper value."""
@@ -273,11 +284,6 @@ def _in_distances(
     terms = {tuple(map(int, e)): fmpq(c) for e, c in (written - one * least + least).terms()}
     free = [2 * k for k, (lo, minus_hi) in enumerate(floors) if lo is None and minus_hi is None]
     return None if any(exponents[k] % 2 for exponents in terms for k in free) else terms
-
-
-@lru_cache(maxsize=4096)
-def _conditions(owner: str, name: str, terms: tuple[Polynomial, ...]) -> tuple[Fact, ...]:
-    return law(owner, name).at(terms)[0]
 
 
 @cache

@@ -18,7 +18,7 @@ from exactbounds.points.evaluation import Floats, as_floats
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context
 from exactbounds.search.lemmas.coordinates import FEW_VARIABLES
 from exactbounds.search.lemmas.examples import example_at
-from exactbounds.search.lemmas.reformulations.ranges import ranges_of
+from exactbounds.search.lemmas.linear_facts import ranges_of
 from exactbounds.search.lemmas.terms import coefficients, degree_in
 from exactbounds.search.schedule import Steps
 

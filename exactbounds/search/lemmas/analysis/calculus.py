@@ -7,19 +7,24 @@ moves that suit the functions in it.
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.analysis import inverses, laws
-from exactbounds.search.lemmas.analysis.cuts import cut, tidied, with_equations, without_interior
-from exactbounds.search.lemmas.analysis.locus import Course, Locus, Move, in_turn, transcendental
+from exactbounds.search.lemmas.analysis import laws
+from exactbounds.search.lemmas.analysis.cuts import (
+    by_naming_an_angle,
+    cut,
+    tidied,
+    with_equations,
+    without_interior,
+)
+from exactbounds.search.lemmas.analysis.locus import Course, Locus, Move, transcendental
 from exactbounds.search.lemmas.analysis.monotone import by_constancy, is_mixed
 from exactbounds.search.lemmas.analysis.one_variable import on_an_interval
 from exactbounds.search.lemmas.analysis.several_variables import by_moving_a_variable, crossing
-from exactbounds.search.lemmas.analysis.substitutions import by_naming_an_angle
 from exactbounds.search.lemmas.cases import on_pieces, pieces
 from exactbounds.search.lemmas.context import Context, Outcome, clash
 from exactbounds.search.lemmas.enclosures import LEFT_OVER
 from exactbounds.search.lemmas.moves import nonzero_of, product_of, side, square_of, stated
 from exactbounds.search.lemmas.terms import ONE, argument, factors, is_elementary
-from exactbounds.search.schedule import Steps
+from exactbounds.search.schedule import Steps, in_turn
 
 _WITHIN_CALCULUS = "within calculus"
 _HEAD_START = 3_000
@@ -75,14 +80,14 @@ def _moves(locus: Locus, p: Polynomial) -> list[Move]:
     """For an irreducible normal form. The most promising come first."""
     is_line, functions = len(locus.variables) == 1, {u.function for u in transcendental(p)}
     is_bounded = all(locus.bounds(name, direction) for name in p.variables for direction in (1, -1))
-    monotony: list[Move] = [on_an_interval] if is_line else [laws.by_ranges, by_moving_a_variable]
+    monotony: list[Move] = [on_an_interval] if is_line else [laws.by_extremes, by_moving_a_variable]
     if locus.samples.sign(p) == 0:
         return [laws.by_angle_sums, by_constancy, Locus.by_algebra]
     if not functions and is_line and any(not u.variables for u in p.unknowns):
-        return [inverses.by_squaring, *monotony, Locus.by_algebra]  # Algebra would take pi for a variable.
+        return [laws.by_squaring, *monotony, Locus.by_algebra]  # Algebra would take pi for a variable.
     if not functions:
-        return [inverses.by_squaring, Locus.by_algebra, *monotony]
-    calculus: list[Move] = [laws.by_terms, inverses.by_tangents, inverses.by_logarithms, by_naming_an_angle]
+        return [laws.by_squaring, Locus.by_algebra, *monotony]
+    calculus: list[Move] = [laws.by_terms, laws.by_tangents, laws.by_logarithms, by_naming_an_angle]
     calculus += monotony
     if any(u.variables and not argument(u, "sin", "cos") for u in p.unknowns):
         is_algebraic = functions == {"exp"} and not any(is_mixed(p, name) for name in p.variables)

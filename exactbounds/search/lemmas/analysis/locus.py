@@ -21,9 +21,9 @@ from exactbounds.search.lemmas.analysis.samples import Sampler
 from exactbounds.search.lemmas.cases import values_of_pieces
 from exactbounds.search.lemmas.context import Context, proof_of
 from exactbounds.search.lemmas.moves import relation, side, stated, sum_of
-from exactbounds.search.lemmas.quotients import cleared
+from exactbounds.search.lemmas.simplifying import cleared
 from exactbounds.search.lemmas.terms import linear_in
-from exactbounds.search.schedule import Entrant, Steps, race
+from exactbounds.search.schedule import Steps
 
 Move = Callable[["Locus", Comparison], Steps[Derivation]]
 
@@ -31,18 +31,6 @@ TRANSCENDENTAL = "exp", "log", "sin", "cos", "asin", "atan"
 _DEEPEST = 40
 _MOST_AT_ONCE = 3  # Rival attempts may want the same lemma, but none may ask for it without end.
 _EFFORT_OF_ALGEBRA = 4_000
-_PATIENCE = 600  # The work that an attempt does before the next one starts.
-
-
-_SHARE_OF_LATER_ONES = 0.4
-
-
-def in_turn(attempts: Iterable[Steps[Derivation]]) -> Steps[Derivation]:
-    """The first proof. An attempt that goes astray does not hold up the later ones for long."""
-    later = iter(attempts)
-    if (first := next(later, None)) is None:
-        return None
-    return (yield from race(Entrant(first), Entrant(in_turn(later), _SHARE_OF_LATER_ONES, _PATIENCE)))
 
 
 def transcendental(p: Polynomial, name: str | None = None) -> list[NamedValue]:

@@ -16,17 +16,16 @@ from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.search.lemmas.analysis.cuts import cut
-from exactbounds.search.lemmas.analysis.laws import by_ranges, extremes, worst_cases
-from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move, in_turn
+from exactbounds.search.lemmas.analysis.cuts import cut, from_infinity, has_a_form_at_infinity, rate_of
+from exactbounds.search.lemmas.analysis.laws import by_extremes, extremes, worst_cases
+from exactbounds.search.lemmas.analysis.locus import Border, Locus, Move
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.analysis.samples import sign_at
-from exactbounds.search.lemmas.analysis.substitutions import from_infinity, has_a_form_at_infinity, rate_of
-from exactbounds.search.lemmas.context import concluded
+from exactbounds.search.lemmas.context import proof_of
 from exactbounds.search.lemmas.enclosures import ENCLOSURES_FIRST, by_enclosures
 from exactbounds.search.lemmas.moves import side, stated
 from exactbounds.search.lemmas.terms import ONE, ZERO
-from exactbounds.search.schedule import Steps, within
+from exactbounds.search.schedule import Steps, in_turn
 
 Attempt = tuple[tuple[int, ...], Steps[Derivation]]
 """With its rank. The least is tried first."""
@@ -80,9 +79,8 @@ def _simplest(*ends: float) -> Polynomial:
 def _by_enclosures(locus: Locus, fact: Comparison, bounds: Sequence[Border]) -> Steps[Derivation]:
     if not (lines := (yield from locus.prove_each([bound.on(locus.variables[0]) for bound in bounds]))):
         return None
-    context = locus.of(lines).full_context.marked(ENCLOSURES_FIRST).assuming(fact.negation, as_goal=True)
-    found = yield from within(_EFFORT_OF_ENCLOSURES, by_enclosures(context))
-    return concluded(fact, found) if isinstance(found, Derivation) else None
+    context = locus.of(lines).full_context.marked(ENCLOSURES_FIRST)
+    return (yield from proof_of(fact, context, _EFFORT_OF_ENCLOSURES, by_enclosures))
 
 
 def _bound(locus: Locus, direction: int) -> Border | None:
@@ -128,7 +126,7 @@ class _End:
         for factor, limits in extremes(p) if self.bound is None else ():
             reach = min(self._reach(q) for q in worst_cases(self.locus, p, factor, limits).values())
             if reach == self.whole:
-                yield (0, 2), by_ranges(self.locus, self.fact)
+                yield (0, 2), by_extremes(self.locus, self.fact)
             elif reach >= _FEWEST_SAMPLES:
                 yield (0, 2), self._on_a_piece(reach, Locus.prove)
         for form in quotients(p, self.name):

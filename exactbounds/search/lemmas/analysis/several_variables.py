@@ -9,7 +9,7 @@ from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import PI, applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.analysis.cuts import cut
-from exactbounds.search.lemmas.analysis.locus import Locus, in_turn, transcendental
+from exactbounds.search.lemmas.analysis.locus import Locus, transcendental
 from exactbounds.search.lemmas.analysis.monotone import Quotient, from_anchor, quotients
 from exactbounds.search.lemmas.terms import (
     ONE,
@@ -21,7 +21,7 @@ from exactbounds.search.lemmas.terms import (
     factors,
     zeros_in,
 )
-from exactbounds.search.schedule import Steps
+from exactbounds.search.schedule import Steps, in_turn
 
 Crossing = tuple[str, Polynomial]
 """A variable, and a value in terms of the others at which to cut its range."""

@@ -6,12 +6,12 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Unknown
 from exactbounds.search.lemmas.calculation.glances import glance
-from exactbounds.search.lemmas.calculation.linear import linear_absurdity
 from exactbounds.search.lemmas.calculation.rewriting import Contexts
+from exactbounds.search.lemmas.cases import tightened
 from exactbounds.search.lemmas.context import Context, evident_absurdity, sign_of
-from exactbounds.search.lemmas.integers import tightened
+from exactbounds.search.lemmas.linear_facts import linear_absurdity
 from exactbounds.search.lemmas.moves import relation, side, stated, sum_of
-from exactbounds.search.lemmas.reformulations.simplifying import by_simplicity, without_known_factors
+from exactbounds.search.lemmas.simplifying import by_simplicity, without_known_factors
 from exactbounds.search.lemmas.terms import degree_in
 from exactbounds.search.schedule import Steps
 

@@ -1,24 +1,28 @@
 """All the facts of a context in one normal form, so that they speak of the same unknowns."""
 
 from collections.abc import Generator, Iterator
+from functools import reduce
+
+from flint import fmpq
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, free_variables
+from exactbounds.expressions.meaning import PI, applied
 from exactbounds.expressions.polynomials import NamedValue, Unknown, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, with_value
 from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, units_of
-from exactbounds.search.lemmas.calculation.angles import at_parts_of_pi, at_whole_turns, part_of_pi
 from exactbounds.search.lemmas.calculation.glances import glance
 from exactbounds.search.lemmas.cases import values_of_pieces
 from exactbounds.search.lemmas.context import Context, sign_of
-from exactbounds.search.lemmas.moves import multiplied_out, relation, side, stated, substituting
-from exactbounds.search.lemmas.quotients import cleared
-from exactbounds.search.lemmas.steps import by_law
-from exactbounds.search.lemmas.terms import argument, coefficients, degree_in
+from exactbounds.search.lemmas.moves import divided_by, multiplied_out, relation, side, stated, substituting
+from exactbounds.search.lemmas.simplifying import cleared
+from exactbounds.search.lemmas.steps import by_law, whole
+from exactbounds.search.lemmas.terms import ONE, argument, coefficients, degree_in, divided, factors, summands
 
 Contexts = Generator[float, None, Context]
 
 _ROUNDS = 12
+_MOST_PARTS = 120
 
 
 class _Forms(NormalForms):
@@ -28,7 +32,7 @@ class _Forms(NormalForms):
     LARGEST_MULTIPLE = 500
 
     def expanded(self, u: NamedValue, units: Units) -> Equality:
-        return Equality.of(u) if part_of_pi(u) else super().expanded(u, units)
+        return Equality.of(u) if _part_of_pi(u) else super().expanded(u, units)
 
 
 def with_values_put_in(context: Context, *, inside: bool = False) -> Context:
@@ -51,7 +55,7 @@ def in_one_form(context: Context) -> Contexts:
     context = yield from _cleared(context)
     if any(u.arguments for u in context.values):
         context = yield from _expanded(with_values_put_in(context, inside=True))
-        context = yield from _cleared(context.knowing(*at_parts_of_pi(context)))
+        context = yield from _cleared(context.knowing(*_at_parts_of_pi(context)))
     context = yield from _solved(with_values_put_in(context))
     return context.retiring([line for line in context.comparisons if _is_idle(line)])
 
@@ -80,7 +84,7 @@ def _expanded(context: Context) -> Contexts:
         lambda p: sign_of(p, context, glance), lambda fact: glance(fact, context), pieces, keeps_angles=False
     )
     for _ in range(_ROUNDS):
-        before, context = context, context.knowing(*at_whole_turns(context))
+        before, context = context, context.knowing(*_at_whole_turns(context))
         context = context.marked(*((u, "turns") for u in context.values))
         units, changes = units_of(context.values, keeps_angles=False), []
         for line in context.comparisons:
@@ -97,7 +101,7 @@ def _expanded(context: Context) -> Contexts:
 def _solved(context: Context) -> Contexts:
     """Each equation removes an unknown from the other facts, or lowers its degree there."""
     if is_identity := context.goal is not None and relation(context.goal) == "!=":
-        angles = (argument(u, "sin", "cos") for u in context.values if not part_of_pi(u))
+        angles = (argument(u, "sin", "cos") for u in context.values if not _part_of_pi(u))
         context = context.knowing(*(by_law("sin", "circle", [a]) for a in dict.fromkeys(angles) if a))
     used: set[Derivation] = set()
     while True:
@@ -139,3 +143,51 @@ def _difficulty(pivot: tuple[Derivation, Unknown]) -> tuple[bool, bool, bool]:
     p, u = side(pivot[0]), pivot[1]
     is_high = degree_in(p, u) > 1
     return is_high and bool(argument(u, "sin", "cos")), not coefficients(p, u)[-1].number, is_high
+
+
+def _part_of_pi(u: NamedValue) -> fmpq | None:
+    """The number r, if it is sin(r*pi) or cos(r*pi)."""
+    ratio = (angle := argument(u, "sin", "cos")) and divided(angle, PI)
+    return ratio.number if ratio else None
+
+
+def _at_whole_turns(context: Context) -> Iterator[Derivation]:
+    """sin(pi*n) = 0, for each product n of integers of which an angle has a multiple."""
+    angles = (argument(u, "sin", "cos") for u in context.values if (u, "turns") not in context.done)
+    for term in (term for angle in filter(None, angles) for term in summands(angle)):
+        if (
+            (n := divided(term, PI))
+            and n.variables
+            and (is_whole := whole(n := n / next(n.terms())[0], context.integers))
+        ):
+            yield by_law("sin", "whole", [n], is_whole)
+
+
+def _at_parts_of_pi(context: Context) -> list[Derivation]:
+    """All such values as polynomials in one c = cos(pi/q), and the minimal polynomial of c.
+
+    The recurrence cos((k + 1) t) = 2 c cos(k t) - cos((k - 1) t) is two instances of the law for a sum.
+    """
+    parts = {u: part for u in context.values if (part := _part_of_pi(u))}
+    unit = reduce(fmpq.gcd, parts.values(), fmpq(1, 2))
+    if not parts or max(parts.values()) > _MOST_PARTS * unit or unit.q > _MOST_PARTS:
+        return []
+    t, quarter = PI * unit, int(unit.q) // 2
+    c, multiples = applied("cos", t), {u: int((part / unit).p) for u, part in parts.items()}
+    cosines = [Equality.of(ONE), Equality.of(c)]
+    for k in range(1, max(quarter, *multiples.values())):
+        last, before = cosines[-1], cosines[-2]
+        sums = [(by_law("cos", "sum", [t * k, step]), ONE) for step in (t, -t)]
+        earlier = [(e.line, q) for e, q in ((last, c * 2), (before, -ONE)) if e.left != e.right]
+        cosines.append(
+            Equality(applied("cos", t * (k + 1)), c * last.right * 2 - before.right, (*sums, *earlier))
+        )
+    wanted = {quarter * 2 // n for n in (4, 6) if quarter * 2 % n == 0}  # These cosines are square roots.
+    lines = []
+    for u, k in multiples.items():
+        wanted.add(abs(quarter - k) if u.function == "sin" else k)
+        lines += [by_law("cos", "sum", [PI / 2, -t * k])] * (u.function == "sin")
+    zero = cosines[quarter].line
+    others = [context.signs.shows(Comparison(f, "!=")) for f, _ in factors(side(zero))[1]]
+    minimal = divided_by(zero, list(filter(None, others)))
+    return [*(cosines[k].line for k in sorted(wanted) if k > 1), *lines, minimal]

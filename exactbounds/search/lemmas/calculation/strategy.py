@@ -11,7 +11,6 @@ from exactbounds.search.lemmas.algebra import by_algebra
 from exactbounds.search.lemmas.calculation.bounds import by_bounds, cancelled, evident
 from exactbounds.search.lemmas.calculation.estimates import signs_that_matter, with_bounds, with_estimates
 from exactbounds.search.lemmas.calculation.glances import AT_A_GLANCE, EFFORT_OF_A_GLANCE, bearing_on, glance
-from exactbounds.search.lemmas.calculation.linear import has_no_solution, linear_absurdity
 from exactbounds.search.lemmas.calculation.rewriting import Contexts, in_one_form, with_values_put_in
 from exactbounds.search.lemmas.cases import (
     by_splitting,
@@ -20,11 +19,12 @@ from exactbounds.search.lemmas.cases import (
     on_pieces,
     on_sign,
     pieces,
+    tightened,
     without_choice,
 )
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, refute, sign_of
 from exactbounds.search.lemmas.engine import proof_by_engine
-from exactbounds.search.lemmas.integers import tightened
+from exactbounds.search.lemmas.linear_facts import has_no_solution, linear_absurdity
 from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.reformulations.squaring import without_roots
 from exactbounds.search.lemmas.steps import by_law
@@ -81,6 +81,7 @@ def _in_halves(context: Context) -> Context:
 
 
 def _in_one_case(context: Context) -> Steps[Outcome]:
+    absurdity: Outcome | None
     cases = [plain := (yield from _prepared(context))]
     if absurdity := (yield from within(_EFFORT_OF_BOUNDS, by_bounds(cases))):
         return absurdity

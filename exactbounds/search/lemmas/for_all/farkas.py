@@ -11,8 +11,8 @@ from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.landscape import resolved, rounded
 from exactbounds.search.lemmas.constants import constant_fact
-from exactbounds.search.lemmas.extension import combination
 from exactbounds.search.lemmas.moves import side
+from exactbounds.search.lemmas.number_fields import combination
 from exactbounds.search.lemmas.steps import Product, assume, by_cases, by_identity, instances, quoted
 from exactbounds.search.lemmas.terms import ONE, ZERO, constant_term
 

@@ -32,7 +32,7 @@ from exactbounds.search.lemmas.for_all.linear import LinearSearch
 from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.steps import with_lemmas
 from exactbounds.search.lemmas.terms import ONE, ZERO, coefficients, reciprocals, zeros_in
-from exactbounds.search.schedule import Entrant, Steps, race, within
+from exactbounds.search.schedule import Steps, Strategy, race_of, within
 
 _MOST_ROUNDS = 60
 _MOST_ROUNDS_WITH_TERMS = 8
@@ -47,16 +47,10 @@ def by_instances(context: Context) -> Steps[Outcome]:
     if not any(isinstance(line.fact, Universal) for line in context.lines):
         return None
     context.inquiry.note("instances of `for all`")
-    return (
-        yield from race(
-            Entrant(_by_exchange(context, _at_numbers, _MOST_ROUNDS)),
-            Entrant(_by_exchange(context, _at_terms, _MOST_ROUNDS_WITH_TERMS), start=20),
-            Entrant(_by_linear_program(context), 2, start=20),
-        )
-    )
+    return (yield from race_of(WAYS, context))
 
 
-def _by_linear_program(context: Context) -> Steps[Outcome]:
+def by_linear_program(context: Context) -> Steps[Outcome]:
     """The least value that the other facts leave to the claim tells if the claim holds."""
     goal = context.goal if context.goal and relation(context.goal) in (">", ">=") else None
     others = [line for line in context.lines if line is not goal]
@@ -72,6 +66,17 @@ def _by_linear_program(context: Context) -> Steps[Outcome]:
         if denial := context.blank().knowing(search.floor[1]).signs.shows(stated(goal).negation):
             return clash(goal, denial)
     return None
+
+
+def at_numbers(context: Context) -> Steps[Outcome]:
+    return _by_exchange(context, _violated_numbers, _MOST_ROUNDS)
+
+
+def at_terms(context: Context) -> Steps[Outcome]:
+    return _by_exchange(context, _violated_terms, _MOST_ROUNDS_WITH_TERMS)
+
+
+WAYS = Strategy(at_numbers), Strategy(at_terms, start=20), Strategy(by_linear_program, share=2, start=20)
 
 
 def _by_exchange(context: Context, choose: Chooser, rounds: int) -> Steps[Outcome]:
@@ -95,7 +100,9 @@ def _by_exchange(context: Context, choose: Chooser, rounds: int) -> Steps[Outcom
     return None
 
 
-def _at_numbers(line: Derivation, point: Example, context: Context, round_: int) -> Steps[list[Derivation]]:
+def _violated_numbers(
+    line: Derivation, point: Example, context: Context, round_: int
+) -> Steps[list[Derivation]]:
     """A simple instance reads best, but only the most violated ones converge quickly."""
     found: list[Derivation] = []
     for family in (families_of(line, context) or ()) if round_ else ():
@@ -142,7 +149,7 @@ def _fails(line: Derivation, terms: Constants, point: Example) -> bool:
     return False not in conditions and False in conclusions
 
 
-def _at_terms(line: Derivation, point: Example, context: Context, _: int) -> Steps[list[Derivation]]:
+def _violated_terms(line: Derivation, point: Example, context: Context, _: int) -> Steps[list[Derivation]]:
     """One variable is a formula in the unknowns. This reaches claims that no finite set of numbers does."""
     if not isinstance(line.fact, Universal) or not (witness := (yield from _witness(line, point, context))):
         return None

@@ -9,7 +9,7 @@ to be so at the points of equality, and nearly so wherever the claim has little 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from math import ceil, floor, lcm, prod
 from typing import NamedTuple
@@ -17,24 +17,25 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Unknown
-from exactbounds.search.lemmas.algebra import by_algebra
-from exactbounds.search.lemmas.context import Context, instances_by
-from exactbounds.search.lemmas.inequalities.ansatz import (
+from exactbounds.search.lemmas.algebra import by_algebra, proof_by_algebra
+from exactbounds.search.lemmas.context import Context, Outcome, instances_by
+from exactbounds.search.lemmas.inequalities.classics import hoelder
+from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
+from exactbounds.search.lemmas.inequalities.sums import (
     Ansatz,
-    first_of,
+    SumToBound,
+    applies,
+    fits_in_turn,
     monomials,
     roundings,
+    sampled,
     solutions,
     symmetries,
 )
-from exactbounds.search.lemmas.inequalities.classics import hoelder
-from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, sampled
 from exactbounds.search.lemmas.moves import side, stated
-from exactbounds.search.lemmas.reformulations.simplifying import simplified
+from exactbounds.search.lemmas.simplifying import simplified
 from exactbounds.search.lemmas.terms import ONE, ZERO, coefficients, divided, factors, index, terms_by
 from exactbounds.search.schedule import Steps
 
@@ -94,7 +95,7 @@ def _power(roots: Polynomial, term: Polynomial, n: int) -> _Product | None:
     return power
 
 
-def by_hoelder(context: Context) -> Steps[Derivation]:
+def by_hoelder(context: Context) -> Steps[Outcome]:
     if context.goal is None or not applies(context):
         return None
     groups = terms_by(side(context.goal), _root_of)
@@ -110,7 +111,7 @@ def by_hoelder(context: Context) -> Steps[Derivation]:
         if len(many) == len(groups) - 1 and all(powers):
             context.inquiry.note("the inequalities of Cauchy and Hölder")
             fit = _Fit(problem, list(many.values()), list(filter(None, powers)), n, is_lower=sign > 0)
-            return (yield from first_of(fit.attempts()))
+            return (yield from fits_in_turn(fit.attempts()))
     return None
 
 
@@ -122,7 +123,7 @@ class _Fit:
         self.bound = sum(terms, ZERO) + side(problem.goal) * (1 if is_lower else -1)
         self.group = symmetries(terms, problem.hypotheses, problem.samples.names)
 
-    def attempts(self) -> Iterator[Steps[Callable[[], Steps[Derivation]]]]:
+    def attempts(self) -> Iterator[Steps[Outcome]]:
         """A weight is a polynomial times whole powers of the term's own factors. The cheapest come first."""
         shapes = {}
         for above, below in ((ceil, ceil), (floor, ceil), (floor, floor), (ceil, floor), (lambda _: 0,) * 2):
@@ -154,9 +155,7 @@ class _Fit:
             return _Product(fmpq(1), {}).times(weight, self.n + 1).times(power, -1)
         return power.times(weight, 1 - self.n)
 
-    def _attempt(
-        self, stems: Sequence[Polynomial], degrees: Iterable[int]
-    ) -> Steps[Callable[[], Steps[Derivation]]]:
+    def _attempt(self, stems: Sequence[Polynomial], degrees: Iterable[int]) -> Steps[Outcome]:
         samples = self.problem.samples
         free = monomials(samples.names, degrees)
         yield 3 + len(free) * len(stems) / 2
@@ -166,7 +165,7 @@ class _Fit:
             return None
         for rounded in roundings(kernel, self._best(ansatz, kernel.astype(float))):
             if self._suffices(weights := ansatz.polynomials(rounded)):
-                return partial(self._proof, weights)
+                return (yield from self._proof(weights))
         return None
 
     def _misses(self, ansatz: Ansatz, points: Points) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -208,7 +207,7 @@ class _Fit:
         ) / ys.sum(axis=0)
         return not (excess > 1 + 100 * TOLERANCE).any()
 
-    def _proof(self, weights: list[Polynomial]) -> Steps[Derivation]:
+    def _proof(self, weights: list[Polynomial]) -> Steps[Outcome]:
         products = list(map(_Product.of, weights))
         quotients = [self._quotient(y, power) for y, power in zip(products, self.powers, strict=True)]
         ys, vs = ([each.polynomial for each in those] for those in (products, quotients))
@@ -218,13 +217,12 @@ class _Fit:
         terms = [*ys, *self.terms, *vs] if self.is_lower else [*self.terms, *ys, *vs]
         return self.problem.in_general(positive, partial(self._applied, [*terms, self.bound]))
 
-    def _applied(self, terms: list[Polynomial], context: Context) -> Steps[Derivation]:
+    def _applied(self, terms: list[Polynomial], context: Context) -> Steps[Outcome]:
         goal, k = self.problem.goal, self.n - (not self.is_lower)
         lemma = hoelder(len(self.terms), k, stated(goal).relation, bounds_u=self.is_lower)
-        prove = partial(self.problem.lemma, context=context.noting(goal))
+        prove = partial(proof_by_algebra, context=context.noting(goal))
         if not (found := (yield from instances_by(prove, lemma, *terms))):
             return None
         (conclusion,) = found
         yield len(side(conclusion)) / 2
-        outcome = yield from by_algebra(context.knowing(simplified(conclusion, context), as_goal=True))
-        return outcome if isinstance(outcome, Derivation) else None
+        return (yield from by_algebra(context.knowing(simplified(conclusion, context), as_goal=True)))

@@ -10,7 +10,7 @@ from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.search.lemmas.context import Context, clash
 from exactbounds.search.lemmas.inequalities.classics import means
 from exactbounds.search.lemmas.moves import as_inequalities, raised, relation, side, stated
-from exactbounds.search.lemmas.reformulations.simplifying import lowered
+from exactbounds.search.lemmas.simplifying import lowered
 from exactbounds.search.lemmas.steps import instances
 from exactbounds.search.lemmas.terms import ONE, ZERO, constant_term, summands
 from exactbounds.search.schedule import Steps

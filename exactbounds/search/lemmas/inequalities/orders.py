@@ -2,11 +2,10 @@
 
 from itertools import permutations
 
-from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.algebra import with_laws
-from exactbounds.search.lemmas.context import Context
+from exactbounds.search.lemmas.algebra import proof_by_algebra, with_laws
+from exactbounds.search.lemmas.context import Context, Outcome
 from exactbounds.search.lemmas.inequalities.samples import TOLERANCE
 from exactbounds.search.lemmas.inequalities.sums import applies, sampled
 from exactbounds.search.lemmas.moves import side
@@ -17,7 +16,7 @@ _FEWEST_ROOTS, _MOST_ROOTS = 3, 8
 _EFFORT_FOR_AN_ORDER = 300
 
 
-def by_ordering_roots(context: Context) -> Steps[Derivation]:
+def by_ordering_roots(context: Context) -> Steps[Outcome]:
     if context.goal is None or not applies(context):
         return None
     roots = [r for r in roots_in(side(context.goal)) if r.variables]
@@ -29,10 +28,9 @@ def by_ordering_roots(context: Context) -> Steps[Derivation]:
     for gap in (Polynomial.of(r) - s for r, s in permutations(roots, 2) if index(r) == index(s)):
         if problem.samples.points.relative(gap).min() > -(TOLERANCE**0.5):
             orders.append(
-                (yield from within(_EFFORT_FOR_AN_ORDER, problem.lemma(Comparison(gap), problem.context)))
+                (yield from within(_EFFORT_FOR_AN_ORDER, proof_by_algebra(Comparison(gap), problem.context)))
             )
     if not any(orders):
         return None
     context.inquiry.note("comparing the roots")
-    outcome = yield from with_laws(context.knowing(*filter(None, orders)).probing())
-    return outcome if isinstance(outcome, Derivation) else None
+    return (yield from with_laws(context.knowing(*filter(None, orders)).probing()))

@@ -5,27 +5,29 @@ chooses the bounds, so that at the samples each one holds and their sum still pr
 lemma with one root or one denominator.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import applied, substituted
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.search.lemmas.algebra import by_algebra
-from exactbounds.search.lemmas.context import Context
-from exactbounds.search.lemmas.inequalities.ansatz import (
+from exactbounds.search.lemmas.algebra import by_algebra, proof_by_algebra
+from exactbounds.search.lemmas.context import Context, Outcome
+from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
+from exactbounds.search.lemmas.inequalities.sums import (
     Ansatz,
-    first_of,
+    SumToBound,
+    applies,
+    fits_in_turn,
+    is_named,
     monomials,
     roundings,
+    sampled,
     solutions,
     symmetries,
 )
-from exactbounds.search.lemmas.inequalities.samples import TOLERANCE, Points
-from exactbounds.search.lemmas.inequalities.sums import SumToBound, applies, is_named, sampled
 from exactbounds.search.lemmas.moves import side, sum_of
 from exactbounds.search.lemmas.terms import ONE, ZERO, index, terms_by
 from exactbounds.search.schedule import Entrant, Steps, race
@@ -39,7 +41,7 @@ _WAIT_WITHOUT_ROOTS = 300
 _Bases = list[list[Polynomial]]
 
 
-def term_by_term(context: Context) -> Steps[Derivation]:
+def term_by_term(context: Context) -> Steps[Outcome]:
     if context.goal is None or not applies(context):
         return None
     groups = terms_by(side(context.goal), is_named)
@@ -60,7 +62,7 @@ def term_by_term(context: Context) -> Steps[Derivation]:
     for sign in (1, -1) if len({signs[values] for values in terms if values not in fixed}) > 1 else ():
         kept = [values for values in groups if signs.get(values) != sign]
         fits.append(_Fit(problem, [term for values, term in terms.items() if values not in kept], kept))
-    return (yield from race(*(Entrant(first_of(fit.attempts())) for fit in fits if fit.terms)))
+    return (yield from race(*(Entrant(fits_in_turn(fit.attempts())) for fit in fits if fit.terms)))
 
 
 class _Fit:
@@ -75,7 +77,7 @@ class _Fit:
         ]
         self.stencils = problem.samples.stencils()
 
-    def attempts(self) -> Iterator[Steps[Callable[[], Steps[Derivation]]]]:
+    def attempts(self) -> Iterator[Steps[Outcome]]:
         degree = self.problem.degree_of_claim
         for bases, positive in self._polynomials() if degree is None else self._forms(degree):
             if 0 < max(map(len, bases)) <= _MOST_COEFFICIENTS:
@@ -118,7 +120,7 @@ class _Fit:
         given = np.array([points(p) for p in (*self.terms, self.rest)])[..., None]
         return np.concatenate([np.concatenate([bounds, -bounds.sum(axis=0)[None]]), -given], axis=2)
 
-    def _attempt(self, bases: _Bases, positive: list[Polynomial]) -> Steps[Callable[[], Steps[Derivation]]]:
+    def _attempt(self, bases: _Bases, positive: list[Polynomial]) -> Steps[Outcome]:
         samples, denial = self.problem.samples, side(self.problem.goal)
         yield 3 + sum(map(len, bases))
         ansatz = Ansatz(bases, self.group, samples.points)
@@ -137,20 +139,18 @@ class _Fit:
             for rounded in roundings(kernel, _roomiest(rows @ kernel.astype(float), slack)):
                 numbers = np.array(rounded, dtype=float)
                 if (gaps @ numbers >= -10 * TOLERANCE * (abs(gaps) @ abs(numbers))).all():
-                    return partial(
-                        self.problem.in_general, positive, partial(self._proof, ansatz.polynomials(rounded))
-                    )
+                    proof = partial(self._proof, ansatz.polynomials(rounded))
+                    return (yield from self.problem.in_general(positive, proof))
         return None
 
-    def _proof(self, bounds: Sequence[Polynomial], context: Context) -> Steps[Derivation]:
+    def _proof(self, bounds: Sequence[Polynomial], context: Context) -> Steps[Outcome]:
         goal, lemmas = self.problem.goal, []
         for bound, term in zip(bounds, self.terms, strict=True):
-            if (lemma := (yield from self.problem.lemma(Comparison(bound - term), context))) is None:
+            if (lemma := (yield from proof_by_algebra(Comparison(bound - term), context))) is None:
                 return None
             lemmas.append(lemma)
         line = sum_of(*([each] for each in (goal, *lemmas)))
-        outcome = yield from by_algebra(context.knowing(line, as_goal=True))
-        return outcome if isinstance(outcome, Derivation) else None
+        return (yield from by_algebra(context.knowing(line, as_goal=True)))
 
 
 def _roomiest(gaps: np.ndarray, slack: np.ndarray) -> np.ndarray:

@@ -13,14 +13,15 @@ from typing import NamedTuple, TypeVar
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from exactbounds.checker.derivation import Derivation
-from exactbounds.expressions.facts import Comparison, Kind, Universal, free_variables
+from exactbounds.expressions.classics import variables
+from exactbounds.expressions.facts import Comparison, Kind, free_variables
 from exactbounds.expressions.polynomials import Polynomial, Variable, ring
 from exactbounds.search.lemmas.cases import on_sign
-from exactbounds.search.lemmas.context import Context, clash, concluded
+from exactbounds.search.lemmas.context import Context, clash
 from exactbounds.search.lemmas.engine import proof_by_engine
 from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.signs import SignTable
-from exactbounds.search.lemmas.steps import assume, by_cases, for_all, fresh_names, instances
+from exactbounds.search.lemmas.steps import assume, by_cases, for_all, fresh_names
 from exactbounds.search.lemmas.terms import ONE, ZERO, constant_term
 from exactbounds.search.schedule import Entrant, Steps, race
 
@@ -131,26 +132,27 @@ class _Orders:
             kinds[-1] = ">"
         if (key := (str(moved), tuple(kinds))) not in self.lemmas:
             self.lemmas[key] = yield from self._lemma(_Cone(moved, tuple(kinds)))
-        return (lemma := self.lemmas[key]) and _at(lemma, gaps, signs)
+        return (lemma := self.lemmas[key]) and next(iter(signs.instances(lemma, gaps)), None)
 
     def _lemma(self, cone: _Cone) -> Steps[Derivation]:
-        gaps = [Polynomial.of(Variable(name)) for name in self.names[0]]
-        fact, conditions = self._statement(cone, self.names[0])
-        lines = list(map(assume, conditions))
-
-        def by_squares() -> Steps[Derivation]:
-            found = yield from proof_by_engine([*lines, assume(fact.negation)], self.context)
-            return found and concluded(fact, found)
-
+        """The claim on the cone, for all values of its gaps."""
         if self._is_evident(cone):
-            yield len(cone.form) / 15
-            proof = SignTable(lines).shows(fact)
-        elif any(c < 0 for c in _at_corners(cone.form)):
+            return (yield from self._by_its_terms(cone, self.names[0]))
+        if any(c < 0 for c in _at_corners(cone.form)):
             return None
-        else:
-            cut = self._cut(cone, gaps, lines, [1] * len(gaps), fact, 0)
-            proof = yield from race(Entrant(cut), Entrant(by_squares(), _SHARE_OF_THE_ENGINE))
+        gaps, (fact, conditions) = variables(self.names[0]), self._statement(cone, self.names[0])
+        lines = list(map(assume, conditions))
+        cut = self._cut(cone, gaps, lines, [1] * len(gaps), fact, 0)
+        proof = yield from race(
+            Entrant(cut), Entrant(proof_by_engine(lines, self.context, fact), _SHARE_OF_THE_ENGINE)
+        )
         return proof and for_all(self.names[0], conditions, proof)
+
+    def _by_its_terms(self, cone: _Cone, names: Sequence[str]) -> Steps[Derivation]:
+        yield len(cone.form) / 15
+        fact, conditions = self._statement(cone, names)
+        proof = SignTable(map(assume, conditions)).shows(fact)
+        return proof and for_all(names, conditions, proof)
 
     def _cut(
         self,
@@ -164,10 +166,8 @@ class _Orders:
         """The fact within a smaller cone, whose corners have these sizes."""
         yield 0.3 + len(cone.form) / 60
         if self._is_evident(cone):
-            yield len(cone.form) / 15
-            statement, conditions = self._statement(cone, self.names[1])
-            proof = SignTable(map(assume, conditions)).shows(statement)
-            return proof and _at(for_all(self.names[1], conditions, proof), gaps, SignTable(known))
+            lemma = yield from self._by_its_terms(cone, self.names[1])
+            return lemma and next(iter(SignTable(known).instances(lemma, gaps)), None)
         is_hopeless = any(c < 0 for c in _at_corners(cone.form)) or next(self.cones) > _MOST_CONES
         if is_hopeless or depth == _MOST_DEPTH or (edge := _edge_to_cut(cone.form, sizes)) is None:
             return None
@@ -193,18 +193,8 @@ class _Orders:
         return self.relation == ">=" or any(all(kind == ">" or not k for k, kind in pair) for pair in pairs)
 
     def _statement(self, cone: _Cone, names: Sequence[str]) -> tuple[Comparison, list[Comparison]]:
-        variables = [Variable(name) for name in names]
-        conditions = [
-            Comparison(Polynomial.of(x), kind) for x, kind in zip(variables, cone.kinds, strict=True)
-        ]
-        return Comparison(Polynomial(variables, cone.form), self.relation), conditions
-
-
-def _at(lemma: Derivation, terms: list[Polynomial], signs: SignTable) -> Derivation | None:
-    wanted = lemma.fact.conditions if isinstance(lemma.fact, Universal) else ()
-    kinds = (condition.relation for condition in wanted if isinstance(condition, Comparison))
-    conditions = [signs.shows(Comparison(term, kind)) for term, kind in zip(terms, kinds, strict=True)]
-    return instances(lemma, terms, *filter(None, conditions))[0] if all(conditions) else None
+        claim = Comparison(Polynomial(list(map(Variable, names)), cone.form), self.relation)
+        return claim, list(map(Comparison, variables(names), cone.kinds))
 
 
 def _put(entries: Sequence[_Entry], k: int, entry: _Entry) -> list[_Entry]:

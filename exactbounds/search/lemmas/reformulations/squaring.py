@@ -12,10 +12,10 @@ from typing import NamedTuple
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Polynomial
-from exactbounds.search.lemmas.cases import Plan, in_cases, on_sign
-from exactbounds.search.lemmas.context import Context, Outcome, proof_of
+from exactbounds.search.lemmas.cases import in_cases, on_sign
+from exactbounds.search.lemmas.context import Context, Outcome, Plan, proof_of
 from exactbounds.search.lemmas.moves import product_of, raised, relation, side, sum_of
-from exactbounds.search.lemmas.reformulations.simplifying import power_law, simplified
+from exactbounds.search.lemmas.simplifying import power_law, simplified
 from exactbounds.search.lemmas.terms import ONE, ZERO, divided, grouped, index, multiplicity, roots_in
 from exactbounds.search.schedule import Entrant, Steps, race
 

@@ -1,22 +1,102 @@
-"""Making facts homogeneous by an equation such as a + b + c = 3, which is then no longer needed."""
+"""Changes of variables by equations: eliminating one that they define, and making the facts homogeneous."""
 
+from collections.abc import Iterator
 from functools import partial
 from math import gcd
+from typing import NamedTuple
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.functions import root
 from exactbounds.expressions.meaning import applied
-from exactbounds.expressions.polynomials import Polynomial, Variable
+from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.context import Context, proof_of, sign_of
-from exactbounds.search.lemmas.moves import raised, relation, rewritten, side, substituting
-from exactbounds.search.lemmas.reformulations.simplifying import power_law, without_known_factors
-from exactbounds.search.lemmas.terms import ZERO, divided, grouped, parts_of
+from exactbounds.search.lemmas.moves import multiplied_out, raised, relation, rewritten, side, substituting
+from exactbounds.search.lemmas.simplifying import power_law, without_known_factors
+from exactbounds.search.lemmas.terms import ZERO, coefficients, degree_in, divided, grouped, parts_of
 from exactbounds.search.schedule import Steps
 
+_MOST_TERMS = 1_500
+_MOST_DEGREE_LEFT = 12
+"""Of an equation, after an elimination."""
 _briefly = partial(proof_of, effort=60)
 _MOST_DEGREE, _MOST_EQUATIONS, _FEW_VARIABLES = 90, 2, 5
 _SEEKING_A_SIGN = "a sign for homogenising"
+
+
+class _Pivot(NamedTuple):
+    """An equation q * x^k + r = 0, where x occurs nowhere but in powers of x^k and in its own range."""
+
+    x: Unknown
+    equation: Derivation
+    k: int
+    q: Polynomial
+
+
+def eliminated(context: Context) -> Steps[Context]:
+    """From q*x = r with q != 0, x is r/q everywhere. None if all are linear, as the engine uses those."""
+    is_new = False
+    while found := (yield from _best_pivot(context)):
+        (x, equation, k, _), sign = found
+        is_new |= side(equation).degree > 1
+        known = context.knowing(*filter(None, [context.signs.strongest(Polynomial.of(x) ** k)] * (k > 1)))
+        context = known.retiring(
+            [equation, *(line for line in known.comparisons if k > 1 and _is_range(line, x))]
+        )
+        for line in context.comparisons:
+            if x in side(line).unknowns:
+                yield 1 + len(side(line)) * len(side(equation)) / 20
+                new = (
+                    multiplied_out(line, [(x, equation, sign)])
+                    if sign
+                    else substituting(line, [(equation, x)])
+                )
+                is_heavy = relation(new) == "=" and side(new).degree > max(
+                    side(line).degree, _MOST_DEGREE_LEFT
+                )
+                if len(side(new)) > _MOST_TERMS or is_heavy:
+                    return None
+                context = context.replacing(line, without_known_factors(new, known))
+    if is_new:
+        context.inquiry.note("eliminating variables")
+    return context if is_new else None
+
+
+def _best_pivot(context: Context) -> Steps[tuple[_Pivot, Derivation | None]]:
+    """With the sign of q, if that is no number."""
+    signs = context.signs
+    for pivot in sorted(_pivots(context), key=lambda pivot: _growth(pivot, context)):
+        yield 2
+        if (q := pivot.q).number is not None:
+            return pivot, None
+        if pivot.k == 1 and (sign := signs.of(q) or signs.shows(Comparison(q, "!="))):
+            return pivot, sign
+    return None
+
+
+def _pivots(context: Context) -> Iterator[_Pivot]:
+    """A named value is eliminated only where it stands alone, and never from the goal."""
+    kept = side(context.goal).unknowns if context.goal in context.comparisons else ()
+    for equation in context.comparisons:
+        for x in side(equation).unknowns if relation(equation) == "=" else ():
+            _, *middle, q = coefficients(side(equation), x)
+            k = len(middle) + 1
+            if any(middle) or not (isinstance(x, Variable) or (k == 1 and x not in kept and not q.unknowns)):
+                continue
+            others = (side(line) for line in context.comparisons if k > 1 and not _is_range(line, x))
+            if not any(c for p in others for power, c in enumerate(coefficients(p, x)) if power % k):
+                yield _Pivot(x, equation, k, q)
+
+
+def _is_range(line: Derivation, x: Unknown) -> bool:
+    return side(line).unknowns == (x,) and side(line).degree == 1
+
+
+def _growth(pivot: _Pivot, context: Context) -> tuple[bool, int, int]:
+    degrees = sum(
+        degree_in(side(line), pivot.x) for line in context.comparisons if line is not pivot.equation
+    )
+    return bool(pivot.q.unknowns), pivot.x.depth, degrees * (len(side(pivot.equation)) - 1)
 
 
 def scaling_equation(context: Context) -> Derivation | None:
@@ -30,7 +110,7 @@ def scaling_equation(context: Context) -> Derivation | None:
 
 
 def homogenised(context: Context) -> Steps[Context]:
-    """None unless the goal can be made homogeneous. Other facts that cannot are left out."""
+    """By an equation such as a + b + c = 3. None if the goal resists. Other facts that do are left out."""
     if (equation := scaling_equation(context)) is None or context.goal is None:
         return None
     (low_degree, low), (high_degree, _) = parts_of(side(equation)).items()
