@@ -9,6 +9,7 @@ from exactbounds.algebra.expansion import MINUS_ONE, Expansion, constant, consta
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import shortened
 from exactbounds.algebra.sparse import Terms
+from exactbounds.algebra.typed_squares import squares_in
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import (
@@ -290,7 +291,11 @@ class _Translation:
         return self.positions[unknown]
 
     def polynomial(self, terms: Terms) -> Polynomial:
-        return Polynomial.from_terms(self.unknowns, {index: c for index, c in terms.items() if c})
+        p = Polynomial.from_terms(self.unknowns, {index: c for index, c in terms.items() if c})
+        p.squares = [
+            (weight, Polynomial.from_terms(self.unknowns, root)) for weight, root in squares_in(terms)
+        ]
+        return p
 
 
 class _PolynomialTranslation(_Translation):

@@ -73,6 +73,9 @@ def ring(count: int) -> fmpq_mpoly_ctx:
 class Polynomial:
     """Immutable. `expanded` is in `ring(len(unknowns))`, and the unknowns are those that occur, in order."""
 
+    squares: Sequence[tuple[fmpq, "Polynomial"]] = ()
+    """The weights and roots of squares that were typed among its summands. They are only a hint."""
+
     def __init__(self, unknowns: Sequence[Unknown], expanded: fmpq_mpoly) -> None:
         """The unknowns must be in order, as `unknowns_of` lists them. Unused ones are dropped."""
         used = [k for k, degree in enumerate(expanded.degrees()) if degree > 0]
@@ -173,7 +176,9 @@ class Polynomial:
 
     def __add__(self, other: "Operand") -> "Polynomial":
         unknowns = unknowns_of([self, other := Polynomial.of(other)])
-        return Polynomial(unknowns, self.over(unknowns) + other.over(unknowns))
+        total = Polynomial(unknowns, self.over(unknowns) + other.over(unknowns))
+        total.squares = self.squares or other.squares
+        return total
 
     def __mul__(self, other: "Operand") -> "Polynomial":
         unknowns = unknowns_of([self, other := Polynomial.of(other)])
@@ -188,7 +193,9 @@ class Polynomial:
         return Polynomial(self.unknowns, self.expanded**exponent)
 
     def __neg__(self) -> "Polynomial":
-        return Polynomial(self.unknowns, -self.expanded)
+        opposite = Polynomial(self.unknowns, -self.expanded)
+        opposite.squares = [(-weight, root) for weight, root in self.squares]
+        return opposite
 
     def __sub__(self, other: "Operand") -> "Polynomial":
         return self + -Polynomial.of(other)

@@ -11,6 +11,7 @@ from flint import fmpq
 from exactbounds.algebra.expansion import constant, constant_value, variable
 from exactbounds.algebra.monomials import from_ring, in_ring, over_own_variables
 from exactbounds.algebra.sparse import Terms, positions_in
+from exactbounds.algebra.typed_squares import squares_in
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import tree
 from exactbounds.expressions.functions import FUNCTIONS
@@ -67,8 +68,19 @@ class FunctionParser(Parser):
         return [tree.replaced(self.outline(terms), images) for terms in polynomials]
 
     def outline(self, terms: Terms) -> Expr:
-        """The formula, with each unknown by its name in the scope."""
-        return tree.written_out(over_own_variables(list(self.scope.positions), [terms])[0])
+        """The formula, with each unknown by its name in the scope. Typed squares stay squares."""
+
+        def written(p: Terms) -> Expr:
+            return tree.written_out(over_own_variables(list(self.scope.positions), [p])[0])
+
+        def square(weight: fmpq, root: Terms) -> Expr:
+            factors = [tree.number(abs(weight))] * (abs(weight) != 1) + [Pow(written(root), tree.number(2))]
+            return tree.multiplied(factors) if weight > 0 else tree.Neg(tree.multiplied(factors))
+
+        squares = squares_in(terms)
+        taken = (self.expansion.multiply([constant(-weight), root, root]) for weight, root in squares)
+        rest = self.expansion.add([terms, *taken])
+        return tree.added([written(rest)] * bool(rest) + [square(*each) for each in squares])
 
     def is_constant(self, terms: Terms) -> bool:
         names = list(self.scope.positions)

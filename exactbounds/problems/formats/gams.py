@@ -6,8 +6,7 @@ from itertools import pairwise
 
 from flint import fmpq
 
-from exactbounds.algebra.expansion import variable
-from exactbounds.algebra.sparse import Terms
+from exactbounds.algebra.expansion import constant, variable
 from exactbounds.errors import InputError
 from exactbounds.expressions.tree import free_names
 from exactbounds.problems.box import listed
@@ -287,7 +286,9 @@ class _Gams(Model):
                 break
         else:
             return False
-        p: Terms = {index: -c / terms[z] for index, c in terms.items() if index != z}
+        p = self.expansion.add(
+            [self.expansion.multiply([constant(-1 / terms[z]), terms]), variable(position)]
+        )
         self.objective = p
         self.constraints = [
             (self.expansion.substituted(g, {position: p}) if held[k] else g, sign)

@@ -104,8 +104,9 @@ class Columns(list[Column]):
         """The terms that share their named values are one product."""
         terms: dict[int, fmpq] = defaultdict(fmpq)
         if curvature:
-            squares, p = _completed_squares(p, curvature)
-            for weight, root in squares:
+            typed = [(w, root) for w, root in p.squares if w * curvature > 0 and root.degree > 1]
+            squares, p = _completed_squares(sum((root**2 * -w for w, root in typed), p), curvature)
+            for weight, root in typed + squares:
                 terms[self.product(j := self.column(root), j)] += weight
         groups: dict[Factors, list[tuple[fmpq, Factors]]] = defaultdict(list)
         for c, factors in p.terms():
