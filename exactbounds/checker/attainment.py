@@ -15,7 +15,6 @@ from exactbounds.checker.flaw import require
 from exactbounds.checker.minimum import MinimumCertificate, check_minimum
 from exactbounds.checker.optimisation import OptimisationCertificate, check_optimisation
 from exactbounds.expressions.facts import Comparison, Fact
-from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.problem import Problem
@@ -55,7 +54,7 @@ def check_exact(certificate: ExactCertificate) -> None:
 def as_facts(problem: Problem | Optimisation) -> tuple[Polynomial, tuple[Fact, ...]]:
     """The objective and the set."""
     setting = problem if isinstance(problem, Optimisation) else Optimisation.of(problem)
-    return polynomial_of(setting.objective), setting.given
+    return setting._expanded, setting.given
 
 
 def naming(value: Root, level: Polynomial) -> Sequence[Comparison]:

@@ -14,7 +14,6 @@ from exactbounds.checker.minimum import Outcome, claim_text
 from exactbounds.checker.tiny_box import check_example_near
 from exactbounds.domains.domain import Limits
 from exactbounds.expressions.facts import ABSURD, Comparison, Fact, with_terms
-from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.problems.claims import Optimisation
 
@@ -61,8 +60,7 @@ class OptimisationCertificate:
 
 
 def minimand(problem: Optimisation) -> Polynomial:
-    f = polynomial_of(problem.objective)
-    return -f if problem.maximize else f
+    return -problem._expanded if problem.maximize else problem._expanded
 
 
 def mirrored(ends: Limits, maximize: bool) -> Limits:

@@ -9,7 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from math import comb, prod
-from typing import Any, TypeAlias
+from threading import Lock
+from typing import Any, ClassVar, Self, TypeAlias
+from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -22,8 +24,23 @@ from exactbounds.limits import require_memory, require_within
 _FEW_TERMS = 2_000
 
 
-@dataclass(frozen=True)
-class Variable:
+class _Interned:
+    """Equal ones are one object, so they are compared and hashed without any Python code."""
+
+    _known: ClassVar[WeakValueDictionary[Any, Any]] = WeakValueDictionary()
+    _lock = Lock()
+    __match_args__: ClassVar[tuple[str, ...]]
+
+    def __new__(cls, *fields: Any) -> Self:
+        with cls._lock:
+            return cls._known.setdefault(fields, super().__new__(cls))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, name) for name in self.__match_args__)
+
+
+@dataclass(frozen=True, eq=False)
+class Variable(_Interned):
     name: str
     depth = size = 0
 
@@ -36,8 +53,8 @@ class Variable:
         return frozenset([self.name])
 
 
-@dataclass(frozen=True)
-class NamedValue:
+@dataclass(frozen=True, eq=False)
+class NamedValue(_Interned):
     """Make one with `meaning.applied`, which gives each value one form."""
 
     function: str

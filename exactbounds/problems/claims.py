@@ -11,7 +11,8 @@ from exactbounds.domains.domain import Constraint
 from exactbounds.errors import InputError, NotPolynomialError
 from exactbounds.expressions import printing, tree
 from exactbounds.expressions.facts import Comparison, Fact, facts_of
-from exactbounds.expressions.meaning import conditions_of, rational_value
+from exactbounds.expressions.meaning import conditions_of, polynomial_of, rational_value
+from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.expressions.tree import Chain, Claim, Expr, ForAll
 from exactbounds.problems.constraints import as_claim, claims_of_ranges, constraints_in
 from exactbounds.problems.problem import Problem, laid_out
@@ -168,6 +169,11 @@ class Optimisation(Setting):
     @property
     def subject(self) -> Expr:
         return self.objective
+
+    @cached_property
+    def _expanded(self) -> Polynomial:
+        """The objective, multiplied out."""
+        return polynomial_of(self.objective)
 
     @property
     def sense(self) -> str:

@@ -128,7 +128,7 @@ def _attempt(read: Callable[[], Any]) -> tuple[Any, list[str]]:
 
 def _is_polynomial(problem: Optimisation) -> bool:
     try:
-        constraints_in([tree.relation(problem.objective, ">="), *problem.hypotheses])
+        constraints_in([*problem.hypotheses, tree.relation(problem.objective, ">=")])
     except NotPolynomialError:
         return False
     return True

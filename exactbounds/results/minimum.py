@@ -30,7 +30,7 @@ from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.checker.witness import Curve, Witness
 from exactbounds.domains.domain import clipped
 from exactbounds.errors import InputError, ProofError
-from exactbounds.expressions.meaning import polynomial_of, substituted
+from exactbounds.expressions.meaning import substituted
 from exactbounds.limits import require_within, time_budget, whole_number
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.objectives import as_objective
@@ -280,7 +280,7 @@ def _result(claim: AnyMinimumCertificate, certify: Callable[[], AnyMinimumCertif
 
 
 def _with_example(result: Minimum, claim: OptimisationCertificate, example: Example) -> Minimum:
-    exact = None if claim.radii else substituted(polynomial_of(claim.problem.objective), example.point).number
+    exact = None if claim.radii else substituted(claim.problem._expanded, example.point).number
     value = result.enclosure[not claim.problem.maximize] if exact is None else fraction(exact)
     return _at(replace(result, value=value), example, max(claim.radii.values(), default=fmpq(0)))
 
