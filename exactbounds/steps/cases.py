@@ -15,10 +15,12 @@ from exactbounds.expressions.tree import Claim, Expr, Name, relation
 from exactbounds.problems.claims import Implication
 from exactbounds.results.inequality import inequality_of
 from exactbounds.results.inequality_display import AS_TEXT
-from exactbounds.steps.abstraction import Abstraction, EmptyCase, SplitCase, UndefinedError
+from exactbounds.steps.abstraction import Abstraction
 from exactbounds.steps.counterexamples import Point, at_simple_points, integer_points, least_integer, refutes
 from exactbounds.steps.display import written
+from exactbounds.steps.knowledge import Knowledge
 from exactbounds.steps.statement import Assertion, is_polynomial
+from exactbounds.steps.translation import EmptyCase, SplitCase, UndefinedError
 
 QUICK, THOROUGH = 800.0, 6_000.0
 """Efforts. They are counted in work, never by a clock."""
@@ -122,7 +124,7 @@ class ProofSearch:
     ) -> list[Settled] | _Miss:
         # Polynomials are defined everywhere, so these hypotheses may come first.
         hypotheses, met = sorted(statement.hypotheses, key=lambda h: not is_polynomial(h)), 0
-        case = Abstraction(statement, effort, self._glance_at_points)
+        case = Abstraction(statement, Knowledge(effort, self._glance_at_points))
         try:
             for hypothesis in hypotheses:
                 case.assume(hypothesis)
@@ -138,9 +140,9 @@ class ProofSearch:
                 part = statement._replace(hypotheses=(*hypotheses[:met], side, *hypotheses[met:]))
                 settled += self._prove(part, (*conditions, side), most)
             return settled
-        answer = _settle(claim, case)
+        answer = _settle(claim, case.known)
         if not isinstance(answer, InequalityCertificate) and case.say_more():
-            answer = _settle(claim, case)
+            answer = _settle(claim, case.known)
         if isinstance(answer, Example):
             self._try_example(answer)
         if not isinstance(answer, InequalityCertificate):
@@ -176,13 +178,13 @@ class ProofSearch:
         return None
 
 
-def _settle(claim: Claim, case: Abstraction) -> InequalityCertificate | Example | None:
+def _settle(claim: Claim, known: Knowledge) -> InequalityCertificate | Example | None:
     """A certificate has passed the checker."""
-    variables = tree.free_names(claim, *case.hypotheses)
-    implication = Implication(variables=variables, claim=claim, hypotheses=tuple(case.hypotheses))
+    variables = tree.free_names(claim, *known.hypotheses)
+    implication = Implication(variables=variables, claim=claim, hypotheses=tuple(known.hypotheses))
     answer = []
     for fact in (*facts_of(claim), *implication.implied_conditions):
-        if not isinstance(outcome := case.proofs.get(fact) or case.settle(fact), Derivation):
+        if not isinstance(outcome := known.proofs.get(fact) or known.settle(fact), Derivation):
             return outcome
         answer.append(outcome)
     try:
@@ -194,7 +196,7 @@ def _settle(claim: Claim, case: Abstraction) -> InequalityCertificate | Example 
 
 def _advice(case: Abstraction, conditions: tuple[Claim, ...]) -> str:
     where = f" in the case {', '.join(map(written, conditions))}" if conditions else ""
-    tried = "; ".join(["factoring", *case.context.inquiry.tried, "a search for a counterexample"])
+    tried = "; ".join(["factoring", *case.known.context.inquiry.tried, "a search for a counterexample"])
     text = f"no proof was found{where}, which does not make it false. Tried: {tried}. "
     if case.legend:
         text += f"It took {', '.join(map(written, case.legend.values()))} as unknowns, with simple facts. "

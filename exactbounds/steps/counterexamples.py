@@ -11,8 +11,10 @@ from exactbounds.errors import InputError
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import Comparison, facts_of
 from exactbounds.expressions.tree import Claim, Expr
-from exactbounds.steps.abstraction import Abstraction, EmptyCase, SplitCase, UndefinedError
+from exactbounds.steps.abstraction import Abstraction
+from exactbounds.steps.knowledge import Knowledge
 from exactbounds.steps.statement import ARBITRARY, Assertion, is_polynomial
+from exactbounds.steps.translation import EmptyCase, SplitCase, UndefinedError
 
 Point = Mapping[str, Expr]
 
@@ -31,7 +33,7 @@ def refutes(statement: Assertion, point: Point) -> bool:
 
 def is_seen(claim: Claim) -> bool:
     """Whether evaluation shows a claim without variables."""
-    case = Abstraction(Assertion(claim, (), frozenset()), effort=0)
+    case = Abstraction(Assertion(claim, (), frozenset()), Knowledge(effort=0))
     try:
         facts = facts_of(claim if is_polynomial(claim) else case.image(claim))
     except (SplitCase, EmptyCase, UndefinedError, InputError):

@@ -147,3 +147,7 @@ def shared(name: str) -> InputError:
         f"two different symbols share a name, {name}, or are typeset alike, as x1 and x_1 are; "
         "declare each symbol once"
     )
+
+
+def is_number(formula: Expr) -> bool:
+    return is_polynomial(formula) and rational_value(formula) is not None

@@ -21,6 +21,7 @@ from exactbounds.steps import cases
 from exactbounds.steps.abstraction import Abstraction
 from exactbounds.steps.arguments import Argument
 from exactbounds.steps.display import statement_lines, written
+from exactbounds.steps.knowledge import Knowledge
 from exactbounds.steps.reading import StepReader
 from exactbounds.verify import Proof
 
@@ -221,13 +222,13 @@ def judge(seeds, monkeypatch):
 def test_an_abstraction_has_the_same_value_and_assumes_only_what_is_true(term, given):
     reader, draw = StepReader(), random.Random(0)
     statement = reader.statement(reader.claim(term, ">", 0), given)
-    case = Abstraction(statement, effort=100)
+    case = Abstraction(statement, Knowledge(effort=100))
     for hypothesis in statement.hypotheses:
         case.assume(hypothesis)
     side = statement.claim.operands[0]
     same = tree.relation(side, "=", case.image(side))
     case.say_more()
-    facts = [h for h in (*case.hypotheses, same) if isinstance(h, tree.Chain)]
+    facts = [h for h in (*case.known.hypotheses, same) if isinstance(h, tree.Chain)]
     points = [
         p for _ in range(200) if verdict(["0 = 0", *statement_lines(statement)[1:]], p := random_point(draw))
     ]
