@@ -7,7 +7,7 @@ from functools import partial
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
-from exactbounds.expressions.polynomials import NamedValue, Polynomial
+from exactbounds.expressions.polynomials import NamedValue
 from exactbounds.search.lemmas.cases import in_cases, on_nonzero
 from exactbounds.search.lemmas.context import Context, Outcome, Plan, proof_of, sign_of
 from exactbounds.search.lemmas.moves import (
@@ -101,10 +101,10 @@ def lowered(line: Derivation, context: Context) -> Derivation:
 
 def without_known_factors(line: Derivation, context: Context) -> Derivation:
     """Divided by each factor whose evident sign allows it, as long as one with a variable is left."""
-    if (kind := stated(line).relation) == "!=":
+    if (kind := stated(line).relation) == "!=" or (found := factored(side(line))) is None:
         return line
-    powers, over = by_simplicity(side(line)), list[Derivation]()
-    left = sum(bool(f.variables) for f, _ in powers)
+    powers = sorted(found[1], key=lambda power: (not reciprocals(power[0]), power[0].degree, len(power[0])))
+    left, over = sum(bool(f.variables) for f, _ in powers), list[Derivation]()
     for f, k in powers:
         if kind == "=":
             known = [context.signs.shows(Comparison(f, "!="))] * k
@@ -117,12 +117,6 @@ def without_known_factors(line: Derivation, context: Context) -> Derivation:
             over += filter(None, known)
             left -= is_all and bool(f.variables)
     return divided_by(line, over) if over else line
-
-
-def by_simplicity(p: Polynomial) -> list[tuple[Polynomial, int]]:
-    """Its factors with their powers, the simplest first. There are none if it is irreducible or too large."""
-    powers = found[1] if (found := factored(p)) else []
-    return sorted(powers, key=lambda power: (not reciprocals(power[0]), power[0].degree, len(power[0])))
 
 
 def simplified(line: Derivation, context: Context) -> Derivation:

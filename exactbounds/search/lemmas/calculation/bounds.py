@@ -6,12 +6,11 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import NamedValue, Unknown
 from exactbounds.search.lemmas.calculation.glances import glance
-from exactbounds.search.lemmas.calculation.rewriting import Contexts
 from exactbounds.search.lemmas.cases import tightened
 from exactbounds.search.lemmas.context import Context, evident_absurdity, sign_of
 from exactbounds.search.lemmas.linear_facts import linear_absurdity
-from exactbounds.search.lemmas.moves import relation, side, stated, sum_of
-from exactbounds.search.lemmas.simplifying import by_simplicity, without_known_factors
+from exactbounds.search.lemmas.moves import relation, side, sum_of
+from exactbounds.search.lemmas.simplifying import without_known_factors
 from exactbounds.search.lemmas.terms import degree_in
 from exactbounds.search.schedule import Steps
 
@@ -24,20 +23,10 @@ def evident(context: Context) -> Derivation | None:
     return evident_absurdity(context, asked) or linear_absurdity(context.comparisons)
 
 
-def cancelled(context: Context) -> Contexts:
-    """The goal without its squares and the factors whose sign is seen at a glance."""
-    if (goal := _inequality(context)) is None:
-        return context
-    powers, known = by_simplicity(side(goal)), context
-    # The sign of the last factor is the claim itself, and that of a large one is seldom seen at a glance.
-    is_hard = True
-    for f, k in powers:
-        if k % 2 == 0 and relation(goal) == ">=":
-            known = known.noting((yield from glance(Comparison(f, "!="), context)))
-        elif k % 2 and not (f is powers[-1][0] and (is_hard or f.degree > 2)):
-            sign = yield from sign_of(f, context, glance, stated(goal).negation.relation)
-            known, is_hard = known.noting(sign), is_hard and bool(sign)
-    return context.replacing(goal, without_known_factors(goal, known))
+def cancelled(context: Context) -> Context:
+    """With the goal less its known factors, and the bounds on integers rounded."""
+    goal = _inequality(context)
+    return tightened(context.replacing(goal, without_known_factors(goal, context)) if goal else context)
 
 
 def by_bounds(cases: list[Context]) -> Steps[Derivation]:
@@ -56,7 +45,7 @@ def by_bounds(cases: list[Context]) -> Steps[Derivation]:
             if new and new.fact not in seen:
                 seen.add(new.fact)
                 yield 1 + len(side(new)) / 10
-                cases.append(tightened((yield from cancelled(case.retiring([bound]).replacing(goal, new)))))
+                cases.append(cancelled(case.retiring([bound]).replacing(goal, new)))
                 if absurdity := evident(cases[-1]):
                     return absurdity
     return None

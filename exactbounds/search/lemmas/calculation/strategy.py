@@ -126,7 +126,7 @@ def _at_length(context: Context) -> Steps[Outcome]:
 
 
 def _prepared(context: Context) -> Contexts:
-    return tightened((yield from cancelled((yield from in_one_form(context)))))
+    return cancelled((yield from in_one_form(context)))
 
 
 def _goal_of(context: Context) -> Polynomial:
