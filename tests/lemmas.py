@@ -19,3 +19,12 @@ def verdict(claim, where="True", effort=3_000):
     """True, False, or None if it is not decided within the effort."""
     answer = settled(claim, where, effort)
     return True if isinstance(answer, tuple) else False if isinstance(answer, Example) else None
+
+
+def each(condition, names):
+    return " and ".join(condition.format(name) for name in names)
+
+
+def cyclic(term, names="abc", joint=" + "):
+    """The sum of a term in {0}, {1}, ... over the rotations of the names."""
+    return joint.join(term.format(*names[k:], *names[:k]) for k in range(len(names)))

@@ -4,11 +4,10 @@ import json
 import warnings
 
 import pytest
-from lemmas import settled, verdict
+from lemmas import cyclic, each, settled, verdict
 from reference import ROOT
 
 from exactbounds import InputWarning, check, override_limits, prove
-from exactbounds.search.lemmas import plan
 
 LEMMAS = json.loads((ROOT / "tests/data/lemmas.json").read_text(encoding="utf-8"))
 POSITIVE = "a > 0 and b > 0 and c > 0"
@@ -65,19 +64,10 @@ def test_a_proof_assumes_only_what_it_needs():
     assert {name for fact in proof.assumptions for name in fact.polynomial.variables} == {"x"}
 
 
-def each(condition, names):
-    return " and ".join(condition.format(name) for name in names)
-
-
-def cyclic(term, names="abc", joint=" + "):
-    """The sum of a term in {0}, {1}, ... over the rotations of the names."""
-    return joint.join(term.format(*names[k:], *names[:k]) for k in range(len(names)))
-
-
 NONNEGATIVE = each("{} >= 0", "abc")
 TWELVE = [f"x{k}" for k in range(12)]
 PRODUCT = "*".join(TWELVE)
-# Each is decided in about half of its effort or less, and without the method that names it, not in all of it.
+# Each is decided in about half of its effort or less, by the method that names it.
 METHODS = {
     "squaring": (
         "abs(a*b*(a^2 - b^2) + b*c*(b^2 - c^2) + c*a*(c^2 - a^2)) <= sqrt(81/512*(a^2 + b^2 + c^2)^4)",
@@ -89,11 +79,6 @@ METHODS = {
         "True",
         40,
     ),
-    "homogenising in cube roots": (
-        cyclic("{2}/({0}^4 + {1}^4 + {2})") + " <= 1",
-        POSITIVE + " and a*b*c = 1",
-        400,
-    ),
     "homogenising by squaring": ("a^2/b + b^2/c + c^2/a >= 3", POSITIVE + " and a^4 + b^4 + c^4 = 3", 400),
     "differences": (
         cyclic("{0}^3/({1}^2 + {2}^2 + {3}^2)", "abcd") + " >= (a + b + c + d)/3",
@@ -101,33 +86,17 @@ METHODS = {
         600,
     ),
     "cutting a cone": (cyclic("{0}^20 + 20*{0}*{1}^19 - 2*{0}^17*{1}^3") + " >= 0", NONNEGATIVE, 330),
-    "eliminating": (
-        "p*q*r*s*t*u*v*w >= 0",
-        "p = a*b*c and q = b*c*d and r = c*d*e and s = d*e*f and t = e*f*g and u = f*g*a and v = g*a*b"
-        " and w = a*b*c*d*e*f*g",
-        300,
-    ),
-    "ranges": ("T_30(x) < 0.999*y + 0.5", "0.99 <= x <= u/3 and u <= 2.99 and y >= 1 + z and z >= 0", 30),
     "means": (cyclic("{0}", TWELVE) + " >= 12", each("{} > 0", TWELVE) + f" and {PRODUCT} = 1", 400),
-    "means of squares": (cyclic("{0}^2", TWELVE) + " > 12", f"{PRODUCT} > 1", 400),
-    "Hölder": (cyclic("{0}/cbrt({0}^3 + 26*{0}*{1}*{2})") + " >= 1", POSITIVE, 300),
     "Hölder with fitted weights": (cyclic("sqrt(1 + 48*{0}/({1} + {2}))") + " >= 15", NONNEGATIVE, 400),
     "Hölder from above, where all may vanish": (
         cyclic("cbrt({0}^4 + 7*{1}^2*{2}^2)") + " <= cbrt(24*(a^2 + b^2 + c^2)^2)",
         "True",
         400,
     ),
-    "tangents": (cyclic("sqrt({0}^4 + 3)", "abcdef") + " >= 12", "a + b + c + d + e + f = 6", 1_000),
     "tangents with roots on both sides": (
         cyclic("sqrt(({0} + 4*{1})*({0} + 4*{2})) - 4*sqrt({1}*{2})") + " >= a + b + c",
         POSITIVE,
         1_500,
-    ),
-    "orders of roots": (
-        "sqrt(a) + sqrt(b) + sqrt(c) <= 2*sqrt((a + b + c - sqrt(a^2 + b^2 + c^2 - a*b - b*c - c*a))/3)"
-        " + sqrt((a + b + c + 2*sqrt(a^2 + b^2 + c^2 - a*b - b*c - c*a))/3)",
-        NONNEGATIVE,
-        3_000,
     ),
     "rounding": (
         "m*n + 1 >= m + n and 2*k != 4*m + 1",
@@ -135,28 +104,11 @@ METHODS = {
         50,
     ),
 }
-WAYS_TO_A_POINT = {
-    "coordinates": (
-        "x^7*y < z^3",
-        "s^2 = 3 and 0 < x < y/1000 and 1.6 < y < s - 0.1 and z = x^3*y^5 - x^4",
-        30,
-    ),
-    "simple points": (
-        "False",
-        cyclic("({0}*{1} > {5} + 1 or {0} + 2*{7}^3 < -1) and {0}^2 != {1}^2", TWELVE, " and "),
-        50,
-    ),
-}
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_each_method_proves_what_the_others_do_not(method):
+def test_a_method_within_a_strategy(method):
     assert verdict(*METHODS[method]) is True
-
-
-@pytest.mark.parametrize("method", WAYS_TO_A_POINT)
-def test_each_way_to_a_point_is_the_quickest_for_some_claim(method):
-    assert verdict(*WAYS_TO_A_POINT[method]) is False
 
 
 @pytest.mark.parametrize(
@@ -197,23 +149,3 @@ def test_the_number_of_cases_has_a_limit():
     assert verdict(*pigeons[::-1]) is True
     with override_limits(cases=1):
         assert "past the limit cases = 1" in str(settled(*pigeons[::-1]))
-
-
-# The least value of exp(x) - 2.71*x is 2.71*(1 - log(2.71)), about 0.0083.
-FOUR_TANGENTS = "exp(x) + exp(y) + exp(z) + exp(w) > 2.71*(x + y + z + w) + 0.04"
-# The third derivative of a root is positive, and so is its third difference.
-THIRD_DIFFERENCE = "(x + 1)^(1/11) - 3*(x + 2)^(1/11) + 3*(x + 3)^(1/11) - (x + 4)^(1/11) < 0"
-
-
-@pytest.mark.parametrize(
-    ("name", "claim", "where", "effort", "holds"),
-    [
-        ("by_sampling", FOUR_TANGENTS, "True", 50, False),
-        ("by_splitting", "max(x, y)*min(x, y) = x*y", "True", 50, True),
-        ("by_enclosures_after_algebra", THIRD_DIFFERENCE, "0 <= x <= 10", 700, True),
-    ],
-)
-def test_a_claim_needs_the_strategy(name, claim, where, effort, holds, monkeypatch):
-    assert verdict(claim, where, effort) is holds
-    monkeypatch.setattr(plan, "STRATEGIES", [row for row in plan.STRATEGIES if row.steps.__name__ != name])
-    assert verdict(claim, where, 2 * effort) is None

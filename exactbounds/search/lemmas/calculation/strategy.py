@@ -33,7 +33,7 @@ from exactbounds.search.schedule import Entrant, Steps, race, within
 
 CALCULATED = "calculated"
 _ORDERED = "ordered"
-_EFFORT_OF_THE_ENGINE, _EFFORT_OF_ALGEBRA, _EFFORT_OF_BOUNDS = 80, 100, 200
+_EFFORT_OF_THE_ENGINE, _EFFORT_OF_BOUNDS = 80, 200
 _MOST_GOALS = 5
 """Of those that the bounds lead to, the engine glances at the smallest."""
 
@@ -99,7 +99,6 @@ def _in_one_case(context: Context) -> Steps[Outcome]:
             Entrant(_in_order(context)),
             Entrant(_with_more_laws(larger)),
             Entrant(_at_length(cases[0]), start=EFFORT_OF_A_GLANCE),
-            Entrant(within(_EFFORT_OF_ALGEBRA, by_algebra(plain)), start=_EFFORT_OF_THE_ENGINE),
             Entrant(by_splitting(plain), start=_EFFORT_OF_THE_ENGINE),
         )
     )
