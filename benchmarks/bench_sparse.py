@@ -3,7 +3,8 @@
 Each minimum runs in a process of its own. Its time covers reading, the search, the certificate and `check`,
 and its memory is the peak beyond that of a small problem. `relax` proves 20 digits of the sparse bound, check
 included. Clarabel solves the same program to its default tolerances, and its matrices are assembled free of
-charge. A folder of problem files may be given as an argument. All times are CPU seconds.
+charge. The two take turns, and each has its best of five runs. A folder of problem files may be given as an
+argument. All times are CPU seconds.
 """
 
 import multiprocessing
@@ -12,13 +13,17 @@ import resource
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 from exactbounds import check, minimum, read_problem, relax
 from exactbounds.problems.intake import as_problem
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import clarabel_relaxation as peer
+
+RUNS = 5
 
 
 def wells(n: int) -> tuple[str, dict]:
@@ -67,13 +72,11 @@ def main() -> None:
     for family, n in () if sys.argv[1:] else ((wells, 100), (wells, 1000), (chain, 200)):
         text, the_set = family(n)
         problem = as_problem(text, **the_set)
-        start = time.process_time()
         result = relax(problem, method="sparse", digits=20)
-        ours = time.process_time() - start
         arguments = peer.pose_on_cliques(problem, 4, result.to_dict()["cliques"])
-        start = time.process_time()
-        peer.solve(arguments)
-        theirs = time.process_time() - start
+        works = partial(relax, problem, method="sparse", digits=20), partial(peer.solve, arguments)
+        runs = [[timeit(work, "gc.enable()", time.process_time, 1) for work in works] for _ in range(RUNS)]
+        ours, theirs = map(min, zip(*runs, strict=True))
         print(f"{f'{family.__name__} {n}':18}{ours:9.2f}{theirs:10.2f}{ours / theirs:7.1f}  {result.closed}")
 
 

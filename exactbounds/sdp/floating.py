@@ -21,6 +21,7 @@ class FloatSpace:
         self.matrix = layout.matrix
         self.transposed = self.matrix.T if layout.dense else csr_array(self.matrix.T)
         self.apply, self.adjoint = self.matrix.dot, self.transposed.dot
+        self.free_adjoint = self.free.T.dot
         self.schur = SparseSchur(layout) if layout.is_sparse else DenseSchur(layout)
 
 

@@ -19,10 +19,11 @@ from exactbounds.sdp.program import Factored, IntegerProgram, Solution, fixed_po
 
 _GUARD = 24  # Bits kept beyond those wanted.
 _LEAST_SHIFT = 1e-8
+_MOST_GAIN = 36  # In bits, that a step is expected to bring if the one before it did.
 
 
 def refine(space: FloatSpace, exact: IntegerProgram, solution: Solution, bits: int) -> Factored | None:
-    """A point whose scaled residuals are below 2^-bits, or None if the method does not converge."""
+    """A point whose scaled residuals are about 2^-bits, or None if the method does not converge."""
     with one_blas_thread(), np.errstate(all="ignore"):
         try:
             return _iterate(space, exact, _start(space, solution, bits + _GUARD))
@@ -84,11 +85,14 @@ def _iterate(space: FloatSpace, exact: IntegerProgram, point: Factored) -> Facto
             )
             drift = 0.0
         dr, du, dy = linear.correction(top, bottom, rest)
+        gain = min(previous - error, _MOST_GAIN) if previous < math.inf else 0
         previous, drift = error, drift + abs(dr).max(initial=0) * 2.0**-level + 2.0**error
         steps = fixed_point(dr[factor_places] * root_scale, bits - level)
         factors = [r + steps[span].reshape(r.shape) for r, span in zip(factors, spans, strict=True)]
         free[layout.columns] += fixed_point(du * layout.rhs_scale, bits - level)
         dual[layout.rows] += fixed_point(dy * layout.cost_scale / row_scale, bits - level)
+        if error - gain < _GUARD - bits:  # Exact residuals are dear, and rounding will test the point anyway.
+            return Factored(bits, factors, free, dual)
     return None
 
 
@@ -113,7 +117,7 @@ class _Linear:
             dy, du = self.solve(top + self._image(own), bottom)
             pull = self._right(space.adjoint(dy))
             dr = self._left(self.inverses, pull) - own
-            top, bottom = top - self._image(dr) - space.free @ du, bottom - dy @ space.free
+            top, bottom = top - self._image(dr) - space.free @ du, bottom - space.free_adjoint(dy)
             rest = rest + self._left(self.slacks, dr) - pull
             total = total[0] + dr, total[1] + du, total[2] + dy
             previous, size = size, math.sqrt(top @ top + rest @ rest)

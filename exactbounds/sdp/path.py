@@ -94,7 +94,7 @@ def follow_path(space: FloatSpace, point: Iterate, tolerance: float, enough: Eno
 def residuals_at(space: FloatSpace, point: Iterate) -> Residuals:
     x, u, y, s = point
     primal = space.rhs - space.apply(x) - space.free.dot(u)
-    return Residuals(primal, space.cost - space.adjoint(y) - s, space.free_cost - y @ space.free)
+    return Residuals(primal, space.cost - space.adjoint(y) - s, space.free_cost - space.free_adjoint(y))
 
 
 def step(
@@ -119,7 +119,7 @@ def step(
         miss = primal - space.apply(dx) - space.free.dot(du)
         if not 1e-28 < (size := miss.dot(miss)) < previous / 4:
             break
-        previous, (more_y, more_u) = size, at.solve(miss, free - dy @ space.free)
+        previous, (more_y, more_u) = size, at.solve(miss, free - space.free_adjoint(dy))
         change = space.adjoint(more_y)
         dx, du, dy, ds = dx + at.product(x, change), du + more_u, dy + more_y, ds - change
     share = 0.9 + 0.09 * min(lengths)

@@ -1,38 +1,108 @@
-"""The Schur complement M_ij = <A_i, P A_j Q> as a dense matrix, and the linear system that holds it."""
+"""The Schur complement M_ij = <A_i, P A_j Q> as a sum of parts, and the dense linear system that holds it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.sparse import bsr_array, csr_array
+from scipy.sparse import csr_array
 
 from exactbounds.sdp.layout import Layout, Stack
 
-_CHUNK = 400_000  # Entries of a temporary array that still fits in the cache.
+_LARGEST_BATCHED = 20_000  # Entries in the dense equations of one block.
+_BATCH, _CHUNK = 100_000, 400_000  # Entries of temporary arrays that still fit in the cache.
 _LARGE = 1_200  # Equations from which Cholesky's factor of 2 over LU matters.
-SchurPart = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+Kernel = Callable[[np.ndarray, np.ndarray], np.ndarray]
 SaddleSolver = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 """From (top, bottom) to the (dy, du) with M dy + F du = top and F' dy = bottom."""
+
+
+class Part(NamedTuple):
+    """What the blocks at some levels of a stack add to M. Each has its own rows and columns there."""
+
+    stack: int
+    levels: np.ndarray
+    rows: np.ndarray
+    columns: np.ndarray
+    kernel: Kernel
+
+    def values(self, left: list[np.ndarray], right: list[np.ndarray]) -> np.ndarray:
+        return self.kernel(left[self.stack][self.levels], right[self.stack][self.levels])
+
+
+def parts_of(layout: Layout) -> list[Part]:
+    """Small blocks that meet equally many equations are taken together, and a large one in pieces."""
+    transposed, parts = csr_array(layout.matrix.T), []
+    for number, stack in enumerate(layout.stacks):
+        entries, square, count = transposed[stack.span].tocoo(), stack.size**2, transposed.shape[1]
+        level, place = np.divmod(entries.row.astype(np.int64), square)
+        pairs, pair = np.unique(level * count + entries.col, return_inverse=True)
+        starts = np.searchsorted(pairs, np.arange(stack.height + 1) * count)
+        widths, row = np.diff(starts), pair - starts[level]
+        for width in np.unique(widths[widths > 0]).tolist():
+            is_small, alike = width * square <= _LARGEST_BATCHED, np.flatnonzero(widths == width)
+            step = max(_BATCH // (width * max(square, width)), 1) if is_small else 1
+            for levels in np.split(alike, range(step, len(alike), step)):
+                span = np.arange(*np.searchsorted(level, [levels[0], levels[-1] + 1]))
+                own = span[widths[level[span]] == width]
+                met = pairs[starts[levels, None] + np.arange(width)] % count
+                if is_small:
+                    dense = np.zeros((len(levels), width, square))
+                    dense[np.searchsorted(levels, level[own]), row[own], place[own]] = entries.data[own]
+                    parts.append(Part(number, levels, met, met, _batched(dense, stack.size)))
+                else:
+                    block = csr_array((entries.data[own], (row[own], place[own])), (width, square))
+                    parts += [Part(number, levels, met[:, k], met, f) for k, f in _pieces(block, stack.size)]
+    return parts
+
+
+def _batched(matrices: np.ndarray, size: int, summed: bool = False) -> Kernel:
+    """For the A_i of several blocks as dense rows. Parts with the same equations can be `summed`."""
+    height, width, _ = matrices.shape
+    # The A_i side by side, so that each block needs two large products and not two for each equation.
+    wide = matrices.reshape(height, width, size, size).swapaxes(1, 2).reshape(height, size, width * size)
+    matrices = np.ascontiguousarray(np.hstack(matrices)[None] if summed else matrices)
+
+    def kernel(p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        products = (p @ wide).reshape(height, size * width, size) @ q
+        lines = products.reshape(len(matrices), matrices.shape[2] // size, width, size).swapaxes(1, 2)
+        return lines.reshape(matrices.shape) @ matrices.mT
+
+    return kernel
+
+
+def _pieces(matrix: csr_array, size: int) -> Iterator[tuple[np.ndarray, Kernel]]:
+    """For the A_i of one block as sparse rows: a few of them at a time, which have about as many entries."""
+    counts, step = np.diff(matrix.indptr), max(1, _CHUNK // size**2)
+
+    def piece(rows: np.ndarray) -> Kernel:
+        # The entries (i, j, a) of each equation, filled up with zeros to one length.
+        slots = np.arange(counts[rows].max())
+        present = slots < counts[rows, None]
+        at = np.where(present, matrix.indptr[rows, None] + slots, 0)
+        (i, j), a = np.divmod(matrix.indices[at], size), (matrix.data[at] * present)[..., None]
+        return lambda p, q: (matrix @ ((p[0, i] * a).mT @ q[0, j]).reshape(-1, size**2).T).T
+
+    for rows in np.split(np.argsort(counts, kind="stable"), range(step, len(counts), step)):
+        yield rows, piece(rows)
 
 
 class DenseSchur:
     def __init__(self, layout: Layout) -> None:
         self._free, self._count = layout.free, len(layout.rhs)
-        transposed = layout.matrix.T if layout.dense else csr_array(layout.matrix.T)
-        self._parts = [
-            _dense_part(layout.matrix[:, stack.span], stack)
-            if layout.dense
-            else (_kronecker_part if stack.size <= 3 else sparse_part)(transposed[stack.span], stack)
-            for stack in layout.stacks
-        ]
+        self._parts = [] if layout.dense else parts_of(layout)
+        self._kernels = [_whole(layout.matrix, stack) for stack in layout.stacks if layout.dense]
 
     def solver(self, left: list[np.ndarray], right: list[np.ndarray], shift: float) -> SaddleSolver:
         """For P and Q given stack by stack, and with the shift added to the diagonal of M."""
 
         def schur() -> np.ndarray:
             matrix = np.zeros((self._count, self._count))
-            for add, p, q in zip(self._parts, left, right, strict=True):
-                add(matrix, p, q)
+            for kernel, p, q in zip(self._kernels, left, right, strict=False):
+                matrix += kernel(p, q)[0]
+            for part in self._parts:
+                places = part.rows[:, :, None] * self._count + part.columns[:, None]
+                np.add.at(matrix.ravel(), places.ravel(), part.values(left, right).ravel())
             if shift:
                 matrix.flat[:: len(matrix) + 1] += shift + 1e-15 * matrix.diagonal()
             return matrix
@@ -40,59 +110,10 @@ class DenseSchur:
         return _saddle_solver(schur, self._free)
 
 
-def _dense_part(matrix: np.ndarray, stack: Stack) -> SchurPart:
-    matrix = np.ascontiguousarray(matrix)
-    count, height, size = len(matrix), stack.height, stack.size
-    # The A_i side by side, so that each block needs two large products and not two for each equation.
-    wide = matrix.reshape(count, height, size, size).transpose(1, 2, 0, 3).reshape(height, size, count * size)
-
-    def add(schur: np.ndarray, p: np.ndarray, q: np.ndarray) -> None:
-        products = (p @ wide).reshape(height, size * count, size) @ q
-        schur += products.reshape(height * size, count, size).swapaxes(0, 1).reshape(matrix.shape) @ matrix.T
-
-    return add
-
-
-def _kronecker_part(transposed: csr_array, stack: Stack) -> SchurPart:
-    """For many small blocks: A (P x Q) A' as one sparse product."""
-    matrix, square, steps = transposed.T.tocsr(), stack.size**2, np.arange(stack.height + 1)
-
-    def add(schur: np.ndarray, p: np.ndarray, q: np.ndarray) -> None:
-        kronecker = np.einsum("kac,kbd->kabcd", p, q).reshape(-1, square, square)
-        part = (matrix @ (bsr_array((kronecker, steps[:-1], steps)).tocsr() @ transposed)).tocoo()
-        schur[part.row, part.col] += part.data
-
-    return add
-
-
-def sparse_part(transposed: csr_array, stack: Stack) -> SchurPart:
-    """Block by block, on the equations that the block meets, a few of them at a time."""
-    size, plans = stack.size, []
-    for level in range(stack.height):
-        matrix = transposed[level * size**2 : (level + 1) * size**2].T.tocsr()
-        counts = np.diff(matrix.indptr)
-        met = np.flatnonzero(counts)
-        met = met[np.argsort(counts[met], kind="stable")]
-        matrix, counts, chunks = matrix[met], counts[met], []
-        step = max(1, _CHUNK // size**2)
-        for start in range(0, len(met), step):
-            # The entries (i, j, a) of each equation, filled up with zeros to one length.
-            rows = slice(start, start + step)
-            slots = np.arange(counts[rows].max())
-            present = slots < counts[rows, None]
-            at = np.where(present, matrix.indptr[:-1][rows, None] + slots, 0)
-            chunks.append(
-                (rows, *np.divmod(matrix.indices[at], size), (matrix.data[at] * present)[..., None])
-            )
-        plans.append((met, matrix, chunks))
-
-    def add(schur: np.ndarray, p: np.ndarray, q: np.ndarray) -> None:
-        for (met, matrix, chunks), left, right in zip(plans, p, q, strict=True):
-            for rows, i, j, a in chunks:
-                products = (left[i] * a).mT @ right[j]
-                schur[met[rows, None], met] += (matrix @ products.reshape(-1, size**2).T).T
-
-    return add
+def _whole(matrix: np.ndarray, stack: Stack) -> Kernel:
+    """For a program whose equations are dense."""
+    rows = matrix[:, stack.span].reshape(len(matrix), stack.height, stack.size**2)
+    return _batched(rows.swapaxes(0, 1), stack.size, summed=True)
 
 
 def _saddle_solver(schur: Callable[[], np.ndarray], free: np.ndarray) -> SaddleSolver:

@@ -142,7 +142,11 @@ def _balancing_bits(
     normal, pull = damping * np.eye(len(positions)), np.zeros(len(positions))
     for weight, p in zip(weights, polynomials, strict=True):
         if len(p.terms) > 1:
-            degrees = np.array([[d.get(k, 0) for k in positions] for d in map(dict, p.terms)], dtype=float)
+            degrees = np.zeros((len(p.terms), len(p.variables)))
+            for row, index in enumerate(p.terms):
+                for position, degree in index:
+                    degrees[row, position] = degree
+            degrees = degrees[:, positions]
             degrees -= degrees.mean(axis=0)
             normal += weight * degrees.T @ degrees
             pull -= weight * degrees.T @ [exponent_of(c) for c in p.terms.values()]
