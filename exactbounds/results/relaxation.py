@@ -284,14 +284,14 @@ def _relaxation(
     if not isinstance(found := program.solve(digits, progress or (lambda _: None)), ProvedEnds):
         raise InputError(emptiness_text(found, problem._domain.generators))
     cliques = tuple(clique.positions for clique in program.cliques)
-    if (primal := found.primal) is None:
+    if (safe := found.safe) is None:
         if curve := program.falling_curve():
             view = MinimumView(problem, "unbounded", (None, None), None, {}, None, Fraction(0), curve)
             raise InputError(view.text().replace("\n", " "))
         return Relaxation(problem, r, method, digits, (None, None), (None, None), cliques)
-    lo, hi = _rounded(program.value(primal), found.other_end, Accuracy(digits, program.scale))
+    lo, hi = _rounded(safe.value, found.other_end, Accuracy(digits, program.scale))
     enclosure = (None if hi is None else -hi, -lo) if problem.maximize else (lo, hi)
-    evidence = program.identity(primal, lo), found.functional()
+    evidence = program.identity(safe, lo), found.functional()
     certificate = RelaxationCertificate(problem, r, method, digits, enclosure, *evidence, cliques)
     try:
         check_relaxation(certificate)

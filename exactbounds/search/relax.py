@@ -1,28 +1,32 @@
 """Both ends of an enclosure of Putinar's or Schmüdgen's f_(r), each with its exact evidence."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from itertools import chain
 from math import comb
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq, fmpq_poly
 
 from exactbounds.algebra.chebyshev import from_monomials
-from exactbounds.algebra.cliques import Clique, cliques_of
+from exactbounds.algebra.cliques import Clique, Cover, cliques_of
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import rational
-from exactbounds.algebra.sparse import Terms, reindexed
+from exactbounds.algebra.rationals import exactly, rational
+from exactbounds.algebra.sparse import Terms, reindexed, typed_squares
 from exactbounds.algebra.substitution import along, occurring
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.identity import Multiple, Refutation, Sum, Term, less
 from exactbounds.checker.relaxation import METHODS, Functional, PseudoMoments
-from exactbounds.checker.witness import Curve
+from exactbounds.checker.witness import Curve, value_bound
 from exactbounds.domains.domain import Constraint
 from exactbounds.domains.region import Region
 from exactbounds.errors import InputError, LimitError
 from exactbounds.limits import current_limits, whole_number
+from exactbounds.points.cliques import conditional_point
 from exactbounds.points.curves import falling_curve
-from exactbounds.points.local import LocalProblem
+from exactbounds.points.incumbent import Incumbent
+from exactbounds.points.local import LocalProblem, SetDescent
 from exactbounds.problems.problem import Problem
 from exactbounds.sdp.enclosure import Ends, Progress
 from exactbounds.sdp.rounding import ExactDual, ExactPrimal
@@ -81,10 +85,15 @@ def _sparse_advice(cliques: Sequence[Clique], r: int) -> str:
     )
 
 
-class ProvedEnds(NamedTuple):
-    """A feasible point that proves the safe end, and the other end with its evidence."""
+class SafeEnd(NamedTuple):
+    """`summands()` is a sum in the cone, and in the user's variables, that expands to f - value."""
 
-    primal: ExactPrimal | None
+    value: fmpq
+    summands: Callable[[], Sum]
+
+
+class ProvedEnds(NamedTuple):
+    safe: SafeEnd | None
     other_end: fmpq | None
     functional: Callable[[], Functional | None]
 
@@ -103,7 +112,7 @@ class RelaxationProgram(ScaledProblem):
         self.is_bounded = isinstance(self.domain, Region) or None not in chain(*self.domain.ranges)
         constraints, places = [g.polynomial for g in generators], self.frame.places
         self.cliques = cliques_of(self.f, constraints) if method == "sparse" else []
-        moving = [Clique(tuple(places[p] for p in own if p in places), ks) for own, ks in self.cliques]
+        self._moving = [Clique(tuple(places[p] for p in own if p in places), ks) for own, ks in self.cliques]
         try:
             cone = truncated_cone(
                 self.target.variables,
@@ -112,7 +121,7 @@ class RelaxationProgram(ScaledProblem):
                 most_factors=len(generators) if method == "schmudgen" else 1,
                 chebyshev=self.is_bounded and r >= CHEBYSHEV_DEGREE,
                 counted_as=[g.degree for g in constraints],
-                cliques=moving,
+                cliques=self._moving,
             )
             self.posed = self.pose(cone)
         except LimitError as refusal:
@@ -124,11 +133,13 @@ class RelaxationProgram(ScaledProblem):
         """The best ends found, or a refutation of the set's constraints."""
         negligible, relative = self.scale / fmpq(10) ** (2 * digits) / 16, fmpq(10) ** -(digits + 4)
 
-        def width(cost: fmpq) -> fmpq:
-            value = abs(self.offset - self.size * cost)
-            return (value * relative if value > negligible else negligible) / self.size
+        def width(value: fmpq) -> fmpq:
+            return abs(value) * relative if abs(value) > negligible else negligible
 
-        ends = Ends(self.posed.program, width, self.offset / self.size, progress)
+        def scaled_width(cost: fmpq) -> fmpq:
+            return width(self.offset - self.size * cost) / self.size
+
+        ends = Ends(self.posed.program, scaled_width, self.offset / self.size, progress)
         if self.domain.constraints and not isinstance(self.domain, Region):
             effort = _BRIEF_EFFORT if ends.primal and ends.dual else _FULL_EFFORT
             if isinstance(answer := settle(None, self.domain.generators, effort=effort), Refutation):
@@ -137,39 +148,84 @@ class RelaxationProgram(ScaledProblem):
             return found
         ends.work_harder()
         primal, dual = ends.primal, ends.dual
-        found = self._attained(primal, dual) if primal is not first else None
-        is_rough = primal is first and ends.enclosure.is_rough  # Then no point comes near enough.
-        if primal and not (found or ends.is_narrow or is_rough):
-            found = self._by_point(primal, self.size * width(primal.value), _FULL_EFFORT)
-        return found or ProvedEnds(primal, dual and self.value(dual), lambda: dual and self._moments(dual))
+        if primal is not first and (found := self._attained(primal, dual)):
+            return found
+        safe = primal and self._safe_end(primal)
+        if not ends.is_narrow:
+            is_rough = primal is first and ends.enclosure.is_rough  # Then no point comes near enough.
+            if (typed := self._typed_end()) and not (safe and safe.value > typed.value):
+                safe, is_rough = typed, False
+            if safe and not is_rough:
+                room = width(safe.value)
+                found = self._by_descent(safe, room, ends) or self._by_point(safe, room, _FULL_EFFORT)
+        return found or ProvedEnds(safe, dual and self.value(dual), lambda: dual and self._moments(dual))
 
     def falling_curve(self) -> Curve | None:
         """A curve in the set along which f is proved to fall without bound, if a short search finds one."""
         if self.is_bounded:
             return None
-        # The search needs a frame in which every variable moves.
+        return next(filter(None, (falling_curve(self.f, self._local, None, seed) for seed in range(4))), None)
+
+    @cached_property
+    def _local(self) -> LocalProblem:
+        """Local searches need a frame in which every variable moves."""
         box = tuple((None, None) if lo == hi else (lo, hi) for lo, hi in self.domain.ranges)
-        local = LocalProblem(self.f, self.domain, box)
-        return next(filter(None, (falling_curve(self.f, local, None, seed) for seed in range(4))), None)
+        return LocalProblem(self.f, self.domain, box, self.posed.program.is_sparse)
 
     def _attained(self, primal: ExactPrimal | None, dual: ExactDual | None) -> ProvedEnds | None:
         """A safe end that is a short fraction is often the value of f at a simple point."""
-        is_short = primal and self.value(primal).height_bits() <= SHORT_BITS
-        is_open = primal and not (dual and dual.value == primal.value)
-        return self._by_point(primal, fmpq(), _BRIEF_EFFORT) if primal and is_short and is_open else None
+        if not primal or self.value(primal).height_bits() > SHORT_BITS:
+            return None
+        if dual and dual.value == primal.value:
+            return None
+        return self._by_point(self._safe_end(primal), fmpq(), _BRIEF_EFFORT)
 
-    def _by_point(self, primal: ExactPrimal, width: fmpq, effort: int) -> ProvedEnds | None:
+    def _by_point(self, safe: SafeEnd, width: fmpq, effort: int) -> ProvedEnds | None:
         """f_(r) is at most f at any point of the set. An algebraic one can replace irrational moments."""
-        level = self.value(primal) + width
+        level = safe.value + width
         point = settle(Constraint(self.f - level, ">"), self.domain.generators, effort=effort)
-        return ProvedEnds(primal, level, lambda: point) if isinstance(point, Counterexample) else None
+        return ProvedEnds(safe, level, lambda: point) if isinstance(point, Counterexample) else None
 
-    def identity(self, point: ExactPrimal, lo: fmpq) -> Sum:
-        """A sum in the user's variables that expands to f - lo, for a number lo up to the point's value."""
+    def _by_descent(self, safe: SafeEnd, width: fmpq, ends: Ends) -> ProvedEnds | None:
+        """The same, at a local minimiser near the point that the pseudo-moments show."""
+        if not ends.enclosure.has_value:
+            return None
+        moments = self.posed.moments(ends.enclosure.solution.dual, ends.pruning.equations.tolist())
+        n, start = len(self.frame.moving), np.zeros(len(self.f.variables))
+        cliques = [clique.positions for clique in self._moving] or [tuple(range(n))]
+        start[self.frame.moving] = conditional_point(moments, cliques, n, np.random.default_rng(0))
+        incumbent = Incumbent(partial(value_bound, self.f, self.domain), self.domain.ranges)
+        descent = SetDescent(incumbent, self._local, width)
+        descent.offer(self.frame.point_outward(list(map(exactly, np.nan_to_num(start).tolist()))))
+        witness, upper = incumbent.witness, incumbent.upper
+        if witness is None or upper is None or any(witness.radii) or upper > safe.value + width:
+            return None
+        point = Counterexample(tuple((x,) for x in witness.point))
+        return ProvedEnds(safe, upper, lambda: point)
+
+    def _safe_end(self, point: ExactPrimal) -> SafeEnd:
+        return SafeEnd(self.value(point), partial(self._summands, point))
+
+    def _summands(self, point: ExactPrimal) -> Sum:
         terms, multiples = summands = self.sum_at(self.posed, point)
         if len(self.frame.moving) < len(self.f.variables):
             multiples += self._for_fixed_variables(summands, self.f - self.value(point))
-        if spare := self.value(point) - lo:
+        return Sum(terms, multiples)
+
+    def _typed_end(self) -> SafeEnd | None:
+        """If f was typed as a number plus squares, and each of them lies in a clique."""
+        names = self.f.variables
+        squares = tuple((w, Monomials.from_terms(names, root)) for w, root in typed_squares(self.f) if w > 0)
+        cover = Cover([clique.positions for clique in self.cliques] or [tuple(range(len(names)))])
+        if not squares or not all(cover.holding(occurring(root)) for _, root in squares):
+            return None
+        rest = less(self.f, summands := Sum((Term((), squares),)), [])
+        return None if rest.degree else SafeEnd(rest.terms.get((), fmpq()), lambda: summands)
+
+    def identity(self, safe: SafeEnd, lo: fmpq) -> Sum:
+        """A sum in the user's variables that expands to f - lo, for a number lo up to the safe end."""
+        terms, multiples = safe.summands()
+        if spare := safe.value - lo:
             plain = next((term.squares for term in terms if not term.factors), ())
             terms = (Term((), (*plain, (spare, self.f**0))), *(term for term in terms if term.factors))
         return Sum(terms, multiples)

@@ -6,7 +6,7 @@ identity is one equation. The dual variable of an equation is minus the pseudo-m
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations_with_replacement, count, islice
@@ -57,6 +57,15 @@ class Posed(NamedTuple):
             if (q := combination(basis, [(i, next(free)) for i in range(len(basis))])).terms:
                 multiples.append(Multiple(k, q))
         return Sum(tuple(Term(factors, tuple(found)) for factors, found in squares.items()), tuple(multiples))
+
+    def moments(self, dual: np.ndarray, equations: Iterable[int]) -> dict[Index, float]:
+        """From the dual variables of these equations. Those up to degree 2 are always of monomials."""
+        values = np.nan_to_num(-dual.astype(float)).tolist()
+        moments = {self.indices[k]: value for k, value in zip(equations, values, strict=True)}
+        for index in moments if self.cone.chebyshev else ():
+            if len(index) == 1 and index[0][1] == 2:
+                moments[index] = (moments[index] + 1) / 2
+        return moments
 
 
 def pose(target: Monomials, cone: Cone, unit: Monomials | None = None) -> Posed:

@@ -9,7 +9,7 @@ import clarabel_relaxation as peer
 import numpy as np
 import pytest
 
-from exactbounds import LimitError, check, minimum, prove, relax
+from exactbounds import LimitError, check, minimum, override_limits, prove, relax
 from exactbounds.algebra.cliques import chordal_cliques
 from exactbounds.algebra.sparse import typed_squares
 from exactbounds.problems.intake import as_problem
@@ -146,3 +146,19 @@ def test_far_bounds_do_no_harm():
     """By the inequality of the means."""
     result = minimum("x + y + z", where="x*y*z >= 1", box=(0, 10**8), max_nodes=20)
     assert result.closed and result.enclosure[0] <= 3 <= result.enclosure[1]
+
+
+def test_typed_squares_and_a_point_close_a_degenerate_bound():
+    """Broyden's equations have two real solutions, and no rational one."""
+    x = ["0", *(f"x{i}" for i in range(40)), "0"]
+    f = " + ".join(f"((3 - 2*{b})*{b} - {a} - 2*{c} + 1)^2" for a, b, c in zip(x, x[1:], x[2:], strict=False))
+    with override_limits(precise_equations=1):
+        result = relax(f"7 - ({f})", domain="real", method="sparse", digits=20, maximize=True)
+    assert result.closed and result.bound == 7 and check(result)
+
+
+def test_a_typed_square_outside_the_cliques_is_not_used():
+    with override_limits(precise_equations=1):
+        result = relax("(x + z)^2 + (x - z)^2 + (x - y^3)^2 + (z^2 - y^3)^2", domain="real", method="sparse")
+    assert result.to_dict()["cliques"] == [["x", "y"], ["y", "z"]] and result.bound <= 0
+    assert check(result)

@@ -1,6 +1,6 @@
 """Lower bounds that take one leaf: Taylor's expansion, the prover, or one exact relaxation."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, combinations_with_replacement
@@ -31,7 +31,6 @@ from exactbounds.search.branching.tree import Floor
 from exactbounds.search.schedule import Entrant, Steps, race
 from exactbounds.search.strategies import Prover
 from exactbounds.sos.plans import Plan, cone_for, cover_plan, dense_plan, least_degree
-from exactbounds.sos.posing import Posed
 from exactbounds.sos.scaling import ScaledProblem, frame_of, refutation_outward
 from exactbounds.sos.system import System
 
@@ -150,23 +149,13 @@ class ExactRelaxation:
         """In the frame. None if the program seems to have no value."""
         if not (enclosure := self._ends.enclosure).has_value:
             return None
-        return moments_of(self._posed, enclosure.solution.dual, self._ends.pruning.equations.tolist())
+        return self._posed.moments(enclosure.solution.dual, self._ends.pruning.equations.tolist())
 
 
 def exact_floor(goal: Goal, plan: Plan, width: fmpq, frame: Frame, persist: bool = False) -> Floor | None:
     with suppress(LimitError):
         return ExactRelaxation(goal, plan, width, frame).floor(persist)
     return None
-
-
-def moments_of(posed: Posed, dual: np.ndarray, equations: Iterable[int]) -> dict[Index, float]:
-    """From the dual variables of these equations. Those up to degree 2 are always of monomials."""
-    values = np.nan_to_num(-dual.astype(float)).tolist()
-    moments = {posed.indices[k]: value for k, value in zip(equations, values, strict=True)}
-    for index in moments if posed.cone.chebyshev else ():
-        if len(index) == 1 and index[0][1] == 2:
-            moments[index] = (moments[index] + 1) / 2
-    return moments
 
 
 # Rows cubed times bits, past which a factorisation could outlast the budget.

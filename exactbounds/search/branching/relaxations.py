@@ -23,7 +23,6 @@ from exactbounds.sdp.enclosure import ValueEnclosure
 from exactbounds.sdp.rounding import ExactPrimal, nearby_squares
 from exactbounds.sdp.solve import solve
 from exactbounds.search.branching.cells import Cell, excluders, mean_of, parts
-from exactbounds.search.branching.floors import moments_of
 from exactbounds.search.branching.tree import Budget, Floor, Frontier
 from exactbounds.sos.plans import (
     DEAREST,
@@ -198,7 +197,7 @@ def relaxed(goal: Goal, plan: Plan, level: fmpq, tolerance: fmpq) -> Relaxed:
             return Floor(None, lambda: (empty,))
         return Floor(leaf_bound(goal, Leaf(summands)), lambda: (Leaf(summands),))
 
-    moments = moments_of(posed, solution.dual.clip(-1, 1), range(len(posed.indices)))
+    moments = posed.moments(solution.dual.clip(-1, 1), range(len(posed.indices)))
     if not (np.isfinite(solution.value) and all(np.isfinite(block).all() for block in solution.blocks)):
         return Relaxed(None, moments, False)
     estimate = offset - size * exactly(float(solution.value))
