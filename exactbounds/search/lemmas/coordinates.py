@@ -1,12 +1,12 @@
-"""The strategy that builds a point one coordinate at a time, for polynomial facts in few variables.
+"""The strategy that builds a point one coordinate at a time, for polynomial facts.
 
 Once all other variables of some facts have values, these facts are about one variable, and its real zeros
-show exactly where they hold. A variable for which no value is left goes first in the next attempt.
+show exactly where they hold. So disjunctions, equations and integers cost nothing more. While a fact fails,
+one of its variables jumps to the value at which the fewest fail.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from random import Random
-from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
@@ -18,32 +18,34 @@ from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context
 from exactbounds.search.lemmas.examples import example_at, root_name
 from exactbounds.search.lemmas.linear_facts import ranges_of
-from exactbounds.search.schedule import Steps
+from exactbounds.search.schedule import Steps, run
 
-FEW_VARIABLES = 6
+_Candidate = tuple[fmpq, Zero | None]
+"""A value, and the irrational zero that it stands for, if any."""
+
+_FEW_VARIABLES, _MOST_VARIABLES = 6, 100
 _MOST_DEGREE, _MOST_TERMS = 40, 500
-_ATTEMPTS, _ATTEMPTS_FOR_A_SIDE_CONDITION = 24, 2
+_ATTEMPTS, _ATTEMPTS_WITH_JUMPS, _ATTEMPTS_FOR_A_SIDE_CONDITION = 24, 6, 2
+_JUMPS_A_VARIABLE = 12
+_WEIGHT_OF_A_BIT = 0.2  # Beside that of a failing fact. Without it, jumps would make ever longer numbers.
+_WEIGHT_OF_A_RANGE = 1_000
+_SMALL = [fmpq(k, 2) for k in range(-6, 7)]
+_SMALL_ONES_TRIED, _NOISE_IN_BITS = 3, 8
 _WIDTH = fmpq(1, 2**48)
 """Of the interval that stands for an irrational zero."""
 _PLACES = [fmpq(1, 2), fmpq(1, 8), fmpq(7, 8), fmpq(1, 100), fmpq(99, 100), fmpq(1, 10**4)]
 """Within an interval."""
 
 
-class _Point(NamedTuple):
-    values: dict[str, fmpq]
-    irrational: dict[str, Zero]
-    """The zeros of which some values are only approximations."""
-
-
 def by_coordinates(context: Context) -> Steps[Example]:
     if (builder := _Builder.of(context)) is None:
         return None
-    for _ in range(_ATTEMPTS_FOR_A_SIDE_CONDITION if PROOF_ONLY in context.done else _ATTEMPTS):
-        yield builder.cost
-        if (found := builder.attempt()) is None or not builder.is_forced(found.irrational):
+    attempts = _ATTEMPTS_WITH_JUMPS if builder.jumps else _ATTEMPTS
+    for _ in range(_ATTEMPTS_FOR_A_SIDE_CONDITION if PROOF_ONLY in context.done else attempts):
+        if not (yield from builder.attempt()) or not builder.is_forced():
             continue
-        point, root = {name: Polynomial.of(x) for name, x in found.values.items()}, None
-        for name, zero in found.irrational.items():
+        point, root = {name: Polynomial.of(x) for name, x in builder.values.items()}, None
+        for name, zero in builder.irrational.items():
             point[name] = Polynomial.of(Variable(root_name(context)))
             root = Root(tuple(zero.polynomial.coeffs()), zero.lo, zero.hi)
         if example := (yield from example_at(point, context, root)):
@@ -53,8 +55,8 @@ def by_coordinates(context: Context) -> Steps[Example]:
 
 def seems_consistent(context: Context) -> bool:
     """Whether the facts hold at some point, up to rounding. It proves nothing."""
-    builder = _Builder.of(context)
-    return builder is not None and any(builder.attempt() for _ in range(_ATTEMPTS // 3))
+    builder = _Builder.of(context.probing())
+    return builder is not None and any(run(builder.attempt()) for _ in range(_ATTEMPTS // 3))
 
 
 class _Builder:
@@ -63,7 +65,19 @@ class _Builder:
         self.random, self.attempts = Random(0), 0
         alone = [name for names in self.facts.values() if len(names) == 1 for name in names]
         self.order = sorted(free_variables(*facts), key=lambda name: (-alone.count(name), name))
-        self.cost = 0.3 * len(self.order) + sum(p.degree**2 + len(p) for p in polynomials_in(*facts)) / 300
+        self.jumps = _JUMPS_A_VARIABLE * len(self.order) * (len(self.order) > _FEW_VARIABLES)
+        self.about = {x: [fact for fact, names in self.facts.items() if x in names] for x in self.order}
+        self.costs = {
+            x: 0.1 + sum(p.degree**2 + len(p) for p in polynomials_in(*self.about[x])) / 300
+            for x in self.order
+        }
+        self.weights = {
+            fact: _WEIGHT_OF_A_RANGE if len(names) == 1 else 1 for fact, names in self.facts.items()
+        }
+        self.values: dict[str, fmpq] = {}
+        self.irrational: dict[str, Zero] = {}
+        """The zeros of which some values are only approximations."""
+        self.failing: list[Fact] = []
 
     @classmethod
     def of(cls, context: Context) -> "_Builder | None":
@@ -71,50 +85,70 @@ class _Builder:
         if context.values or any(isinstance(fact, Universal) for fact in facts):
             return None
         is_small = all(p.degree <= _MOST_DEGREE and len(p) <= _MOST_TERMS for p in polynomials_in(*facts))
-        if not (is_small and 1 < len(free_variables(*facts)) <= FEW_VARIABLES):
+        most = _FEW_VARIABLES if PROOF_ONLY in context.done else _MOST_VARIABLES
+        if not (is_small and 1 < len(free_variables(*facts)) <= most):
             return None
         return cls([*facts, *(line.fact for line in ranges_of(context))])
 
-    def is_forced(self, irrational: Iterable[str]) -> bool:
-        """Whether at most one is irrational, by an equation of its own. Else the engine does better."""
+    def is_forced(self) -> bool:
+        """Whether at most one value is irrational, by an equation of its own. Else the engine does better."""
         equations = (
             names for f, names in self.facts.items() if isinstance(f, Comparison) and f.relation == "="
         )
-        return not (names := frozenset(irrational)) or (len(names) == 1 and names in equations)
+        return not (names := frozenset(self.irrational)) or (len(names) == 1 and names in equations)
 
-    def attempt(self) -> _Point | None:
-        point, self.attempts = _Point({}, {}), self.attempts + 1
+    def attempt(self) -> Steps[bool]:
+        """In few variables it starts afresh instead of jumping, and the one that failed then goes earlier."""
+        self.values, self.irrational, self.failing, self.attempts = {}, {}, [], self.attempts + 1
         for place, name in enumerate(self.order):
-            settled = {name, *point.values}
-            ready = [fact for fact, names in self.facts.items() if name in names and names <= settled]
-            along = {p: _along(p, name, point.values) for p in polynomials_in(*ready)}
-            allowed = (x for x in self._candidates(along.values()) if _hold(ready, along, *x))
-            if (chosen := next(allowed, None)) is None:
+            yield self.costs[name]
+            self._choose(name)
+            if self.failing and not self.jumps:
                 self.order.insert(self.random.randrange(max(place, 1)), self.order.pop(place))
-                return None
-            point.values[name], zero = chosen
-            point.irrational.update({name: zero} if zero else {})
+                return False
         self.random.shuffle(self.order)
-        return point
+        for _ in range(self.jumps):
+            if not self.failing:
+                break
+            fact = self.random.choice(self.failing)
+            self.weights[fact] += 1  # A fact that keeps failing comes to count most.
+            yield self.costs[name := self.random.choice(sorted(self.facts[fact]))]
+            self._choose(name)
+        return not self.failing
 
-    def _candidates(self, polynomials: Iterable[fmpq_poly]) -> Iterator[tuple[fmpq, Zero | None]]:
-        """The zeros, and one number in each interval between them. The first attempt takes simple ones."""
-        zeros = real_zeros(polynomials)
-        for zero in zeros * (self.attempts > 1) * 6:
+    def _choose(self, name: str) -> None:
+        """The first of the new values at which the failing facts weigh least."""
+        ready = [fact for fact in self.about[name] if self.facts[fact] - {name} <= self.values.keys()]
+        along = {p: _along(p, name, self.values) for p in polynomials_in(*ready)}
+        candidates = [each for each in self._candidates(along.values()) if each[0] != self.values.get(name)]
+        failures = {fact: _failures(fact, along, candidates) for fact in ready}
+        weights = [_WEIGHT_OF_A_BIT * max(x.height_bits() - 3, 0) if self.jumps else 0 for x, _ in candidates]
+        for fact, places in failures.items():
+            for k in places:
+                weights[k] += self.weights[fact]
+        self.values[name], zero = candidates[best := weights.index(min(weights))]
+        if zero:
+            self.values[name], self.irrational[name] = zero.narrow(_WIDTH).lo, zero
+        self.failing = [fact for fact in self.failing if fact not in failures]
+        self.failing += [fact for fact, places in failures.items() if best in places]
+
+    def _candidates(self, polynomials: Iterable[fmpq_poly]) -> list[_Candidate]:
+        """The zeros, and one number in each interval between them. Simple ones tend to come first."""
+        zeros, is_first = real_zeros(polynomials), self.attempts == 1 and not self.jumps
+        for zero in zeros * (not is_first) * 6:
             zero.narrow((zero.hi - zero.lo) / 2)
         ends = zip([None, *(zero.hi for zero in zeros)], [*(zero.lo for zero in zeros), None], strict=True)
-        rational = [
-            *(self._between(*pair) for pair in ends),
-            *(zero.lo for zero in zeros if zero.lo == zero.hi),
-        ]
-        rational.sort(key=lambda x: (x.height_bits(), x < 0) if self.attempts == 1 else self.random.random())
-        yield from ((x, None) for x in rational)
-        for zero in (zero for zero in reversed(zeros) if zero.lo < zero.hi):
-            zero.narrow(_WIDTH)
-            yield zero.lo, zero
+        rational = [self._between(*pair) for pair in ends] + [zero.lo for zero in zeros if zero.lo == zero.hi]
+        if self.jumps:
+            rational += self.random.sample(_SMALL, _SMALL_ONES_TRIED)
+            rational.sort(key=lambda x: x.height_bits() + _NOISE_IN_BITS * self.random.random())
+        else:
+            rational.sort(key=lambda x: (x.height_bits(), x < 0) if is_first else self.random.random())
+        irrational = [(zero.lo, zero) for zero in reversed(zeros) if zero.lo < zero.hi and not self.jumps]
+        return [*((x, None) for x in rational), *irrational]
 
     def _between(self, lo: fmpq | None, hi: fmpq | None) -> fmpq:
-        if self.attempts == 1 or self.random.random() < 1 / 3:
+        if self.attempts == 1 or self.jumps or self.random.random() < 1 / 3:
             return simplest_between(lo, hi)
         place = self.random.choice(_PLACES)
         if lo is None or hi is None:
@@ -138,12 +172,15 @@ def _along(p: Polynomial, name: str, values: Mapping[str, fmpq]) -> fmpq_poly:
     return fmpq_poly(coefficients)
 
 
-def _hold(facts: Iterable[Fact], along: Mapping[Polynomial, fmpq_poly], x: fmpq, zero: Zero | None) -> bool:
-    def holds(fact: Fact) -> bool:
-        if isinstance(fact, Either):
-            return any(_hold(each, along, x, zero) for each in fact.alternatives)
-        (p,) = (along[p] for p in polynomials_in(fact))
-        value = fmpq() if zero and not p % zero.polynomial else p(x)
-        return fact.allows((value > 0) - (value < 0)) if isinstance(fact, Comparison) else value.q == 1
-
-    return all(map(holds, facts))
+def _failures(
+    fact: Fact, along: Mapping[Polynomial, fmpq_poly], candidates: Sequence[_Candidate]
+) -> set[int]:
+    """The places in the list at which it fails."""
+    if isinstance(fact, Either):
+        each = (set().union(*(_failures(f, along, candidates) for f in facts)) for facts in fact.alternatives)
+        return set(range(len(candidates))).intersection(*each)
+    (p,) = (along[p] for p in polynomials_in(fact))
+    values = enumerate(p(x) if zero is None or p % zero.polynomial else fmpq() for x, zero in candidates)
+    if isinstance(fact, Comparison):
+        return {k for k, value in values if not fact.allows((value > 0) - (value < 0))}
+    return {k for k, value in values if value.q != 1}

@@ -33,7 +33,6 @@ from exactbounds.search.lemmas.linear.strategy import by_linear_relaxations
 from exactbounds.search.lemmas.linear_facts import by_ranges
 from exactbounds.search.lemmas.number_fields import by_field_squares
 from exactbounds.search.lemmas.sampling import by_sampling
-from exactbounds.search.lemmas.simple_points import by_simple_points
 from exactbounds.search.lemmas.terms import ZERO
 from exactbounds.search.prove import NotFound
 from exactbounds.search.schedule import Entrant, Steps, Strategy, race, run, within
@@ -45,7 +44,6 @@ STRATEGIES = (
     Strategy(by_calculus, share=16, start=2),
     Strategy(by_ranges, share=2),
     Strategy(by_coordinates, share=1.5, start=0.5),
-    Strategy(by_simple_points, share=1.5, start=0.5),
     Strategy(by_algebra, start=2),
     Strategy(by_means, start=10),
     Strategy(by_field_squares, share=8, start=5),
