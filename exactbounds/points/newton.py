@@ -4,22 +4,27 @@ Residuals and derivatives are computed in balls. A small linear system is solved
 with flat minima. A large one is factored once in float64, and each step then gains about 40 bits.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
 from exactbounds.algebra.floats import independent
 from exactbounds.algebra.rationals import exactly
-from exactbounds.points.evaluation import Entries, as_balls, midpoints
+from exactbounds.errors import OutOfTimeError
+from exactbounds.points.evaluation import Entries, Floats, as_balls, midpoints
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.precision import working_precision
 
 Solver = Callable[[np.ndarray], np.ndarray]
 
-_LEAST_STEPS = 40
+DENSE_VARIABLES = 200
+"""With more variables than this, one dense solve could outlast the budget."""
+_LEAST_STEPS, _MOST_FAILURES = 40, 12
+_WORK_OF_A_SOLVE = 10**8
 _BLURRED_BITS = 24  # The last bits of a refined point, which are not trusted.
 _MOST_IN_BALLS = 24  # Unknowns of a linear system.
 _SHIFT_IN_FLOATS = 1e-13
@@ -51,6 +56,65 @@ def sharpened(found: CriticalPoint, most_bits: int) -> tuple[CriticalPoint, arb,
         if abs(value) > 0 or bits >= most_bits:
             return found, value, bits
         bits *= 2
+
+
+def polished(
+    f: Floats, sides: Sequence[tuple[fmpq, fmpq]], start: Sequence[fmpq], tolerance: fmpq, places: int
+) -> tuple[list[fmpq], fmpq]:
+    """On a box, from any start: a point at which the tangent plane drops by no more than the tolerance.
+
+    The box has these centres and radii, and in the coordinates of both points it is the cube [-1, 1]^n. The
+    number is at least the value there. Damping in proportion to the gradient (Levenberg) makes each step
+    descend, and keeps convergence fast on a curve of minimisers. It stops early if progress or time ends.
+    """
+
+    def at(t: np.ndarray) -> _Tangent:
+        t = np.array([(max(-1, min(1, x)) * scale).floor().mid() / scale for x in midpoints(t)], dtype=object)
+        x = centres + radii * t
+        slopes = midpoints(f.jacobian(x).dense(1, n)[0] * radii)
+        return _Tangent(t, f(x)[0], slopes, sum(abs(slopes) + slopes * t, arb(0)))
+
+    def stepped(here: _Tangent, damping: arb) -> np.ndarray | None:
+        """Variables that the gradient presses against an end of their range stay there."""
+        free = np.flatnonzero(((abs(here.t) < 1) | (here.t * here.slopes > 0)) & (radii > 0))
+        if not 0 < len(free) <= DENSE_VARIABLES:
+            return None
+        hessian = f.hessian(centres + radii * here.t, np.ones(1, int)).dense(n, n)[np.ix_(free, free)]
+        hessian *= np.outer(radii[free], radii[free])
+        hessian[np.diag_indices(len(free))] += damping * max(abs(here.slopes[free]))
+        t = here.t.copy()
+        # A solve cannot be interrupted, so a large one gains fewer digits and is repeated more often.
+        with working_precision(min(ctx.prec, FIRST_BITS + _WORK_OF_A_SOLVE // len(free) ** 3)):
+            step = _in_balls(hessian)(here.slopes[free])
+        t[free] -= step
+        return t if (abs(step) < np.inf).all() else None
+
+    # A step of length e changes the value by about e^2.
+    with working_precision(2 * places):
+        n, scale, (centres, radii) = len(sides), arb(2) ** places, map(as_balls, zip(*sides, strict=True))
+        here, damping, failures = at(as_balls(start)), arb(1), 0
+        with suppress(OutOfTimeError):
+            for _ in range(2 * places):
+                if (
+                    here.drop < tolerance
+                    or failures > _MOST_FAILURES
+                    or (t := stepped(here, damping)) is None
+                ):
+                    break
+                if not (there := at(t)).value < here.value:
+                    damping, failures = damping * 8, failures + 1
+                    continue
+                is_stalled = here.value - there.value < tolerance and 4 * there.drop > here.drop
+                here, damping, failures = there, damping / 4, failures + 4 if is_stalled else 0
+        return list(map(exactly, here.t)), exactly(here.value.upper())
+
+
+class _Tangent(NamedTuple):
+    t: np.ndarray
+    value: arb
+    slopes: np.ndarray
+    drop: arb
+    """How far the plane falls below the value, within the cube."""
 
 
 def _solved(found: CriticalPoint, bits: int, depth: fmpq | int, seeks_minimum: bool) -> CriticalPoint:
@@ -109,22 +173,22 @@ class _Lagrange(LocalChart):
 
     def _linearised(self, with_curvature: bool) -> Callable[[], tuple[np.ndarray, np.ndarray]]:
         """What gives the step from the current point, and the new weights, with the matrix as it is now."""
-        n, count, diagonal = self.n, self.n + len(self.rows), np.arange(self.n)
-        top = Entries(diagonal, diagonal, np.full(n, self.sizes[0] if self.sizes[0] > 0 else arb(1)))
+        n, diagonal = self.n, np.arange(count := self.n + len(self.rows))
+        top = Entries(diagonal[:n], diagonal[:n], np.full(n, self.sizes[0] if self.sizes[0] > 0 else arb(1)))
         top = self.hessian(self.x, self.weights) if with_curvature else top
         scale = max([self.sizes[0], *midpoints(abs(top.values))])
         scale, places = scale if scale > 0 else arb(1), np.full(len(self.sizes), -1)
         places[self.rows] = range(n, count)
         rows, columns, slopes = (each[places[self.gradients.rows] >= 0] for each in self.gradients)
         normals = slopes / self.sizes[rows]
-        blocks = (
-            (*top[:2], top.values / scale),
-            (places[rows], columns, normals),
-            (columns, places[rows], normals),
+        # A little damping keeps the system regular where the solutions are not isolated.
+        shift = arb(2) ** (-ctx.prec // 2) if self.is_small else arb(_SHIFT_IN_FLOATS)
+        matrix = Entries(
+            np.hstack([top.rows, places[rows], columns, diagonal]),
+            np.hstack([top.columns, columns, places[rows], diagonal]),
+            np.hstack([top.values / scale, normals, normals, np.where(diagonal < n, shift, -shift)]),
         )
-        solver = (_in_balls if self.is_small else _in_floats)(
-            Entries(*map(np.concatenate, zip(*blocks, strict=True))), n, count
-        )
+        solver = _in_balls(matrix.dense(count, count)) if self.is_small else _in_floats(matrix, count)
 
         def solve() -> tuple[np.ndarray, np.ndarray]:
             rows, columns, slopes = self.gradients
@@ -138,27 +202,21 @@ class _Lagrange(LocalChart):
         return solve
 
 
-def _shifted(matrix: Entries, n: int, count: int, shift: Any) -> Entries:
-    """A little damping keeps the system regular where the solutions are not isolated."""
-    diagonal = np.arange(count), np.arange(count), np.where(np.arange(count) < n, shift, -shift)
-    return Entries(*map(np.append, matrix, diagonal))
-
-
-def _in_balls(matrix: Entries, n: int, count: int) -> Solver:
-    square = arb_mat(_shifted(matrix, n, count, arb(2) ** (-ctx.prec // 2)).dense(count, count).tolist())
+def _in_balls(matrix: np.ndarray) -> Solver:
+    square = arb_mat(matrix.tolist())
 
     def solve(right: np.ndarray) -> np.ndarray:
-        column = square.solve(arb_mat(count, 1, right.tolist()), nonstop=True, algorithm="approx")
+        column = square.solve(arb_mat(len(right), 1, right.tolist()), nonstop=True, algorithm="approx")
         return np.array(column.entries(), dtype=object)
 
     return solve
 
 
-def _in_floats(matrix: Entries, n: int, count: int) -> Solver:
+def _in_floats(matrix: Entries, count: int) -> Solver:
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
-    rows, columns, values = _shifted(matrix, n, count, _SHIFT_IN_FLOATS)
+    rows, columns, values = matrix
     try:
         factors = splu(csc_array((values.astype(float), (rows, columns)), (count, count)))
     except RuntimeError:

@@ -1,6 +1,5 @@
 """The rules on a patch, checked by exact evaluation of the polynomial that it came from."""
 
-from fractions import Fraction
 from itertools import product
 
 from flint import fmpq
@@ -10,7 +9,6 @@ from hypothesis import strategies as st
 from exactbounds import ChebyshevPolynomial, chebyshev
 from exactbounds.algebra.rationals import fraction
 from exactbounds.search.branching.patches import Patch
-from exactbounds.search.branching.polishing import polish
 from exactbounds.search.branching.quadratic import QuadraticModel
 
 GRID = [fmpq(k, 3) for k in range(-3, 4)]
@@ -97,12 +95,3 @@ def test_convexity_is_guessed_when_singular_and_not_when_false():
     assert convexity("4*x^2 + x^3 + y^2") > 0.5
     assert convexity("2.999*x^2 + x^3 + y^2") < -1e-4
     assert convexity("x^2 + y^2 + 4*x^2*y^2") < -1e-4
-
-
-def test_newton_reaches_any_precision():
-    scale = 3**200
-    patch = patch_of("(x - 1/3)^2 + (x - y - 2)^2", scale)
-    best = polish(patch.terms, {0: fmpq(0), 1: fmpq(0)}, 1000)
-    assert best.point[1] == -1
-    assert abs(fraction(best.point[0]) - Fraction(2, 3)) < Fraction(1, 10**90)
-    assert best.value - 1010 <= Fraction(2, 9) * scale <= best.value + 10

@@ -15,7 +15,6 @@ from exactbounds.limits import check_time
 from exactbounds.search.branching.descent import CubeDescent
 from exactbounds.search.branching.floors import taylor_floor
 from exactbounds.search.branching.patches import Patch
-from exactbounds.search.branching.polishing import polish
 from exactbounds.search.branching.quadratic import QuadraticModel, shor_leaf
 from exactbounds.search.branching.tree import Budget, Floor, Frontier, Node
 
@@ -150,17 +149,18 @@ class CubeSearch:
         ):
             patience = len(model.free)
         if is_convex and node.bound(self._overall) < self.goal:
-            allowance = int((self.tolerance * descent.scale).floor()) // 64
-            found = polish(patch.terms, guess, allowance)
-            if found.value / descent.scale < descent.upper - self.tolerance / 4:
-                descent.polish(patch.point(found.point))
-            is_minimiser = found.value / descent.scale < descent.upper + self.tolerance
-            if not (is_minimiser and self._expand(node, patch, descent.simplified(patch.point(found.point)))):
+            start = [guess.get(j, fmpq()) for j in range(len(patch.sides))]
+            local, value = descent.polished(patch, start, allowance := self.tolerance / 64)
+            point = patch.point(dict(enumerate(local)))
+            if value < descent.upper - self.tolerance / 4:
+                descent.polish(point)
+            is_minimiser = value < descent.upper + self.tolerance
+            if not (is_minimiser and self._expand(node, patch, descent.simplified(point))):
                 # With curvature, an error in the centre costs only its square.
-                bits = (patch.spread // allowance).bit_length()
+                bits = (patch.spread / (allowance * descent.scale)).floor().bit_length()
                 unit = fmpq(1, 2 ** (bits // 2 + 12 if convexity > 1e-3 else bits + 12))
                 self._expand(
-                    node, patch, patch.point({j: (t / unit).round() * unit for j, t in found.point.items()})
+                    node, patch, patch.point({j: (t / unit).round() * unit for j, t in enumerate(local)})
                 )
         return patience
 

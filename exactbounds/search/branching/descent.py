@@ -1,8 +1,9 @@
 """The local search that improves an incumbent on a box."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from math import prod
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
@@ -10,18 +11,20 @@ from flint import fmpq, fmpq_mat, fmpz
 from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.frames import Frame, Point
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import exactly, rational
+from exactbounds.algebra.rationals import exactly, exponent_of, rational
 from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Limits, clipped
 from exactbounds.limits import check_time
+from exactbounds.points.evaluation import Floats
 from exactbounds.points.incumbent import Incumbent
+from exactbounds.points.newton import polished
 from exactbounds.points.rounding import simple_points, simplified
 from exactbounds.search.branching.patches import Patch
-from exactbounds.search.branching.polishing import exact_gradient, polish
-from exactbounds.upper.points import FloatPolynomial, Floats, descend, descents
+from exactbounds.upper.points import FloatPolynomial, descend, descents
 
 # The tolerance is at least 2^144 units, so that most patches need no rounding at all.
 _GUARD_BITS = 144
+_SPARE_BITS = 32
 _LONGEST_DENOMINATOR = 256
 _EXACTLY_SOLVED = 60
 _DESCENTS_FOR_A_RATIONAL_POINT = 8
@@ -45,8 +48,8 @@ class CubeDescent:
         self.incumbent, self.p, self._g, self._tolerance = incumbent, p, g, tolerance
         self._box, self._frame = box, Frame.of_box(p.variables, box)
         self.scale = _scale(g, tolerance)
-        self._units = int((tolerance * self.scale).floor())
         self.cube = Patch.whole_cube(g, self.scale)
+        self._floats, self._norm = Floats([p.terms]), sum(map(abs, p.terms.values()), fmpq())
         self._strict_vertex: Witness | None = None
         self._last_descent: list[float] = []
         incumbent.improve(Witness(self._frame.centre), p.terms.get((), fmpq(0)), is_long=True)
@@ -81,8 +84,7 @@ class CubeDescent:
         """A best value that looks like a simple fraction may be taken at some other, rational point."""
         if self._looks_rational(100):
             # At a flat minimum, a good value does not yet mean a good point.
-            start = dict(enumerate(self.point))
-            self.simplified(self.cube.point(polish(self.cube.terms, start, self._units >> 100).point))
+            self.simplified(self.polished(self.cube, self.point, self._tolerance / 2**100)[0])
         if self._looks_rational(10**4):
             f, random = FloatPolynomial(self._g), np.random.default_rng(1)
             for _ in range(_DESCENTS_FOR_A_RATIONAL_POINT):
@@ -92,11 +94,16 @@ class CubeDescent:
 
     def polish(self, point: Point) -> None:
         """Keep the place to which Newton's method takes the point, if it is the best so far."""
-        found = polish(self.cube.terms, dict(enumerate(point)), self._units >> 10)
-        point, value = self.cube.point(found.point), found.value / self.scale
+        point, value = self.polished(self.cube, point, self._tolerance / 2**10)
         self.incumbent.improve(Witness(self._frame.point_outward(point)), value, is_long=True)
         if value < self.upper + self._tolerance / 64 and not self.incumbent.is_sharp:
             self.simplified(point)
+
+    def polished(self, patch: Patch, start: Sequence[fmpq], tolerance: fmpq) -> tuple[Point, fmpq]:
+        """A local minimiser on the patch, in its coordinates, and an upper bound for the value there."""
+        places = max(exponent_of(self._norm / tolerance), 0) + 4 * self.p.degree.bit_length() + _SPARE_BITS
+        point, value = polished(self._floats, patch.sides, start, tolerance, places)
+        return tuple(point), value
 
     def simplified(self, point: Point) -> Point | None:
         """A short stationary point near this one that is as good as the incumbent, which it may replace."""
@@ -104,7 +111,7 @@ class CubeDescent:
         for candidate in self._candidates(point):
             check_time()
             if (value := rational(self.p(*candidate))) <= self.upper + slack:
-                slopes = exact_gradient([(fmpq(1), self.p)], candidate)
+                slopes = _gradient(self.p, candidate)
                 if all(abs(slope) + slope * t == 0 for slope, t in zip(slopes, candidate, strict=True)):
                     witness = Witness(self._frame.point_outward(candidate))
                     self.incumbent.improve(witness, value, is_sharp=True, slack=slack)
@@ -130,7 +137,7 @@ class CubeDescent:
         if self.p.degree == 2 and 0 < len(free) <= _EXACTLY_SOLVED:
             # The stationary point of a quadratic on a face is rational.
             start = [fmpq(0) if i in free else t for i, t in enumerate(point)]
-            slopes = exact_gradient([(fmpq(1), self.p)], tuple(start))
+            slopes = _gradient(self.p, start)
             hessian = [[self._curvature(i, j) for j in free] for i in free]
             with suppress(ZeroDivisionError):
                 step = fmpq_mat(hessian).solve(fmpq_mat([[-slopes[i]] for i in free])).entries()
@@ -144,7 +151,7 @@ class CubeDescent:
         return self.p.terms.get(((min(i, j), 1), (max(i, j), 1)), fmpq(0))
 
     @cached_property
-    def _descents(self) -> Iterator[Floats]:
+    def _descents(self) -> Iterator[np.ndarray]:
         return descents(FloatPolynomial(self._g), check_time)
 
 
@@ -152,6 +159,14 @@ def incumbent_on_box(p: Monomials, box: tuple[Limits, ...]) -> Incumbent:
     """For p on the cube that stands for the box."""
     frame = Frame.of_box(p.variables, box)
     return Incumbent(lambda witness: rational(p(*frame.point_inward(witness.point))), box)
+
+
+def _gradient(p: Monomials, point: Sequence[fmpq]) -> list[fmpq]:
+    slopes = [fmpq()] * len(point)
+    for index, c in p.terms.items():
+        for i, degree in index:
+            slopes[i] += prod((point[j] ** (k - (j == i)) for j, k in index), start=c * degree)
+    return slopes
 
 
 def _scale(g: ChebyshevPolynomial, tolerance: fmpq) -> fmpq:

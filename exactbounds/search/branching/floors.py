@@ -24,9 +24,9 @@ from exactbounds.domains.domain import Constraint, Domain, Limits, clipped
 from exactbounds.errors import LimitError
 from exactbounds.limits import check_time
 from exactbounds.points.exact import approximation
+from exactbounds.points.newton import DENSE_VARIABLES
 from exactbounds.sdp.enclosure import Ends
 from exactbounds.search.branching.cells import Cell
-from exactbounds.search.branching.polishing import DENSE_VARIABLES
 from exactbounds.search.branching.tree import Floor
 from exactbounds.search.schedule import Entrant, Steps, race
 from exactbounds.search.strategies import Prover

@@ -17,7 +17,6 @@ from exactbounds.algebra.chebyshev import ChebyshevPolynomial
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.sparse import Index
 from exactbounds.limits import check_time
-from exactbounds.search.branching.polishing import IntegerTerms
 
 # About what CPython spends on a coefficient with its index, and on the range of a variable.
 _BYTES_PER_TERM, _BYTES_PER_SIDE = 250, 24
@@ -27,7 +26,7 @@ _BYTES_PER_TERM, _BYTES_PER_SIDE = 250, 24
 class Patch:
     """A polynomial p(t) on [-1, 1]^n that is at most the objective at x = centre + radius * t."""
 
-    terms: IntegerTerms
+    terms: Mapping[Index, int]
     sides: tuple[tuple[fmpq, fmpq], ...]
     """The centre and radius for each variable. A variable that has been fixed has radius 0."""
     is_exact: bool

@@ -18,8 +18,8 @@ from exactbounds.algebra.sparse import Index, total_degree
 from exactbounds.checker.identity import Sum, Term
 from exactbounds.checker.subdivision import Leaf
 from exactbounds.limits import check_time
+from exactbounds.points.newton import DENSE_VARIABLES
 from exactbounds.search.branching.patches import Patch
-from exactbounds.search.branching.polishing import DENSE_VARIABLES
 from exactbounds.upper.points import Floats
 
 _STEPS = 40

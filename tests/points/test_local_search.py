@@ -1,0 +1,102 @@
+"""The one model, descent, Newton iteration and repair, against SymPy and against closed forms."""
+
+from itertools import islice
+
+import numpy as np
+import pytest
+import sympy
+from flint import arb, fmpq
+
+from exactbounds.checker.witness import value_bound
+from exactbounds.expressions.facts import facts_of
+from exactbounds.expressions.meaning import polynomial_of
+from exactbounds.expressions.strict import read_claim, read_formula
+from exactbounds.points.descent import descended
+from exactbounds.points.evaluation import Floats, NumericalModel, as_balls, as_floats
+from exactbounds.points.landscape import Landscape
+from exactbounds.points.model import Extent, NonlinearProgram
+from exactbounds.points.newton import polished, refined
+from exactbounds.points.repair import witnesses
+from exactbounds.points.stationary import local_minimum
+from exactbounds.precision import working_precision
+from exactbounds.problems.intake import as_problem
+
+X = x, y, z = sympy.symbols("x y z")
+FORMULAS = [
+    x**3 * y - 2 * y * z**2 + 5,
+    sympy.exp(x * sympy.sin(y * z)) * sympy.log(1 + x**2) ** 2 + sympy.pi * z,
+    sympy.sqrt(x + sympy.atan(y)) / (1 + z**2) + sympy.sin(y * z) * x,
+    sympy.Integer(0),
+]
+
+
+def formula(text):
+    return polynomial_of(read_formula(str(text).replace("**", "^")))
+
+
+@pytest.mark.parametrize("numbers", [as_floats, as_balls])
+@pytest.mark.parametrize("count", [1, 4])
+def test_values_and_derivatives_are_those_of_sympy(numbers, count):
+    formulas, weights = sympy.Matrix(FORMULAS[:count]), [2, -3, 5, 7][:count]
+    model = NumericalModel("xyz", list(map(formula, formulas)))
+    point, at = numbers([fmpq(3, 4), fmpq(1, 2), fmpq(-5, 4)]), {x: 0.75, y: 0.5, z: -1.25}
+    pairs = [
+        (model(point)[:, None], formulas),
+        (model.jacobian(point).dense(count, 3), formulas.jacobian(X)),
+        (model.hessian(point, np.array(weights)).dense(3, 3), sympy.hessian(formulas.dot(weights), X)),
+    ]
+    for ours, theirs in pairs:
+        assert np.allclose(ours.astype(float), np.array(theirs.subs(at), dtype=float), 1e-12, 1e-12)
+
+
+def test_a_slope_that_does_not_exist_spoils_no_other():
+    model = NumericalModel("xy", [formula("sqrt(x) + y^2"), formula("log(x)")])
+    assert np.isnan(model(np.array([-1.0, 3.0]))[1])
+    assert model.jacobian(np.array([0.0, 3.0])).dense(2, 2)[0, 1] == 6
+
+
+@pytest.mark.parametrize(("n", "is_sparse"), [(2, False), (30, False), (30, True)])
+def test_descent_and_newton_reach_any_precision_on_a_quartic_ball(n, is_sparse):
+    """The least sum of the coordinates is at -n^(-1/4) each, with the multiplier n^(3/4)/4."""
+    names = [f"x{i}" for i in range(n)]
+    problem = as_problem(" + ".join(names), where=f"{' + '.join(f'{name}^4' for name in names)} <= 1")
+    extent = Extent(dict.fromkeys(problem.variables, (None, None)))
+    program = NonlinearProgram(extent, problem.polynomial, problem._domain.constraints, is_sparse)
+    found = refined(descended(program, dict.fromkeys(names, fmpq(1, 10)), names), 400)
+    assert found.is_accurate and found.active == [0]
+    assert all(value < 0 and abs(n * value**4 - 1) < fmpq(1, 10**100) for value in found.point.values())
+    assert abs((4 * found.multipliers[0]) ** 4 - n**3) < fmpq(1, 10**50)
+
+
+def test_descent_sees_through_cancellation():
+    landscape = Landscape(facts_of(read_claim("0 <= x <= 1")))
+    found = local_minimum(landscape, formula("10^25 + exp(x) - 2*x"), {"x": fmpq(1, 10)})
+    with working_precision(300):
+        assert abs(refined(found, 300).point["x"] - arb(2).log()) < 1e-70
+
+
+def test_damped_steps_reach_any_precision_on_a_face_of_a_box():
+    f = Floats([as_problem("(x - 1/3)^2 + (x - y - 2)^2").polynomial.terms])
+    point, value = polished(f, [(fmpq(0), fmpq(1))] * 2, [fmpq(0)] * 2, fmpq(1, 10**92), 350)
+    assert point[1] == -1 and abs(point[0] - fmpq(2, 3)) < fmpq(1, 10**90)
+    assert 0 <= value - fmpq(2, 9) < fmpq(1, 10**92)
+
+
+@pytest.mark.parametrize(
+    ("f", "where", "least"),
+    [
+        # The inequalities are opposite in pairs at t = 0, so they cannot all get the same margin there.
+        ("t", "t >= 0, x^3 + y - 3 <= t, 3 - x^3 - y <= t, x^2 - y^3 <= t, y^3 - x^2 <= t, x >= 0", 0),
+        ("x + y", "x^4 + y^4 = 3, x - y^3 >= -1/7, x <= 0, y <= 0", None),
+    ],
+)
+def test_a_point_in_floats_is_repaired_to_a_true_witness(f, where, least):
+    problem = as_problem(f, where=where)
+    names, domain, allowance = problem.variables, problem._domain, fmpq(1, 10**9)
+    extent = Extent(dict(zip(names, domain.ranges, strict=True)))
+    program = NonlinearProgram(extent, problem.polynomial, domain.constraints)
+    found = descended(program, dict.fromkeys(names, fmpq(-1 if least is None else 1)), names)
+    ceiling = problem.polynomial._at(list(found.point.values())) + allowance
+    (witness,) = islice(witnesses(found, ceiling, allowance), 1)
+    value = value_bound(problem.polynomial, domain, witness)
+    assert abs(float(value) - (-2 * 1.5**0.25 if least is None else least)) < 2e-9
