@@ -69,7 +69,8 @@ class _View(LocalChart):
         self.first_values, self.first_slopes = program.model(self.origin), self.jacobian(self.origin)
         sizes = self.slopes(self.first_slopes, self.jacobian(self.at(self.zero + _ASIDE)))
         self.is_varying = (sizes > 0)[1:]
-        self.sizes = np.where(sizes > 0, sizes, 1)
+        # A penalty on a formula that was magnified would be too stiff, and a sparse program comes scaled.
+        self.sizes = np.where(sizes > int(program.is_sparse), sizes, 1)
         self.levels = np.zeros_like(sizes)
         self.levels[:1] = midpoints(self.first_values[:1])
         self.bounds = self._bounds()

@@ -8,6 +8,7 @@ from flint import fmpq
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.rationals import exactly
+from exactbounds.algebra.sparse import total_degree
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.polynomials import ring
 from exactbounds.points.descent import descended, local_minimiser
@@ -109,6 +110,8 @@ class Multistart:
         goal = others.pop(self.count - 1).polynomial
         program = NonlinearProgram(Extent(dict.fromkeys(names, (None, None))), -goal, others)
         start = dict(zip(names, map(exactly, x.tolist()), strict=True))
+        if all(len(set(map(total_degree, terms))) == 1 for terms in self.values.rows):
+            del names[abs(x).argmax()]  # Else Newton's method would slide down the ray to the origin.
         if (found := descended(program, start, names, rounds=0)) is None:
             return []
         found, value, bits = sharpened(found, _MOST_BITS)
