@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 
 from flint import arb, fmpq
 
@@ -13,17 +13,17 @@ from exactbounds.algebra.real_roots import simplest_between
 from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison, Fact
 from exactbounds.expressions.meaning import applied, substituted
-from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import Landscape, Point, rounded
-from exactbounds.points.model import CriticalPoint
+from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.points.exact import on_quadric
+from exactbounds.points.landscape import Landscape
+from exactbounds.points.model import CriticalPoint, Point
 from exactbounds.points.newton import refined
 from exactbounds.points.proposals import Constants, eliminated, may_hold
-from exactbounds.points.stationary import local_minimum, promising
+from exactbounds.points.rounding import rounded
 from exactbounds.precision import working_precision
 
 _NEWTON_STEPS = 60
 _LEAST_NODES, _NODES_A_MINIMUM, _LEAST_STARTS = 48, 5, 3
-_MOST_CORNERS = 243
 _MOST_HELD = 2
 _SHORT = 10**4
 
@@ -77,8 +77,8 @@ class Contacts:
         found = list(self._on_the_line(p)) if self.grid else []
         if not self.is_interval:
             objective = relative(p, size)
-            fresh = islice(promising(self.landscape, objective, self.turn, self.nodes), self.starts)
-            ends = filter(None, (local_minimum(self.landscape, objective, x) for x in (*self.last, *fresh)))
+            fresh = islice(self.landscape.promising(objective, self.turn, self.nodes), self.starts)
+            ends = filter(None, (self.landscape.local_minimum(objective, x) for x in (*self.last, *fresh)))
             distinct = {tuple(round(float(x), 3) for x in end.point.values()): end for end in ends}
             found += map(self._refined, distinct.values())
             found.sort(key=lambda point: self.landscape.value(objective, point))
@@ -141,7 +141,7 @@ class Contacts:
         inner = [name for name, x in point.items() if x not in self.landscape.range(name)]
         solved, left = eliminated(self.equations, inner)
         free = {name: Polynomial.of(x) for name, x in point.items() if name not in solved}
-        for each in _secants(left[0], free) if left else [free]:
+        for each in _on_a_quadric(left[0], free) if left else [free]:
             yield {**each, **{name: substituted(formula, each) for name, formula in solved.items()}}
 
     def _holds(self, point: Constants) -> bool:
@@ -156,19 +156,13 @@ def relative(p: Polynomial, size: Polynomial) -> Polynomial:
     return p * applied("reciprocal", applied("sqrt", size))
 
 
-def _secants(quadric: Polynomial, point: Constants) -> Iterator[Constants]:
-    """The line from a corner on the quadric through the point meets it again in a rational point."""
-    names = sorted(quadric.variables)
-    if not (height := substituted(quadric, point).number):
+def _on_a_quadric(quadric: Polynomial, point: Constants) -> Iterator[Constants]:
+    if not substituted(quadric, point):
         yield point
-    for corner in islice(product((0, 1, -1), repeat=len(names)), _MOST_CORNERS * (quadric.degree == 2)):
-        start = dict(zip(names, map(Polynomial.of, corner), strict=True))
-        # Along the line, the quadric is slope * s + (height - slope) * s^2.
-        slopes = (substituted(quadric.partial(Variable(x)), start) * (point[x] - start[x]) for x in names)
-        if height and not substituted(quadric, start) and (slope := sum(slopes, Polynomial.of(0)).number):
-            s = slope / (slope - height) if slope != height else 0
-            if abs(s - 1) * 100 < 1:
-                yield {**point, **{x: start[x] + (point[x] - start[x]) * s for x in names}}
+    elif quadric.degree == 2 and not quadric.named_values():
+        names = [name for u in quadric.unknowns for name in u.variables]
+        if found := on_quadric(quadric.expanded, {k: point[name].number for k, name in enumerate(names)}):
+            yield {**point, **{names[k]: Polynomial.of(x) for k, x in found.items()}}
 
 
 def _short(x: float) -> fmpq:

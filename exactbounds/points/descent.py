@@ -114,14 +114,39 @@ class _View(LocalChart):
         return CriticalPoint({**self.point, **ends}, self.program, free, at_ends, active)
 
     def by_quadratic_programs(self, bounds: np.ndarray) -> np.ndarray:
-        kept, shape = np.append(True, self.is_varying), (len(self.sizes), len(self.moving))
-        return local_minimiser(
-            lambda z: self.values(z)[kept],
-            lambda z: self.gradients(z).dense(*shape)[kept],
-            self.program.is_equality[self.is_varying],
-            self.zero,
-            bounds,
-        )
+        """By SciPy's SLSQP. It asks three times at each point: for the objective and for each kind of row."""
+        from scipy.optimize import minimize
+
+        shape, calls = (len(self.sizes), len(self.moving)), count()
+        values, slopes = _remembering(self.values), _remembering(lambda z: self.gradients(z).dense(*shape))
+
+        def objective(z: np.ndarray) -> float:
+            if next(calls) > _PATIENCE + _PATIENCE_A_VARIABLE * len(z):
+                raise _TiredError(z)
+            return values(z)[0]
+
+        equalities = 1 + np.flatnonzero(self.is_varying & self.program.is_equality)
+        inequalities = 1 + np.flatnonzero(self.is_varying & ~self.program.is_equality)
+        if len(equalities) > 1:  # It cannot take equalities that depend on each other.
+            generic = np.random.default_rng(0).normal(self.zero, 0.1)
+            equalities = equalities[independent(slopes(generic)[equalities].T)]
+        constraints = [
+            {"type": kind, "fun": lambda z, k=rows: values(z)[k], "jac": lambda z, k=rows: slopes(z)[k]}
+            for kind, rows in (("eq", equalities), ("ineq", inequalities))
+            if len(rows)
+        ]
+        problem = {"jac": lambda z: slopes(z)[0], "bounds": bounds.T, "constraints": constraints}
+        try:
+            with warnings.catch_warnings(), one_blas_thread():
+                warnings.filterwarnings(
+                    "ignore", "Values in x were outside"
+                )  # SciPy 1.13 says it of rounding
+                options = {"maxiter": 100 + 5 * len(self.moving), "ftol": 1e-14}
+                return minimize(objective, self.zero, method="SLSQP", options=options, **problem).x.clip(
+                    *bounds
+                )
+        except _TiredError as tired:
+            return tired.args[0].clip(*bounds)
 
     def by_multipliers(self, bounds: np.ndarray) -> np.ndarray:
         """The augmented Lagrangian of Hestenes and Powell."""
@@ -149,53 +174,10 @@ class _View(LocalChart):
         return z
 
 
-def local_minimiser(
-    values: Function, slopes: Function, is_equality: np.ndarray, start: np.ndarray, bounds: np.ndarray
-) -> np.ndarray:
-    """Minimise the first value while each of the others is 0, or at least 0, by SciPy's SLSQP.
-
-    `slopes` gives a row for each value, and `bounds` has a row of lower ends and a row of upper ends.
-    """
-    from scipy.optimize import minimize
-
-    values, slopes, calls = _remembering(values), _remembering(slopes), count()
-
-    def objective(x: np.ndarray) -> float:
-        if next(calls) > _PATIENCE + _PATIENCE_A_VARIABLE * len(x):
-            raise _TiredError(x)
-        return values(x)[0]
-
-    equalities = 1 + np.flatnonzero(is_equality)
-    if len(equalities):  # SLSQP cannot take equalities that depend on each other.
-        generic = np.random.default_rng(0).normal(start, 0.1)
-        equalities = equalities[independent(slopes(generic)[equalities].T)]
-    constraints = [
-        {"type": kind, "fun": lambda x, k=rows: values(x)[k], "jac": lambda x, k=rows: slopes(x)[k]}
-        for kind, rows in (("eq", equalities), ("ineq", 1 + np.flatnonzero(~is_equality)))
-        if len(rows)
-    ]
-    with warnings.catch_warnings(), one_blas_thread():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")  # SciPy 1.13 says it of rounding
-        try:
-            options = {"maxiter": 100 + 5 * len(start), "ftol": 1e-14}
-            return minimize(
-                objective,
-                start,
-                jac=lambda x: slopes(x)[0],
-                method="SLSQP",
-                bounds=bounds.T,
-                constraints=constraints,
-                options=options,
-            ).x.clip(*bounds)
-        except _TiredError as tired:
-            return tired.args[0].clip(*bounds)
-
-
 class _TiredError(Exception):
     """Ends a descent that takes too long. It carries the last point."""
 
 
 def _remembering(function: Function) -> Function:
-    """SLSQP asks three times at each point: for the objective, the equalities and the inequalities."""
     at = lru_cache(maxsize=1)(lambda key: function(np.frombuffer(key)))
     return lambda x: at(x.tobytes())

@@ -5,20 +5,23 @@ Values are midpoints of balls, whose precision grows where terms cancel and whos
 
 import math
 import random
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from exactbounds.algebra.rationals import decimal_exponent, exactly
+from exactbounds.algebra.rationals import exactly
 from exactbounds.checker.enclosure import side
 from exactbounds.expressions.balls import ball
 from exactbounds.expressions.facts import Comparison, Either, Fact, Whole, free_variables, polynomials_in
-from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.model import FIRST_BITS, Extent, Point
+from exactbounds.expressions.meaning import applied
+from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
+from exactbounds.points.descent import descended
+from exactbounds.points.model import FIRST_BITS, CriticalPoint, Extent, NonlinearProgram, Point
 from exactbounds.precision import working_precision
 
-_GOOD_BITS = 40
+_GOOD_BITS, _GUARD_BITS = 40, 32
 _LARGEST, _SMALLEST = arb((1, 4_000)), arb((1, -100_000))
 _SIMPLE = 0, 1, -1, 2, 0.5, -2, 3, -0.5
 
@@ -28,12 +31,6 @@ def number(value: arb) -> fmpq | None:
     if not abs(value) < _LARGEST:
         return None
     return fmpq() if abs(value.mid()) < _SMALLEST else exactly(value)
-
-
-def rounded(x: fmpq, step: fmpq) -> fmpq:
-    """A decimal that differs by less than the step."""
-    unit = fmpq(10) ** decimal_exponent(step)
-    return (x / unit).round() * unit
 
 
 def balls_at(point: Mapping[str, fmpq | arb]) -> dict[str, arb]:
@@ -95,6 +92,7 @@ class Landscape(Extent):
         moving = (name for name, (lo, hi) in self.ends.items() if lo is None or lo != hi)
         self.continuous = [name for name in moving if name not in self.integers]
         """The variables that are neither fixed nor whole."""
+        self._program = cache(partial(NonlinearProgram, self))
         self.cost = cost_of(polynomials_in(*self.constraints))
 
     def _narrow(self, name: str, constant: Polynomial, which: Sequence[int]) -> None:
@@ -163,3 +161,55 @@ class Landscape(Extent):
         else:
             x = anchor + inward * self.unit(name, anchor) * exactly((10**decades + 1) ** share - 1)
         return self.admissible(name, x)
+
+    def promising(self, objective: Polynomial, turn: int, count: int) -> Iterator[Point]:
+        """Starts for descent: the best samples that lie apart, and in turn with them samples as they come."""
+        samples = self.samples(count, turn)
+
+        def rank(point: Point) -> tuple[float, float]:
+            value = self.value(objective, point)
+            return math.inf if math.isnan(value) else self.shortfall(self.constraints, point), value
+
+        def is_apart(a: Point, b: Point) -> bool:
+            return any(abs(x - b[name]) * 16 > self.unit(name, x) for name, x in a.items())
+
+        taken: list[Point] = []
+        for best, other in zip(sorted(samples, key=rank), samples, strict=True):
+            for point in (best, other) if turn else (best,):
+                if all(is_apart(point, earlier) for earlier in taken):
+                    taken.append(point)
+                    yield point
+
+    def local_minimum(self, objective: Polynomial, start: Point) -> CriticalPoint | None:
+        """None if the search does not reach the set. Integers are rounded on the way."""
+        moving = [name for name, (lo, hi) in self.ends.items() if lo is None or lo != hi]
+        bits = resolved(objective, start, FIRST_BITS, 4 * FIRST_BITS)[1] + _GUARD_BITS
+        found = descended(self.smooth_about(objective, start), start, moving, bits)
+        if self.integers:
+            point = {name: self.admissible(name, x) for name, x in (found.point if found else start).items()}
+            found = descended(self.smooth_about(objective, point), point, self.continuous, bits)
+        return found
+
+    def smooth_about(self, objective: Polynomial, point: Point) -> NonlinearProgram:
+        """With the alternative of each disjunction and the branch of each abs or max that suit the point."""
+        chosen = self.comparisons(self.constraints, point)
+        branches: dict[Comparison, None] = {}
+        objective, *sides = (
+            _smooth(p, point, branches) for p in (objective, *(g.polynomial for g in chosen))
+        )
+        constraints = (Comparison(p, g.relation) for p, g in zip(sides, chosen, strict=True))
+        return self._program(objective, (*constraints, *branches))
+
+
+def _smooth(p: Polynomial, point: Point, branches: dict[Comparison, None]) -> Polynomial:
+    """With each abs and max replaced by its branch at the point. The branches' conditions are noted."""
+    images: dict[Unknown, Polynomial] = {}
+    for value in p.named_values():
+        arguments = [q.composed(images) for q in value.arguments]
+        if value.function in ("abs", "max"):
+            a, b = arguments if value.function == "max" else (arguments[0], -arguments[0])
+            images[value], other = (b, a) if resolved(a - b, point, FIRST_BITS, 0)[0] < 0 else (a, b)
+            branches[Comparison(images[value] - other)] = None
+        elif tuple(arguments) != value.arguments:
+            images[value] = applied(value.function, *arguments)
+    return p.composed(images)

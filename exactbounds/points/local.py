@@ -7,7 +7,7 @@ from flint import fmpq
 
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.monomials import Monomials
-from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of, power_of_two
+from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two
 from exactbounds.checker.witness import Witness
 from exactbounds.domains.domain import Domain, Limits, clipped
 from exactbounds.points.descent import descended
@@ -16,7 +16,7 @@ from exactbounds.points.incumbent import Incumbent
 from exactbounds.points.model import CriticalPoint, Extent, NonlinearProgram
 from exactbounds.points.newton import refined
 from exactbounds.points.repair import witnesses
-from exactbounds.points.rounding import recognised, simple_points
+from exactbounds.points.rounding import recognised, rounded, simple_points
 from exactbounds.sos.scaling import ScaledProblem, frame_of
 
 _RADII = (1.0, 3.0, 1.0, 30.0, 0.1, 3.0, 0.005)  # Within which the starts are drawn, in turn.
@@ -137,13 +137,11 @@ class SetDescent:
 
         def short(x: fmpq, scale: fmpq) -> fmpq:
             """The fraction that x seems to be, or else as many decimals as a proof will need."""
-            unit = fmpq(10) ** (
-                decimal_exponent(scale * min(self._tolerance / local.size, 1)) - _SPARE_DIGITS
-            )
-            return (x / unit).round() * unit if (near := recognised(x, bits)) is None else near
+            step = scale * min(self._tolerance / local.size, 1) / 10**_SPARE_DIGITS
+            return rounded(x, step) if (near := recognised(x, bits)) is None else near
 
         pairs = zip(found.active, found.multipliers, strict=True)
         weights = {k - len(local.sizes): short(m, local.size / local.sizes[k]) for k, m in pairs}
         triples = zip(point, local.frame.scale, self.incumbent.ranges, strict=True)
-        rounded = tuple(x if x in ends else short(x, scale) for x, scale, ends in triples)
-        self.stationary = witness.point if self.incumbent.is_sharp else rounded, weights
+        centre = tuple(x if x in ends else short(x, scale) for x, scale, ends in triples)
+        self.stationary = witness.point if self.incumbent.is_sharp else centre, weights

@@ -15,10 +15,10 @@ from exactbounds.expressions.balls import ball, sign_of_ball
 from exactbounds.expressions.facts import Comparison, Either, Fact
 from exactbounds.expressions.meaning import PI, applied, substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import FIRST_BITS, Landscape, number, rounded
-from exactbounds.points.model import CriticalPoint
+from exactbounds.points.landscape import Landscape, number
+from exactbounds.points.model import FIRST_BITS, CriticalPoint
 from exactbounds.points.newton import projected
-from exactbounds.points.rounding import simplified
+from exactbounds.points.rounding import rounded, simplified
 from exactbounds.precision import working_precision
 
 Constants = Mapping[str, Polynomial]

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 from exactbounds.algebra.floats import independent, nonnegative_fit
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
-from exactbounds.algebra.rationals import decimal_exponent, exactly, exponent_of
+from exactbounds.algebra.rationals import exactly, exponent_of, round_down
 from exactbounds.algebra.sparse import Index, Terms, dense_index, total_degree
 from exactbounds.checker.witness import Witness
 from exactbounds.expressions.polynomials import ring
@@ -19,7 +19,7 @@ from exactbounds.points.evaluation import as_balls
 from exactbounds.points.exact import on_quadric
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.points.newton import projected
-from exactbounds.points.rounding import decimal_points
+from exactbounds.points.rounding import decimal_points, rounded
 from exactbounds.precision import working_precision
 
 Repair = Callable[[Point], Point]
@@ -154,16 +154,11 @@ def _boxes(near: CriticalPoint, equalities: Sequence[int], depth: fmpq, bits: in
     """As many coordinates move in them as there are independent equalities."""
     extent, point = near.program.extent, dict(near.point)
     moving = [near.free[k] for k in independent(_normals(near, equalities, bits))] if equalities else []
-    scales = {
-        name: fmpq(10) ** decimal_exponent(depth * extent.unit(name, point[name])) for name in near.free
-    }
     for spare in _SPARE_DIGITS if moving else ():
-        units = {name: scale / 100**spare for name, scale in scales.items()}
-        centre = point | {name: (point[name] / unit).round() * unit for name, unit in units.items()}
-        radii = {name: scales[name] / 10**spare for name in moving}
-        yield Witness(
-            tuple(centre[x] for x in extent.names), tuple(radii.get(x, fmpq()) for x in extent.names)
-        )
+        steps = {name: depth * extent.unit(name, point[name]) / 10**spare for name in near.free}
+        centre = point | {name: rounded(point[name], step / 10**spare) for name, step in steps.items()}
+        radii = (round_down(steps[name], 1) if name in moving else fmpq() for name in extent.names)
+        yield Witness(tuple(centre[name] for name in extent.names), tuple(radii))
 
 
 def _repairs(equations: list[fmpq_mpoly], jacobian: np.ndarray, free: list[int]) -> list[Repair] | None:

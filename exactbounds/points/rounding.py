@@ -16,6 +16,12 @@ def simplified(x: fmpq, denominator: int) -> fmpq:
     return rational(fraction(x).limit_denominator(denominator))
 
 
+def rounded(x: fmpq, step: fmpq) -> fmpq:
+    """A decimal that differs by less than the step."""
+    unit = fmpq(10) ** decimal_exponent(step)
+    return (x / unit).round() * unit
+
+
 def recognised(x: fmpq, bits: int) -> fmpq | None:
     """The fraction that x seems to be, if any, for an x that is accurate to so many bits."""
     near = simplified(x, 2 ** (bits // 3))

@@ -29,10 +29,10 @@ from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.limits import time_budget
 from exactbounds.points.contacts import relative
-from exactbounds.points.landscape import Landscape, Point, rounded
+from exactbounds.points.landscape import Landscape
+from exactbounds.points.model import Point
 from exactbounds.points.newton import refined
-from exactbounds.points.rounding import simplified
-from exactbounds.points.stationary import local_minimum
+from exactbounds.points.rounding import rounded, simplified
 from exactbounds.search.extrema import Extremum
 from exactbounds.search.incumbents import LocalMinima
 from exactbounds.search.lemmas.context import Context, proof_of
@@ -157,7 +157,7 @@ def _algebraic_minimiser(f: Polynomial, facts: Sequence[Fact], start: Point) -> 
     for _ in range(len(start) + 1 if len(start) <= _MOST_VARIABLES else 0):
         landscape = Landscape(facts, start, 4 * BITS)
         yield 10 * len(start) ** 2
-        if (found := local_minimum(landscape, f, start)) is None:
+        if (found := landscape.local_minimum(f, start)) is None:
             return None
         start = refined(found, 4 * BITS).point
         if not (loose := [name for name, x in start.items() if not minimal_polynomial(x)]):

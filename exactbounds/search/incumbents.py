@@ -16,13 +16,13 @@ from exactbounds.checker.tiny_box import check_example_near
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial
+from exactbounds.points.contacts import Contacts
 from exactbounds.points.descent import descended
 from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, number, resolved
 from exactbounds.points.model import CriticalPoint
 from exactbounds.points.newton import projected, refined
 from exactbounds.points.proposals import examples_near
 from exactbounds.points.repair import witnesses
-from exactbounds.points.stationary import local_minimum, promising, smooth_about, valleys
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.examples import completed
@@ -31,6 +31,7 @@ from exactbounds.search.schedule import Steps
 _SAMPLES = 40
 _STARTS = 4
 _MOST_PROPOSALS = 8
+_MOST_VALLEYS, _NEAR_AN_END = 40, fmpq(1, 10**8)
 
 
 class Attained(NamedTuple):
@@ -69,17 +70,27 @@ class LocalMinima:
         """Some local minimisers, the lowest first."""
         yield _SAMPLES * self.cost
         turn = next(self.turns)
-        found: list[CriticalPoint | None] = [] if turn else [*valleys(self.landscape, self.f)]
-        for start in () if found else islice(promising(self.landscape, self.f, turn, _SAMPLES), _STARTS):
+        found, starts = [], [] if turn else self._deepest_valley()
+        for start in starts or islice(self.landscape.promising(self.f, turn, _SAMPLES), _STARTS):
             found.append((yield from self.descend(start)))
         known = [
             (value, k) for k, each in enumerate(found) if each and (value := self.estimate(each)) is not None
         ]
         return [each for _, k in sorted(known) if (each := found[k])]
 
+    def _deepest_valley(self) -> list[Point]:
+        """On an interval. The error of a good approximation has many of nearly the same depth."""
+        landscape = self.landscape
+        if len(names := landscape.names) != 1 or landscape.integers or None in landscape.range(names[0]):
+            return []
+        degree = max(p.degree for p in (self.f, *(q for u in self.f.named_values() for q in u.arguments)))
+        search = Contacts(names, landscape.facts, min(degree, _MOST_VALLEYS), _NEAR_AN_END, 2 * FIRST_BITS)
+        valleys = search.minima(self.f, _ZERO) if search.is_interval else []
+        return sorted(valleys, key=lambda point: landscape.value(self.f, point))[:1]
+
     def descend(self, start: Point) -> Steps[CriticalPoint]:
         yield 2 + 30 * self.cost * len(start)
-        return local_minimum(self.landscape, self.f, start)
+        return self.landscape.local_minimum(self.f, start)
 
     def estimate(self, found: CriticalPoint, bits: int = FIRST_BITS) -> fmpq | None:
         """The value there, or else very close by, since f may have no value at the end of a range."""
@@ -109,7 +120,7 @@ class LocalMinima:
         landscape = self.landscape
         yield 1 + self.cost * len(point)
         point = {x: landscape.admissible(x, point.get(x, fmpq())) for x in landscape.names}
-        program = smooth_about(landscape, self.f, point)
+        program = landscape.smooth_about(self.f, point)
         if not (found := descended(program, point, landscape.continuous, FIRST_BITS, rounds=0)):
             return None
         bits = bits_for(self.estimate(found) or fmpq(), tolerance)

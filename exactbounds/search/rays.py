@@ -9,8 +9,10 @@ from exactbounds.checker.optimisation import Ray
 from exactbounds.errors import InputError
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import FIRST_BITS, Point, resolved, rounded
+from exactbounds.points.landscape import resolved
+from exactbounds.points.model import FIRST_BITS, Point
 from exactbounds.points.proposals import may_hold, simple_constant
+from exactbounds.points.rounding import rounded
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas.context import Context, derive_each
 from exactbounds.search.schedule import Steps, within

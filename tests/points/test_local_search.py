@@ -17,7 +17,6 @@ from exactbounds.points.landscape import Landscape
 from exactbounds.points.model import Extent, NonlinearProgram
 from exactbounds.points.newton import polished, refined
 from exactbounds.points.repair import witnesses
-from exactbounds.points.stationary import local_minimum
 from exactbounds.precision import working_precision
 from exactbounds.problems.intake import as_problem
 
@@ -70,7 +69,7 @@ def test_descent_and_newton_reach_any_precision_on_a_quartic_ball(n, is_sparse):
 
 def test_descent_sees_through_cancellation():
     landscape = Landscape(facts_of(read_claim("0 <= x <= 1")))
-    found = local_minimum(landscape, formula("10^25 + exp(x) - 2*x"), {"x": fmpq(1, 10)})
+    found = landscape.local_minimum(formula("10^25 + exp(x) - 2*x"), {"x": fmpq(1, 10)})
     with working_precision(300):
         assert abs(refined(found, 300).point["x"] - arb(2).log()) < 1e-70
 

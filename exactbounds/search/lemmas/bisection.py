@@ -14,10 +14,10 @@ from exactbounds.checker.taylor_forms import Box, balls_of
 from exactbounds.expressions.balls import ball
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.points.landscape import FIRST_BITS, Landscape, Point, blurred, number, resolved, rounded
-from exactbounds.points.model import CriticalPoint
+from exactbounds.points.landscape import Landscape, blurred, number, resolved
+from exactbounds.points.model import FIRST_BITS, CriticalPoint, Point
 from exactbounds.points.newton import sharpened
-from exactbounds.points.stationary import local_minimum
+from exactbounds.points.rounding import rounded
 from exactbounds.precision import working_precision
 from exactbounds.search.lemmas import leaves
 from exactbounds.search.lemmas.leaves import Peak
@@ -233,7 +233,7 @@ class Bisection:
         yield 2 + 30 * self.cost * len(part.box)
         start = {name: self.landscape.admissible(name, fmpq()) for name in part.box}
         start |= {name: _middle(*ends) for name, ends in self._ranges(part).items()}
-        found = None if goal.relation == "=" else local_minimum(self.landscape, -goal.polynomial, start)
+        found = None if goal.relation == "=" else self.landscape.local_minimum(-goal.polynomial, start)
         if found is None:
             return None
         found, value, bits = sharpened(found, self.most_bits)

@@ -13,7 +13,8 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.enclosure import BoxLeaf, Cut, Enclosures, closes, side
 from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, Variable
-from exactbounds.points.landscape import Landscape, rounded
+from exactbounds.points.landscape import Landscape
+from exactbounds.points.rounding import rounded
 from exactbounds.search.lemmas.bisection import Bisection, Obstacle
 from exactbounds.search.lemmas.cases import in_cases, on_pieces, on_sign, pieces
 from exactbounds.search.lemmas.context import Context, Outcome, linked, refute

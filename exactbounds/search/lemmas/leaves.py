@@ -25,8 +25,9 @@ from exactbounds.expressions.balls import ball, series
 from exactbounds.expressions.facts import Comparison
 from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.points.evaluation import NumericalModel, as_balls
-from exactbounds.points.landscape import Point, balls_at, number, resolved, rounded
-from exactbounds.points.model import CriticalPoint
+from exactbounds.points.landscape import balls_at, number, resolved
+from exactbounds.points.model import CriticalPoint, Point
+from exactbounds.points.rounding import rounded
 from exactbounds.precision import working_precision
 
 Weights = tuple[tuple[int, Polynomial], ...]

@@ -21,7 +21,7 @@ from exactbounds.checker.identity import local_names
 from exactbounds.domains.domain import Constraint
 from exactbounds.expressions.facts import ABSURD, Comparison
 from exactbounds.expressions.polynomials import Polynomial, Unknown, unknowns_of
-from exactbounds.points.landscape import rounded
+from exactbounds.points.rounding import rounded
 from exactbounds.search.lemmas.context import Context, Outcome, proof_of
 from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.lemmas.simplifying import without_denominators

@@ -12,7 +12,6 @@ from exactbounds.points.landscape import FIRST_BITS, Landscape
 from exactbounds.points.model import CriticalPoint
 from exactbounds.points.newton import sharpened
 from exactbounds.points.proposals import examples_near
-from exactbounds.points.stationary import local_minimum, promising
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome
 from exactbounds.search.lemmas.examples import completed, root_name
 from exactbounds.search.schedule import Steps
@@ -34,13 +33,13 @@ def by_sampling(context: Context) -> Steps[Outcome]:
     objective = -goal.polynomial if goal else Polynomial.of(0)
     for turn in range(_TURNS):
         yield _SAMPLES * (whole.cost + 0.03 * len(whole.names))
-        for start in islice(promising(landscape, objective, turn, _SAMPLES), _STARTS):
+        for start in islice(landscape.promising(objective, turn, _SAMPLES), _STARTS):
             if whole.shortfall(whole.constraints, start) == 0:
                 here = CriticalPoint(start)
                 if example := (yield from example_near(here, context, FIRST_BITS)):
                     return example
             yield 2 + 30 * whole.cost * len(whole.names)
-            if found := local_minimum(landscape, objective, start):
+            if found := landscape.local_minimum(objective, start):
                 found, value, bits = sharpened(found, landscape.most_bits)
                 if not value > 0 and (
                     example := (yield from example_near(found, context, bits * (value < 0)))

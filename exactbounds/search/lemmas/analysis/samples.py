@@ -43,12 +43,6 @@ def sign_at(p: Polynomial, point: Point) -> int | None:
     return (sign_of_ball(value) or 0) if value.is_finite() else None
 
 
-def approximately(p: Polynomial, point: Point) -> float:
-    with working_precision(_BITS):
-        value = ball(p, point)
-    return float(value) if value.is_finite() else math.nan
-
-
 class Sampler:
     def __init__(self, facts: Sequence[Comparison], variables: Sequence[str]) -> None:
         self.facts, self.variables = [fact for fact in facts if fact.relation != "="], variables

@@ -9,7 +9,8 @@ from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import ABSURD, Comparison, Either
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.points.landscape import resolved, rounded
+from exactbounds.points.landscape import resolved
+from exactbounds.points.rounding import rounded
 from exactbounds.search.lemmas.constants import constant_fact
 from exactbounds.search.lemmas.moves import side
 from exactbounds.search.lemmas.number_fields import combination

@@ -12,9 +12,9 @@ from exactbounds.errors import LimitError
 from exactbounds.expressions.facts import ABSURD, Comparison, Universal, with_terms
 from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial
-from exactbounds.points.landscape import FIRST_BITS, Point, rounded
+from exactbounds.points.model import FIRST_BITS, Point
 from exactbounds.points.proposals import eliminated
-from exactbounds.points.rounding import simple_points
+from exactbounds.points.rounding import rounded, simple_points
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context, derive_each, proof_of
 from exactbounds.search.lemmas.examples import completed, fails_at

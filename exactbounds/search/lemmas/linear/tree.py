@@ -17,7 +17,6 @@ from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.points.descent import descended
 from exactbounds.points.evaluation import NumericalModel, as_floats
 from exactbounds.points.landscape import Landscape
-from exactbounds.points.stationary import smooth_about
 from exactbounds.search.lemmas.cases import on_sign
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.linear.columns import Affine
@@ -219,7 +218,7 @@ class Tree:
             x: landscape.admissible(x, exactly(start[places[x]] if x in places else 0))
             for x in landscape.names
         }
-        if not (found := descended(smooth_about(landscape, self.f, guess), guess, landscape.continuous)):
+        if not (found := descended(landscape.smooth_about(self.f, guess), guess, landscape.continuous)):
             return None
         values = self.model(as_floats(list(found.point.values())))
         return values.tolist() if np.isfinite(values).all() else None
