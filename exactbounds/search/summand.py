@@ -155,6 +155,7 @@ class SummandSearch:
             descent.offer(self._starts.pop()) if self._starts else descent.descend()
             if (self.incumbent.upper, descent.stationary) != before:
                 self._on_set = descent
+                yield sum(math.prod(k + 1 for _, k in index) for index in self._whole.goal.p.terms) / 500
                 self._whole.node.improve(self._by_lagrange(self._whole))
 
     def _by_lagrange(self, cell: Cell) -> Floor | None:

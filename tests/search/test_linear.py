@@ -16,6 +16,7 @@ from exactbounds.checker.tiny_box import check_example_near
 from exactbounds.expressions.facts import ABSURD, facts_of
 from exactbounds.expressions.polynomials import Polynomial
 from exactbounds.expressions.strict import read_claim
+from exactbounds.search.lemmas.linear import relaxation
 from exactbounds.search.lemmas.linear.curves import profile_of
 from exactbounds.search.lemmas.linear.strategy import by_linear_relaxations
 from exactbounds.search.lemmas.plan import context_of
@@ -111,3 +112,26 @@ def test_an_equation_that_a_fixed_coordinate_empties_is_no_obstacle():
     check(0)
     with pytest.raises(Flaw):
         check(fmpq(1, 10**30))
+
+
+def test_a_geometric_program_needs_its_logarithms(monkeypatch):
+    """By the inequality of the means, a cyclic sum of five quotients is at least 5."""
+    given, denial = [f"1 <= {x} <= 100" for x in "abcdf"], "a/b + b/c + c/d + d/f + f/a < 4.999"
+    assert not isinstance(proof := outcome(given, denial, effort=150), Example) and proof
+    assert isinstance(outcome(given, denial.replace("4.999", "5.001")), Example)
+    monkeypatch.setattr(relaxation, "logarithmic_equations", lambda *_: ())
+    assert outcome(given, denial, effort=300) is None
+
+
+def test_typed_squares_stay_squares(tmp_path):
+    """Beale's function is 0 at (3, 1/2). On whole points, enumeration gives the minimum."""
+    squares = "sqr(1.5 - i*(1 - j)) + sqr(2.25 - i*(1 - sqr(j))) + sqr(2.625 - i*(1 - power(j, 3)))"
+    (path := tmp_path / "beale.gms").write_text(
+        f"Variables z; Integer Variables i, j; Equations cost; cost.. -({squares}) + z =E= 0;\n"
+        "i.up = 200; j.up = 200; Model m /all/; Solve m using MINLP minimizing z;"
+    )
+    pairs = itertools.product(range(201), repeat=2)
+    least = min(sum((c - i * (1 - j**k)) ** 2 for k, c in enumerate((1.5, 2.25, 2.625), 1)) for i, j in pairs)
+    result = exactbounds.minimum(problem := exactbounds.read_problem(path), max_nodes=300)
+    assert result.closed and result.enclosure[0] <= least <= result.enclosure[1]
+    assert str(problem).startswith("minimize (i*j - i + 1.5)^2 + ")

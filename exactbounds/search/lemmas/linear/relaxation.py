@@ -15,6 +15,7 @@ from exactbounds.search.lemmas.constants import constant_fact
 from exactbounds.search.lemmas.context import Context
 from exactbounds.search.lemmas.linear.columns import Affine, Bilinear, Columns, Combination, Graph
 from exactbounds.search.lemmas.linear.envelopes import LARGEST, touching, true_value
+from exactbounds.search.lemmas.linear.logarithms import logarithmic_equations
 from exactbounds.search.lemmas.linear.program import LinearProgram
 from exactbounds.search.lemmas.linear.propagation import Ranges
 from exactbounds.search.lemmas.linear.rows import ColumnBound, Row, Support, decimal
@@ -53,6 +54,8 @@ class LinearRelaxation:
         retired = (line for line in context.retired if relation(line) and side(line).degree == 1)
         self.lines = [*context.comparisons, *retired]
         for line in self.lines:
+            self._state(line)
+        for line in logarithmic_equations([f, *map(side, self.lines)], context):
             self._state(line)
         values = dict.fromkeys([*context.values, *f.named_values()])
         for line in (line for value in values for line in context.signs.laws_about(value)):
