@@ -152,13 +152,6 @@ class Interior:
 
     @cached_property
     def exact_dual(self) -> ExactDual | None:
-        """If need be, from the y that shows the idle cone to be trivial."""
-        if point := round_dual(self.exact, fixed_point(self.dual, 64), 64):
-            return point
-        *dual, cost, _ = Centre(idle_cone(self.program)).solution.dual
-        if not cost < -1e-100:
-            return None
-        self.dual = np.array(dual) / -cost
         return round_dual(self.exact, fixed_point(self.dual, 64), 64)
 
     def secure(self, both: bool) -> bool:

@@ -34,13 +34,38 @@ from exactbounds.sdp.rounding import (
 from exactbounds.sdp.solve import solve_in, solve_precisely
 
 _MOST_WORK_ON_FACE = 500_000  # Entries times equations.
+_MOST_REDUCTIONS = 5
+_SHARE_BITS = 40, 33, 26, 22, 19, 16, 13, 10, 7, 4, 1  # Tried in turn for a solution in float64.
 
 Progress = Callable[[float], None]
 Width = Callable[[fmpq], fmpq]
 """The width that is wanted of an enclosure, as a function of the value."""
 
 
-class ValueEnclosure:
+class _Bracket:
+    """The best exact points of a program. The primal one bounds its value above, and the dual one below."""
+
+    width: Width
+    primal: ExactPrimal | None = None
+    dual: ExactDual | None = None
+
+    @property
+    def floor(self) -> fmpq | None:
+        return self.dual and self.dual.value
+
+    @property
+    def is_narrow(self) -> bool:
+        floor = self.floor
+        return bool(self.primal and floor is not None and self.primal.value - floor <= self.width(floor))
+
+    def _keep(self, primal: ExactPrimal | None = None, dual: ExactDual | None = None) -> None:
+        if primal and not (self.primal and self.primal.value <= primal.value):
+            self.primal = primal
+        if dual and not (self.dual and self.dual.value >= dual.value):
+            self.dual = dual
+
+
+class ValueEnclosure(_Bracket):
     """The best exact points found so far, and the means to find better ones.
 
     `solution` is the last approximate solution. Its status says if there seems to be no value at all.
@@ -58,8 +83,6 @@ class ValueEnclosure:
     ) -> None:
         self.program, self.width, self.both = program, width, both
         self.zero, self.progress = fmpq(zero), progress
-        self.primal: ExactPrimal | None = None
-        self.dual: ExactDual | None = None
         self.space = FloatSpace(Layout(program, pack=True))
         self.solution = solve_in(self.space, 1e-10, self._report)
         self._first = self.solution
@@ -80,14 +103,13 @@ class ValueEnclosure:
         return self.solution.status not in ("infeasible", "unbounded")
 
     @property
-    def is_narrow(self) -> bool:
-        floor = (self.dual and self.dual.value) if self.both else self._floor
-        return bool(self.primal and floor is not None and self.primal.value - floor <= self.width(floor))
+    def floor(self) -> fmpq | None:
+        return super().floor if self.both else self._floor
 
-    def narrow(self, precisely: bool = True) -> None:
-        methods = self.on_face, self.by_newton, self.in_float64, *[self.in_higher_precision] * precisely
+    def narrow(self) -> None:
+        """By the methods that start from the solution in float64."""
         with one_blas_thread():
-            for method in methods:
+            for method in (self.on_face, self.by_newton, self.in_float64):
                 if not self.is_narrow:
                     method()
 
@@ -166,7 +188,7 @@ class ValueEnclosure:
             tip.factors.append(fixed_point((vectors * np.sqrt(values.clip(0)))[:, ::-1], 64))
         if self._floor is None and self.solution.error < 1e-5:
             self._floor = self._value_at(tip.dual, 64)
-        for share_bits in (40, 33, 26, 22, 19, 16, 13, 10, 7, 4, 1):
+        for share_bits in _SHARE_BITS:
             if self.primal and (self.dual or not self.both):
                 return
             self._mix(tip, share_bits, only_missing=True)
@@ -192,19 +214,16 @@ class ValueEnclosure:
         digits = math.ceil(-math.log10(min(solution.error, 1e-9))) if solution.error else digits
         value = self._value_at(fixed_point(solution.dual, bits := 7 * digits), bits)
         if self.has_value:
-            self._round_precise(digits, start)
+            self._round_precise(digits + start)
             self._on_precise_face((fixed_point(x, bits) for x in solution.blocks), bits, value)
 
-    def _round_precise(self, digits: int, start: int) -> None:
-        for bits in (4 * (digits + start) + 64, 8 * (digits + start) + 64):
+    def _round_precise(self, digits: int) -> None:
+        for bits in (4 * digits + 64, 8 * digits + 64):
             dual = fixed_point(self.solution.dual, bits)
             inner = inner_point(self.solution.blocks, self.solution.free, bits)
             self._definite = round_dual(self.exact, dual, bits) if self.both else None
             self._keep(inner and round_primal(self.exact, inner), self._definite)
             self._floor = self._value_at(dual, bits)
-            if inner and not self.is_narrow and self.interior.secure(self.both):
-                tip = Factored(bits, inner.factors, inner.free >> bits, dual)
-                self._mix(tip, self._share_bits(self._floor))
             if self.is_narrow:
                 return
 
@@ -228,9 +247,6 @@ class ValueEnclosure:
             dual = round_dual(self.exact, tip.dual + (inner - tip.dual >> share_bits), tip.bits)
         self._keep(primal, dual)
 
-    def _keep(self, primal: ExactPrimal | None, dual: ExactDual | None) -> None:
-        self.primal, self.dual = better(self.primal, primal, self.dual, dual)
-
     @property
     def _estimate(self) -> fmpq:
         value, doubt = exactly(self.solution.dual_value), exactly(100 * self.solution.error * self._scale)
@@ -248,23 +264,8 @@ def _left_inverse(basis: np.ndarray) -> np.ndarray:
     return lapack.dgels(basis, np.eye(len(basis)))[1][: basis.shape[1]] if basis.size else basis.T
 
 
-def better(
-    primal: ExactPrimal | None,
-    other_primal: ExactPrimal | None,
-    dual: ExactDual | None,
-    other_dual: ExactDual | None,
-) -> tuple[ExactPrimal | None, ExactDual | None]:
-    return (
-        min(filter(None, (primal, other_primal)), key=lambda point: point.value, default=None),
-        max(filter(None, (dual, other_dual)), key=lambda point: point.value, default=None),
-    )
-
-
-_MOST_REDUCTIONS = 5
-
-
-class Ends:
-    """The best exact points of a program. The primal one bounds its value above, and the dual one below."""
+class Ends(_Bracket):
+    """A `ValueEnclosure` of the pruned program, and of its reductions to faces."""
 
     def __init__(
         self,
@@ -277,18 +278,10 @@ class Ends:
     ) -> None:
         self.with_dual = with_dual
         self.program, self.width, self.depth, self.pruning = program, width, depth, Pruning(program)
-        self.primal: ExactPrimal | None = None
-        self.dual: ExactDual | None = None
         with one_blas_thread():
             self.enclosure = ValueEnclosure(self.pruning.program, width, zero=zero, progress=progress)
-            self.enclosure.narrow(precisely=False)
+            self.enclosure.narrow()
         self._collect()
-
-    @property
-    def is_narrow(self) -> bool:
-        return bool(
-            self.primal and self.dual and self.primal.value - self.dual.value <= self.width(self.dual.value)
-        )
 
     def work_harder(self, primal: bool = True, dual: bool = True) -> None:
         """Reduces each of these sides to a face if it has no point yet, and then raises the precision."""
@@ -300,17 +293,15 @@ class Ends:
             for face in faces_of(primal_cone(pruned)):
                 if sum(basis.shape[1] for basis in face) < sum(pruned.sizes):
                     smaller = self._deeper(restricted(pruned, face), primal=True)
-                    self._keep(smaller.primal and self.pruning.primal(lifted(smaller.primal, face)), None)
+                    self._keep(smaller.primal and self.pruning.primal(lifted(smaller.primal, face)))
                     if smaller.primal:
                         break
         if dual and may_reduce and not self.is_narrow and not enclosure.interior.exact_dual:
             for face in faces_of(idle_cone(self.program)):
-                if any(basis.size for basis in face):
-                    self._keep(
-                        None, found := self._deeper(with_kernel(self.program, face), primal=False).dual
-                    )
-                    if found:
-                        break
+                is_proper = any(basis.size for basis in face)
+                if is_proper and (found := self._deeper(with_kernel(self.program, face), primal=False).dual):
+                    self._keep(dual=found)
+                    break
         if not self.is_narrow:
             enclosure.in_higher_precision()
             self._collect()
@@ -322,11 +313,8 @@ class Ends:
 
     def _collect(self) -> None:
         primal, dual = self.enclosure.primal, self.enclosure.dual
-        self._keep(primal and self.pruning.primal(primal), None)
+        self._keep(primal and self.pruning.primal(primal))
         if dual and self.with_dual:
             # Only definite slacks can always take more rows.
             dual = self.enclosure.definite_dual() if self.pruning.stages else dual
-            self._keep(None, dual and self.pruning.dual(dual))
-
-    def _keep(self, primal: ExactPrimal | None, dual: ExactDual | None) -> None:
-        self.primal, self.dual = better(self.primal, primal, self.dual, dual)
+            self._keep(dual=dual and self.pruning.dual(dual))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
-from exactbounds.algebra.definite import exact_squares, fixed_point_cholesky, proves_positive_definite
+from exactbounds.algebra.definite import fixed_point_cholesky, proves_positive_definite
 from exactbounds.algebra.floats import pivot_order
 from exactbounds.algebra.rationals import exactly, exponent_of, power_of_two
 from exactbounds.sdp.program import (
@@ -142,13 +142,11 @@ def _factored_near(exact: IntegerProgram, point: np.ndarray, bits: int) -> Exact
         grams[k][j, i] = grams[k][i, j] = grams[k][i, j] + change
     squares: list[list[Square]] = []
     for gram in grams:
-        if (rows := _eliminated(gram)) is None:
+        if (rows := _eliminated(gram[::-1, ::-1])) is None:  # The last row first.
             return None
         minors = [1, *(row[i] for i, row in enumerate(rows))]
         weights = (fmpq(1, a * b * (denominator << bits)) for a, b in pairwise(minors))
-        squares.append(
-            [(w, {i: a for i, a in enumerate(row) if a}) for w, row in zip(weights, rows, strict=True)]
-        )
+        squares.append([(w, _nonzero(row[::-1])) for w, row in zip(weights, rows, strict=True)])
     return ExactPrimal(squares, correction.free, correction.value)
 
 
@@ -180,19 +178,9 @@ def round_plainly(
     if max(exact.sizes, default=0) > _MOST_ROWS_FACTORED:
         inner = inner_point(blocks, free, coarsest + 40 if is_precise else None)
         return inner and round_primal(exact, inner)
-    for bits in (coarsest + more for more in _EXTRA_BITS):
-        point = fixed_point(np.concatenate([*blocks, free], axis=None), bits)
-        if (correction := _correction(exact, _symmetric(exact, point), bits)) is None:
-            return None
-        grams = [
-            [[fmpq(a, 1 << bits) for a in row] for row in gram.tolist()] for gram in exact.split(point)[0]
-        ]
-        for k, i, j, change in correction.entries:
-            grams[k][i][j] += change
-        squares = [factored for gram in grams if (factored := exact_squares(gram)) is not None]
-        if len(squares) == len(grams):
-            return ExactPrimal(squares, correction.free, correction.value)
-    return None
+    point = np.concatenate([*((block + block.T) / 2 for block in blocks), free], axis=None)
+    choices = (coarsest + more for more in _EXTRA_BITS)
+    return next(filter(None, (_factored_near(exact, fixed_point(point, k), k) for k in choices)), None)
 
 
 def nearby_squares(solution: Solution, accuracy: fmpq) -> ExactPrimal:
@@ -204,8 +192,7 @@ def nearby_squares(solution: Solution, accuracy: fmpq) -> ExactPrimal:
     for block in solution.blocks:
         values, vectors = np.linalg.eigh(block)
         columns = (vectors * np.sqrt(values.clip(0)))[:, values > negligible / 16]
-        rows = np.rint(np.ldexp(np.linalg.qr(columns.T, mode="r"), places)).tolist() if columns.size else []
-        squares.append([(weight, {i: int(a) for i, a in enumerate(row) if a}) for row in rows])
+        squares.append(_columns(weight, fixed_point(np.linalg.qr(columns.T, mode="r").T, places)))
     free = [round(np.ldexp(u, places)) * power_of_two(-places) for u in solution.free.tolist()]
     return ExactPrimal(squares, free, fmpq(0))
 
@@ -238,14 +225,6 @@ def _correction(exact: IntegerProgram, point: np.ndarray, bits: int) -> _Correct
     return _Correction(list(entries), free, cost * unit / exact.denominator)
 
 
-def _symmetric(exact: IntegerProgram, point: np.ndarray) -> np.ndarray:
-    """Copies each block's upper triangle to its lower one, in place."""
-    for block in exact.split(point)[0]:
-        for i in range(1, len(block)):
-            block[i, :i] = block[:i, i]
-    return point
-
-
 def round_dual(exact: IntegerProgram, dual: np.ndarray, bits: int) -> ExactDual | None:
     """A y near dual * 2^-bits that has F'y = c and definite slacks, or None."""
     chosen = (exact.places >= exact.starts[-1]) & (exact.rows < len(exact.rhs))
@@ -273,7 +252,11 @@ def is_definite(matrix: np.ndarray, bits: int) -> bool:
 
 
 def _columns(weight: fmpq, factor: np.ndarray) -> list[Square]:
-    return [(weight, {i: a for i, a in enumerate(column) if a}) for column in factor.T.tolist()]
+    return [(weight, _nonzero(column)) for column in factor.T.tolist()]
+
+
+def _nonzero(vector: list[Exact]) -> dict[int, Exact]:
+    return {i: a for i, a in enumerate(vector) if a}
 
 
 def solve_sparse(

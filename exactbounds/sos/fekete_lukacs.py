@@ -23,7 +23,9 @@ from exactbounds.precision import working_precision
 from exactbounds.problems.problem import Problem
 from exactbounds.sos.fejer_riesz import (
     Modulus,
+    approximate_factor,
     dominated_moduli,
+    factor_from_zeros,
     is_dominated,
     on_circle,
     power_of_two_near,
@@ -110,9 +112,6 @@ def _completed_square(q: fmpq_poly) -> _Split | None:
 
 
 def _perturbed_factorisation(q: fmpq_poly, series: fmpq_poly, lowest: fmpq) -> _Split:
-    # NumPy loads only for the polynomials that need it.
-    from exactbounds.sos.fejer_riesz import approximate_factor, factor_from_zeros
-
     margin = power_of_two_near(q(lowest)) / 8
     h = approximate_factor(series - margin, margin / 4, start=factor_from_zeros(q, series[0], lowest))
     return [(fmpq(1), h)], series - squared_modulus(h)

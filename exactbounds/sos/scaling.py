@@ -173,12 +173,8 @@ def counterexample_outward(frame: Frame, witness: Counterexample) -> Counterexam
     return Counterexample(tuple(tuple(x.coeffs()) for x in coordinates), witness.root)
 
 
-def normalised(polynomial: Monomials) -> tuple[fmpq, Monomials]:
-    """A positive number, and the polynomial divided by it, whose largest coefficient has size 1."""
-    size = max(map(abs, polynomial.terms.values()), default=fmpq(1))
-    return size, Monomials.from_terms(
-        polynomial.variables, {i: c / size for i, c in polynomial.terms.items()}
-    )
+def _size(polynomial: Monomials) -> fmpq:
+    return max(map(abs, polynomial.terms.values()), default=fmpq(1))
 
 
 def _implied_ranges(domain: Domain) -> list[Limits]:
@@ -227,12 +223,13 @@ class ScaledProblem:
         framed = self.frame.inward(f)
         self.offset = framed.terms.get((), fmpq())
         # A power of 2 keeps the weights of the squares short.
-        self.size = power_of_two(exponent_of(normalised(framed - self.offset)[0]))
-        self.target = (framed - self.offset) / self.size
-        scaled = [normalised(self.frame.inward(h.polynomial)) for h in hypotheses]
-        self.hypotheses = [Constraint(p, h.relation) for (_, p), h in zip(scaled, hypotheses, strict=True)]
-        self.sizes = [size for size, _ in scaled]
+        self.size = power_of_two(exponent_of(_size(varying := framed - self.offset)))
+        self.target = varying / self.size
+        sides = [self.frame.inward(h.polynomial) for h in hypotheses]
+        self.sizes = list(map(_size, sides))
         """By which the hypotheses were divided."""
+        triples = zip(sides, self.sizes, hypotheses, strict=True)
+        self.hypotheses = [Constraint(p / size, h.relation) for p, size, h in triples]
 
     def pose(self, cone: Cone) -> Posed:
         """Maximises t with target - t in a cone over the scaled hypotheses."""

@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 
 import clarabel_relaxation as peer
+import numpy as np
 import pytest
 import sympy
 from reference import ROOT
@@ -195,7 +196,7 @@ def test_a_large_program_is_refused_with_its_size(n, r, method):
 
 def test_past_the_limit_on_precise_work_the_bound_is_still_proved():
     with exactbounds.override_limits(precise_equations=5):
-        result = relax("(x - 1/3)^6 + (y - x)^2")
+        result = relax(str(sympy.expand("(x - 1/3)^6 + (y - x)^2")))  # Typed squares would close it.
     assert not result.closed and check(result) and -1e-5 < result.bound <= 0 <= result.enclosure[1]
 
 
@@ -246,3 +247,17 @@ def test_slow_work_reports_its_progress():
 def test_a_quartic_that_is_moved_far_out_closes(arguments):
     result = relax("(x - 10^6)^4 - (x - 10^6)", digits=10, **arguments)
     assert result.closed and float(result) == pytest.approx(-3 / 4 ** (4 / 3), rel=1e-9)
+
+
+def test_an_inner_point_is_sought_where_the_first_iterates_give_none():
+    with exactbounds.override_limits(precise_equations=1):
+        result = relax("7*y^2 - 2*y - x - 5*x^2*y + (x^4 + y^4)/1000", **REAL)
+    assert check(result) and result.bound <= result.problem.polynomial(5946, 14142)
+
+
+def test_a_small_ellipse_far_out_needs_no_higher_precision():
+    with exactbounds.override_limits(precise_equations=1):
+        result = relax("x^2*y^4 - 3*x^2*y^2", where="25*(x - 50)^2 + (y + 25)^2 <= 1")
+    angles = np.linspace(0, 2 * np.pi, 10**5)  # f has no critical point inside.
+    on_the_rim = result.problem.polynomial.evaluate(50 + np.cos(angles) / 5, -25 + np.sin(angles))
+    assert result.closed and float(result) == pytest.approx(on_the_rim.min(), rel=1e-8)

@@ -1,5 +1,7 @@
 import math
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -78,14 +80,27 @@ def test_dependent_equations_and_free_variables():
     assert solve(program_of([block], free, [5, 11, 2, 0])).status == "infeasible"
 
 
-def test_rays():
-    assert solve(program_of([(2, [(0, 0, 0, 1), (0, 1, 1, 1)], [])], [], [-1])).status == "infeasible"
-    assert solve(program_of([(1, [(0, 0, 0, 1)], [])], [({0: 1}, 1)], [1])).status == "unbounded"
+@pytest.mark.parametrize("solver", [solve, partial(solve_precisely, digits=60)])
+def test_rays(solver):
+    assert solver(program_of([(2, [(0, 0, 0, 1), (0, 1, 1, 1)], [])], [], [-1])).status == "infeasible"
+    assert solver(program_of([(1, [(0, 0, 0, 1)], [])], [({0: 1}, 1)], [1])).status == "unbounded"
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_small_and_large_blocks_give_the_schur_complement_of_its_definition(is_sparse, monkeypatch):
+    monkeypatch.setattr(schur, "_CHUNK", 10_000)
+    program = replace(planted([20, 20, 4, 4, 2, 1, 1], 90, 0, seed=3)[0], is_sparse=is_sparse)
+    space, random = FloatSpace(layout := Layout(program, pack=True)), np.random.default_rng(0)
+    roots = [random.normal(size=(2, stack.height, stack.size, stack.size)) for stack in layout.stacks]
+    left, right = zip(*(root @ root.mT for root in roots), strict=True)
+    dy, _ = space.schur.solver(left, right, 0)(top := random.normal(size=90), np.zeros(0))
+    products = [p @ k.of(space.adjoint(dy)) @ q for k, p, q in zip(layout.stacks, left, right, strict=True)]
+    assert space.apply(np.concatenate(products, axis=None)) == pytest.approx(top)
 
 
 def test_a_deadline_that_has_passed():
     with time_budget(-1):
-        assert solve(theta_of_cycle(5)).status == "deadline"
+        assert solve(theta_of_cycle(5)).status == solve_precisely(theta_of_cycle(5), 30).status == "deadline"
 
 
 def test_higher_precision():

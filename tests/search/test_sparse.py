@@ -162,3 +162,10 @@ def test_a_typed_square_outside_the_cliques_is_not_used():
         result = relax("(x + z)^2 + (x - z)^2 + (x - y^3)^2 + (z^2 - y^3)^2", domain="real", method="sparse")
     assert result.to_dict()["cliques"] == [["x", "y"], ["y", "z"]] and result.bound <= 0
     assert check(result)
+
+
+def test_few_monomials_serve_where_one_constraint_joins_all_variables():
+    """f is convex in the squares of the variables, so they are all 1/9 at the minimum."""
+    f = " + ".join(f"x{i}^4 - x{i}^2/2" for i in range(18))
+    result = minimum(f, where=" + ".join(f"x{i}^2" for i in range(18)) + " <= 2", box=(-1, 1), max_nodes=3)
+    assert result.closed and result.enclosure[0] <= Fraction(-7, 9) <= result.enclosure[1]

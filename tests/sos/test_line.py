@@ -1,0 +1,56 @@
+"""The refutation of the line itself, which `prove` needs only where no short identity is found."""
+
+import random
+
+import pytest
+import sympy
+
+from exactbounds.checker.counterexample import check_counterexample
+from exactbounds.checker.identity import check_refutation
+from exactbounds.checker.inequality import negation
+from exactbounds.problems.hypotheses import as_implication
+from exactbounds.sos.line import as_line
+from exactbounds.sos.system import System
+
+x = sympy.Symbol("x", real=True)
+
+
+def holds(text):
+    """The verdict of the line, after the checker has accepted its evidence."""
+    (claim,), hypotheses = as_implication(text).polynomial
+    constraints = [*hypotheses, negation(claim)]
+    line = as_line(System(claim.polynomial.variables, constraints, len(hypotheses)))
+    if witness := line.witness():
+        check_counterexample(witness, constraints)
+        return False
+    check_refutation(line.refutation(), constraints)
+    return True
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("(x^2 - 2)*(x^2 + 1) > 0 for x^2 > 2", True),
+        ("(x^3 - 2)^3 >= 0 for (x^3 - 2)*(x^4 + 1) >= 0", True),
+        ("(x^3 - 2)^3 > 0 for (x^3 - 2)*(x^4 + 1) >= 0", False),
+        ("x^2 > 1 for x > 1", True),
+        ("x^3 >= 1 for x >= 1, x <= 2, x^2 > 1", True),
+        ("x^4 < 1 for x >= 0, x <= 1, x^2 < 1", True),
+        ("x^3 > 0 for x >= 0, x^2 > 0", True),
+        ("x^30 - x + 1 > 0", True),
+        ("x^3 - 3*x <= 2 for x <= 1", True),
+        ("x + y < 3.2 for x^2 = 2, y^2 = 3", True),
+        ("x + y < 3.1 for x^2 = 2, y^2 = 3", False),
+    ],
+)
+def test_zeros_that_two_conditions_share(text, verdict):
+    assert holds(text) == verdict
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_verdict_is_that_of_sympy(seed):
+    draw = random.Random(seed)
+    shared = draw.choice([x**2 - 2, x**2 - x - 1, x**2 - 1])
+    p, q = (shared ** draw.choice([1, 1, 2, 3]) * draw.choice([x**2 + 1, x + 3, 2]) for _ in range(2))
+    claim, hypothesis = (draw.choice([sympy.Ge, sympy.Gt])(side.expand(), 0) for side in (p, q))
+    assert holds(f"{claim} for {hypothesis}") == (hypothesis.as_set() - claim.as_set()).is_empty
