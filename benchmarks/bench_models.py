@@ -72,6 +72,8 @@ def our_seconds(problem: Any, optimum: float, seconds: float) -> float | None:
     result = exactbounds.minimum(problem, max_seconds=seconds)
     if not result.closed:
         return None
+    if isinstance(problem, exactbounds.Problem) and not exactbounds.check(result):  # Others come checked.
+        raise SystemExit("a certificate is invalid")
     if not math.isclose(result.enclosure[0], optimum, rel_tol=1e-4, abs_tol=1e-4):
         print(f"    the listed optimum is {optimum}, and ours {float(result.enclosure[0])}")
     return time.process_time() - start

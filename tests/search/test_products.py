@@ -5,7 +5,7 @@ import pickle
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 import sympy
@@ -49,6 +49,7 @@ def test_a_concave_program_has_its_best_vertex_exactly(seed, only_products):
         ("-2*x - 3*y - s", "x*y = 0, x + y + s = 4, x >= 0, y >= 0, s >= 0", -12),
         ("x*y - z", "z = x - y, x + y = 3, x >= 1, y >= 1, -10^8 <= z <= 10^8", 1),
         ("x*y", "x + y >= 2*10^6 + 1, 10^6 <= x <= 10^6 + 3, 10^6 <= y <= 10^6 + 5", 10**12 + 10**6),
+        ("x*y", "x + y = 1, 2*x + 2*y = 3", None),
         ("x + y", "x*y >= 1, x*y + x <= 1, 0 <= x <= 3, 0 <= y <= 3", None),
     ],
 )
@@ -56,6 +57,19 @@ def test_equalities_far_ends_and_empty_sets(f, where, least, only_products):
     result = exactbounds.minimum(f, where=where)
     assert result.enclosure == (least, least) and (result.outcome == "empty") == (least is None)
     assert exactbounds.check(result)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_two_valued_variables_against_enumeration(seed, only_products):
+    draw, monomials = random.Random(seed).randint, ["a", "b", "c", "d", "a*b", "b*c", "c*d", "a*d", "a*c"]
+    f, g = (" + ".join(f"({draw(-9, 9)})*{m}" for m in monomials) for _ in range(2))
+    points = [dict(zip("abcd", x, strict=True)) for x in product((0, 1), (0, 1), (-1, 1), (-1, 1))]
+    least = min((eval(f, x) for x in points if eval(g, x) >= 7), default=None)
+    result = exactbounds.minimum(
+        f, where=f"{g} >= 7, a^2 = a, b^2 = b, c^2 = 1, d^2 = 1", box=(-2, 2), tolerance=0.5
+    )
+    lo, hi = result.enclosure
+    assert exactbounds.check(result) and (result.outcome == "empty" if least is None else lo <= least == hi)
 
 
 def test_a_convex_problem_ends_at_its_first_descent(monkeypatch):

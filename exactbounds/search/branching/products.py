@@ -102,9 +102,11 @@ class _Relaxation:
 
     def __init__(self, cell: Cell) -> None:
         self.cell, self.goal, near = cell, cell.goal, without_far_ends(cell.box)
-        own, users = Frame.of_box(cell.frame.variables, near), cell.frame.inverse()
-        units = tuple(a * b for a, b in zip(own.scale, users.scale, strict=True))
-        self.frame = Frame(own.variables, users.point_outward(own.centre), units)
+        moves = [(fmpq(), fmpq(1))] * len(near)
+        for i, (centre, scale) in enumerate(zip(*cell.frame[1:], strict=True)):
+            if near[i] != cell.box[i]:
+                moves[i] = -centre / scale, 1 / scale  # Back to the user's coordinate.
+        self.frame = Frame(self.goal.p.variables, *zip(*moves, strict=True))
         self.f = self.frame.inward(self.goal.p).to_flint()
         absent = {k for k, end in enumerate(chain(*near)) if end is None}
         self.stated = {
@@ -117,7 +119,7 @@ class _Relaxation:
         self.ideal = Ideal(self.f.context()).extended(flat)
         self.reduced = {k: self.ideal.remainder(h) for k, h in self.stated.items()}
         self.linear, self.quadratic = (
-            [k for k, h in self.reduced.items() if h.total_degree() == degree] for degree in (1, 2)
+            [k for k, h in self.reduced.items() if h.total_degree() in degrees] for degrees in ((0, 1), (2,))
         )
 
     @property
@@ -126,6 +128,8 @@ class _Relaxation:
         return 2 + (products + len(self.quadratic)) * (0.01 + 4e-6 * monomials**2)
 
     def solution(self) -> _Solution | None:
+        if not self.ideal.remainder(self.f**0):
+            return _Solution([], None)  # The equalities contradict each other.
         singles = [(), *((k,) for k in self.linear)]
         columns = [a + b for a, b in combinations_with_replacement(singles, 2)]
         columns += [(k,) for k in self.quadratic]
