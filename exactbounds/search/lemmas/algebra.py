@@ -1,11 +1,10 @@
 """The strategy for algebra: make the facts polynomial, and hand them to the engine.
 
-The engine first gets only the facts that matter most. A point that it finds shows which of the others are
-needed too, or where to split into cases.
+The engine knows nothing of integers, and little of facts p != 0. A point that it finds against one of these
+shows where to split into cases.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
@@ -15,7 +14,7 @@ from exactbounds.search.lemmas.cases import in_cases, on_integer, on_nonzero
 from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome, evident_absurdity, proof_of
 from exactbounds.search.lemmas.engine import Valuation, by_engine, proof_by_engine
 from exactbounds.search.lemmas.examples import completed, fails_at, proposals
-from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.lemmas.moves import is_a_range, relation, side
 from exactbounds.search.lemmas.reformulations.differences import by_differences
 from exactbounds.search.lemmas.reformulations.equations import eliminated, homogenised
 from exactbounds.search.lemmas.reformulations.squaring import can_be_squared, without_roots
@@ -27,13 +26,6 @@ from exactbounds.search.schedule import Entrant, Steps, Strategy, race, race_of
 
 _BRIEFLY = 30
 _FEW_ROOTS = 2
-_EFFORT_BEFORE_ALL_FACTS = 500
-
-
-class _NearMiss(NamedTuple):
-    """It satisfies all that the engine can use, so no reformulation will refute that."""
-
-    point: Example
 
 
 def by_algebra(context: Context) -> Steps[Outcome]:
@@ -70,23 +62,24 @@ def with_laws(context: Context) -> Steps[Outcome]:
 
 def polynomially(context: Context) -> Steps[Outcome]:
     """The facts as they are take turns with their reformulations. Only the first can give a point."""
-    main, spare = _by_importance(context)
-    lean = context.retiring([line for line in context.comparisons if relation(line) != "!="]).knowing(*main)
-    lean = lean.knowing(context.goal, as_goal=True) if context.goal in main else lean
+    lines = _for_the_engine(context)
+    lean = context.retiring([line for line in context.comparisons if relation(line) != "!="]).knowing(*lines)
+    lean = lean.knowing(context.goal, as_goal=True) if context.goal in lines else lean
     if PROOF_ONLY not in context.done:
-        context.inquiry.last_system = main
+        context.inquiry.last_system = lines
     entrants: list[Entrant[Any]] = [Entrant(race_of(REFORMULATIONS, lean.probing()), 2, start=_BRIEFLY)]
     if frozenset(context.assumed) not in context.done:  # Else the caller has given them to the engine.
-        entrants.append(Entrant(_from_facts(main, spare, context)))
-        entrants += [
-            Entrant(_from_facts([*main, *spare], [], context), 0.2, start=_EFFORT_BEFORE_ALL_FACTS)
-        ] * bool(spare)
-    found = yield from race(*entrants)
-    return (yield from _away_from(found.point, context)) if isinstance(found, _NearMiss) else found
+        entrants.append(Entrant(by_engine(lines, context)))
+    if not isinstance(found := (yield from race(*entrants)), Valuation):
+        return found
+    for point in proposals(found, context):
+        if example := (yield from completed(point, context)):
+            return example
+    return (yield from _away_from(point, context))
 
 
 def _by_engine_or_differences(context: Context) -> Steps[Derivation]:
-    lines = _by_importance(context)[0]
+    lines = _for_the_engine(context)
     lines += (
         line for line in context.comparisons if relation(line) == "!=" and not context.signs.of(side(line))
     )
@@ -112,38 +105,20 @@ REFORMULATIONS = (
 )
 
 
-def _by_importance(context: Context) -> tuple[list[Derivation], list[Derivation]]:
-    """The facts for the engine, and those that only keep it from the boundary of the others."""
-    signs, main, spare = context.signs, list[Derivation](), list[Derivation]()
-    ranges = SignTable(
-        line for line in context.comparisons if len(side(line).unknowns) == side(line).degree == 1
-    )
+def _for_the_engine(context: Context) -> list[Derivation]:
+    """The facts less those that the ranges imply. Of a fact p != 0 it gets only the sign of an unknown."""
+    signs, kept = context.signs, list[Derivation | None]()
+    ranges = SignTable(filter(is_a_range, context.comparisons))
     for line in context.comparisons:
-        p = side(line)
         if line is context.goal or relation(line) == "=":
-            main.append(line)
+            kept.append(line)
         elif relation(line) == "!=":
-            (main if p.unknown else spare).extend(filter(None, [signs.of(p)]))
-        elif len(p.unknowns) == p.degree == 1:
-            main.append(signs.strongest(p) or line)
+            kept.append(signs.of(side(line)) if side(line).unknown else None)
+        elif is_a_range(line):
+            kept.append(signs.strongest(side(line)))
         elif not ranges.shows(line.fact):
-            (spare if ranges.nonnegative(p) else main).append(line)
-    return list({line.fact: line for line in main}.values()), spare
-
-
-def _from_facts(
-    main: list[Derivation], spare: Sequence[Derivation], context: Context
-) -> Steps[Outcome | _NearMiss]:
-    while True:
-        found = yield from by_engine(main, context)
-        if not isinstance(found, Valuation):
-            return found
-        for point in proposals(found, context):
-            if example := (yield from completed(point, context)):
-                return example
-        if not (needed := [line for line in spare if line not in main and fails_at(line.fact, point)]):
-            return _NearMiss(point)
-        main = [*main, *needed]
+            kept.append(line)
+    return list({line.fact: line for line in kept if line}.values())
 
 
 def _away_from(point: Example, context: Context) -> Steps[Outcome]:

@@ -24,7 +24,7 @@ from exactbounds.expressions.polynomials import NamedValue, Operand, Polynomial
 from exactbounds.search.lemmas.moves import relation, side, stated
 from exactbounds.search.lemmas.signs import SignTable
 from exactbounds.search.lemmas.steps import assume, by_contradiction, by_identity, for_all, instances, whole
-from exactbounds.search.schedule import Steps, within
+from exactbounds.search.schedule import Entrant, Steps, race, within
 from exactbounds.search.strategies import Prover
 
 Outcome = Derivation | Example
@@ -229,19 +229,12 @@ def _for_all(fact: Universal, context: Context) -> Steps[Outcome]:
 
 def derive_each(facts: Sequence[Fact], context: Context) -> Steps[tuple[Derivation, ...] | Example]:
     """They take turns, so that a hard one does not hide a point at which another fails."""
-    proofs: dict[int, Derivation] = {}
-    waiting = {k: derive(fact, context) for k, fact in enumerate(facts)}
-    spent = dict.fromkeys(waiting, 0.0)
-    while waiting:
-        k = min(waiting, key=spent.__getitem__)
-        try:
-            cost = next(waiting[k])
-            spent[k] += cost
-            yield cost
-        except StopIteration as finished:
-            del waiting[k]
-            if isinstance(finished.value, Example):
-                return finished.value
-            if finished.value:
-                proofs[k] = finished.value
-    return tuple(proofs[k] for k in range(len(facts))) if len(proofs) == len(facts) else None
+    proofs: dict[Fact, Derivation] = {}
+
+    def example_against(fact: Fact) -> Steps[Example]:
+        if isinstance(outcome := (yield from derive(fact, context)), Derivation):
+            proofs[fact] = outcome
+        return outcome if isinstance(outcome, Example) else None
+
+    example = yield from race(*(Entrant(example_against(fact)) for fact in facts))
+    return example or (tuple(proofs[fact] for fact in facts) if proofs.keys() == set(facts) else None)

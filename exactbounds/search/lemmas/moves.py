@@ -36,6 +36,11 @@ def relation(line: Derivation) -> Kind | None:
     return line.fact.relation if isinstance(line.fact, Comparison) else None
 
 
+def is_a_range(line: Derivation) -> bool:
+    """Whether it compares one unknown with a number."""
+    return len(side(line).unknowns) == side(line).degree == 1
+
+
 def sum_of(*products: Sequence[Factor], kind: Kind | None = None) -> Derivation:
     """The sum of these products. Unless its kind is given, it is strict if one product is."""
     terms, total, is_strict = list[Product](), ZERO, False

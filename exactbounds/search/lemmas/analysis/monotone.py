@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import prod
 
 from exactbounds.checker.derivation import Derivation, Monotone
 from exactbounds.expressions.facts import Comparison, defined, free_variables, with_terms
@@ -73,12 +72,6 @@ def quotients(p: Polynomial, name: str) -> list[Quotient]:
             is_worthwhile = not isinstance(u, NamedValue) or transcendental(Polynomial.of(u), name)
             if name in parts[k].variables and is_worthwhile and transcendental(p, name):
                 found.setdefault(parts[k], Quotient(p, name, parts[k]))
-    for u in (u for u in p.unknowns if u.variables and name not in u.variables):
-        # With this divisor, some terms do not move.
-        divisor = prod(
-            (f**k for f, k in factors(coefficients(p, u)[-1])[1] if f.variables == {name}), start=ONE
-        )
-        found.setdefault(divisor, Quotient(p, name, divisor))
     return sorted(found.values(), key=lambda quotient: quotient.difficulty)
 
 

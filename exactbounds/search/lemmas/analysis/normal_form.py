@@ -54,10 +54,6 @@ _FAMILIES = {"exp": "exp", "sin": "sin", "cos": "sin"}
 class NormalForms:
     """`signed(p)` derives p > 0 or -p > 0, and `derived` a given fact. If they fail, less is rewritten."""
 
-    PROPER: tuple[str, ...] = ("exp",)
-    """The functions whose argument becomes a polynomial plus a proper fraction."""
-    LARGEST_MULTIPLE = 48
-
     def __init__(
         self,
         signed: Callable[[Polynomial], Steps[Derivation]],
@@ -65,8 +61,9 @@ class NormalForms:
         pieces: Mapping[NamedValue, Derivation],
         *,
         keeps_angles: bool,
+        largest_multiple: int = 48,
     ) -> None:
-        self.keeps_angles = keeps_angles
+        self.keeps_angles, self.largest_multiple = keeps_angles, largest_multiple
         self.signed, self.derived, self.pieces = signed, derived, pieces
         """The pieces are equations that say what an absolute value or a maximum is."""
         self.known: dict[Polynomial, Equality] = {}
@@ -101,7 +98,7 @@ class NormalForms:
         arguments = []
         for a in u.arguments:
             inner = yield from self.one_round(a, units)
-            arguments.append((yield from self._proper(inner)) if u.function in self.PROPER else inner)
+            arguments.append((yield from self._proper(inner)) if u.function in _FAMILIES else inner)
         if (changed := with_arguments(u, arguments)).multiples:
             return changed
         rules = {
@@ -110,8 +107,8 @@ class NormalForms:
             "atan": self._arctangent,
             "sqrt": self._square_root,
         }
-        if u.function in _FAMILIES:
-            return (yield from self._inverted(u)) or self.expanded(u, units)
+        if u.function in _FAMILIES and not part_of_pi(u):
+            return (yield from self._inverted(u)) or self._expanded(u, units)
         if rule := rules.get(u.function):
             return (yield from rule(u, u.arguments[0])) or changed
         return changed
@@ -243,18 +240,13 @@ class NormalForms:
         equations = b and (yield from instances_by(self.derived, quoted(owner, "inverse"), b))
         return Equality.of(u).solved(u, equations[u.function == "cos"]) if equations else None
 
-    def expanded(self, u: NamedValue, units: Units) -> Equality:
+    def _expanded(self, u: NamedValue, units: Units) -> Equality:
         """By the law for a sum."""
         family, a = _FAMILIES[u.function], u.arguments[0]
         if (family, _direction(a)[1]) not in units:
             first = (family == "sin" and _shift(a)) or summands(a)[0]
             return Equality.of(u).solved(u, by_law(u.function, "sum", [first, a - first]))
         size, direction = _direction(a)
-        unit = (
-            units[family, direction]
-            if abs(size) <= self.LARGEST_MULTIPLE * units[family, direction]
-            else abs(size)
-        )
         if size < 0:  # Only an exponential keeps a negative argument.
             inverse, equation = applied("exp", -a), by_law("exp", "sum", [a, -a])
             nonzero = nonzero_of(by_law("exp", "positive", [-a]))
@@ -264,7 +256,8 @@ class NormalForms:
                 (by_law("reciprocal", "product", [inverse], nonzero), -Polynomial.of(u)),
             )
             return Equality(Polynomial.of(u), image, multiples)
-        return self._multiple(u, direction * unit)
+        unit = units[family, direction]
+        return self._multiple(u, direction * unit) if size <= self.largest_multiple * unit else Equality.of(u)
 
     def _multiple(self, u: NamedValue, unit: Polynomial) -> Equality:
         """In the values at the unit, of which its argument is a whole multiple."""
@@ -319,3 +312,9 @@ def units_of(values: Iterable[NamedValue], keeps_angles: bool) -> Units:
             is_power = family == "exp" and argument(direction, "log")
             units[family, direction] = units[family, direction].gcd(size).gcd(fmpq(1 if is_power else 0))
     return dict(units)
+
+
+def part_of_pi(u: NamedValue) -> fmpq | None:
+    """The number r, if it is sin(r*pi) or cos(r*pi)."""
+    ratio = (angle := argument(u, "sin", "cos")) and divided(angle, PI)
+    return ratio.number if ratio else None

@@ -55,25 +55,13 @@ def _solutions(p: Polynomial, name: str) -> Iterator[Polynomial]:
             yield from _solutions(a - applied("log" if argument(u, "exp") else "exp", value), name)
     elif len(moving) == 2 and all(arguments := [argument(u, "log") or ZERO for u in moving]):
         slope = p.partial(moving[0])
-        if (
-            name
-            not in (rest := p - slope * (Polynomial.of(moving[0]) - moving[1])).variables | slope.variables
-        ):
-            yield from _solutions(
-                arguments[0] * applied("exp", rest * applied("reciprocal", slope)) - arguments[1], name
-            )
+        rest = p - slope * (Polynomial.of(moving[0]) - moving[1])
+        if name not in rest.variables | slope.variables:
+            ratio = applied("exp", rest * applied("reciprocal", slope))
+            yield from _solutions(arguments[0] * ratio - arguments[1], name)
     elif len(moving) == 2 and all(angles := [argument(u, "sin", "cos") or ZERO for u in moving]):
         for sign, k in product((1, -1), (0, 2, -2, 4, 1, -1)):
             yield from zeros_in(angles[0] + angles[1] * sign - PI * k / 2, name)
-    elif len(p) == 2 and (
-        inner := {u for u in p.named_values() if name in u.variables and argument(u, "log")}
-    ):
-        # Both terms are powers of the variable x. Their logarithms are linear in log(x).
-        logarithm, balance = applied("log", Variable(name)), ZERO
-        for sign, (c, powers) in zip((1, -1), p.terms(), strict=True):
-            terms = ((argument(u, "exp") or applied("log", u)) * k for u, k in powers)
-            balance += sum(terms, applied("log", abs(c))) * sign
-        yield from _solutions(balance, name) if inner == {logarithm.unknown} else ()
 
 
 def by_moving_a_variable(locus: Locus, fact: Comparison) -> Steps[Derivation]:

@@ -8,9 +8,9 @@ from flint import fmpq
 from exactbounds.checker.derivation import Derivation
 from exactbounds.expressions.facts import Comparison, free_variables
 from exactbounds.expressions.meaning import PI, applied
-from exactbounds.expressions.polynomials import NamedValue, Unknown, Variable
+from exactbounds.expressions.polynomials import Unknown, Variable
 from exactbounds.search.lemmas.analysis.equalities import Equality, with_value
-from exactbounds.search.lemmas.analysis.normal_form import NormalForms, Units, units_of
+from exactbounds.search.lemmas.analysis.normal_form import NormalForms, part_of_pi, units_of
 from exactbounds.search.lemmas.calculation.glances import glance
 from exactbounds.search.lemmas.cases import values_of_pieces
 from exactbounds.search.lemmas.context import Context, sign_of
@@ -21,18 +21,8 @@ from exactbounds.search.lemmas.terms import ONE, argument, coefficients, degree_
 
 Contexts = Generator[float, None, Context]
 
-_ROUNDS = 12
+_ROUNDS, _LARGEST_MULTIPLE = 12, 500
 _MOST_PARTS = 120
-
-
-class _Forms(NormalForms):
-    """An angle is a polynomial plus a proper fraction, and a part of pi stays as it is."""
-
-    PROPER = "exp", "sin", "cos"
-    LARGEST_MULTIPLE = 500
-
-    def expanded(self, u: NamedValue, units: Units) -> Equality:
-        return Equality.of(u) if _part_of_pi(u) else super().expanded(u, units)
 
 
 def with_values_put_in(context: Context, *, inside: bool = False) -> Context:
@@ -80,9 +70,8 @@ def _expanded(context: Context) -> Contexts:
     """Round by round, since one fact's new form may give the sign that another one needs."""
     pieces = values_of_pieces(context)
     context = context.retiring(pieces.values())
-    forms = _Forms(
-        lambda p: sign_of(p, context, glance), lambda fact: glance(fact, context), pieces, keeps_angles=False
-    )
+    signed, derived = (lambda p: sign_of(p, context, glance)), (lambda fact: glance(fact, context))
+    forms = NormalForms(signed, derived, pieces, keeps_angles=False, largest_multiple=_LARGEST_MULTIPLE)
     for _ in range(_ROUNDS):
         before, context = context, context.knowing(*_at_whole_turns(context))
         context = context.marked(*((u, "turns") for u in context.values))
@@ -101,7 +90,7 @@ def _expanded(context: Context) -> Contexts:
 def _solved(context: Context) -> Contexts:
     """Each equation removes an unknown from the other facts, or lowers its degree there."""
     if is_identity := context.goal is not None and relation(context.goal) == "!=":
-        angles = (argument(u, "sin", "cos") for u in context.values if not _part_of_pi(u))
+        angles = (argument(u, "sin", "cos") for u in context.values if not part_of_pi(u))
         context = context.knowing(*(by_law("sin", "circle", [a]) for a in dict.fromkeys(angles) if a))
     used: set[Derivation] = set()
     while True:
@@ -145,12 +134,6 @@ def _difficulty(pivot: tuple[Derivation, Unknown]) -> tuple[bool, bool, bool]:
     return is_high and bool(argument(u, "sin", "cos")), not coefficients(p, u)[-1].number, is_high
 
 
-def _part_of_pi(u: NamedValue) -> fmpq | None:
-    """The number r, if it is sin(r*pi) or cos(r*pi)."""
-    ratio = (angle := argument(u, "sin", "cos")) and divided(angle, PI)
-    return ratio.number if ratio else None
-
-
 def _at_whole_turns(context: Context) -> Iterator[Derivation]:
     """sin(pi*n) = 0, for each product n of integers of which an angle has a multiple."""
     angles = (argument(u, "sin", "cos") for u in context.values if (u, "turns") not in context.done)
@@ -168,7 +151,7 @@ def _at_parts_of_pi(context: Context) -> list[Derivation]:
 
     The recurrence cos((k + 1) t) = 2 c cos(k t) - cos((k - 1) t) is two instances of the law for a sum.
     """
-    parts = {u: part for u in context.values if (part := _part_of_pi(u))}
+    parts = {u: part for u in context.values if (part := part_of_pi(u))}
     unit = reduce(fmpq.gcd, parts.values(), fmpq(1, 2))
     if not parts or max(parts.values()) > _MOST_PARTS * unit or unit.q > _MOST_PARTS:
         return []

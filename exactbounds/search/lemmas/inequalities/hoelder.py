@@ -43,7 +43,6 @@ _MOST_INDEX = 4
 _MOST_WEIGHT_DEGREE = 3
 _MOST_DEGREE = 48
 """Of the claim that is left."""
-_REWEIGHTINGS = 25
 
 
 class _Product(NamedTuple):
@@ -176,25 +175,18 @@ class _Fit:
         return values - shares[..., None] * values.sum(axis=0), values.sum(axis=0), shares
 
     def _best(self, ansatz: Ansatz, kernel: np.ndarray) -> np.ndarray:
-        """Lawson's iteration for the least greatest loss: the sum of miss^2/share, over the slack."""
+        """By least squares. The bound loses about the sum of miss^2/share, which the slack must cover."""
         points = self.problem.samples.points
         misses, total, shares = self._misses(ansatz, points)
         slack = -points.relative(side(self.problem.goal))
         kept = (slack > 100 * TOLERANCE) & np.isfinite(misses).all(axis=(0, 2))
-        misses = (misses / np.sqrt((shares + 1e-4) * slack)[..., None])[:, kept] @ kernel
-        total, emphasis = total[kept] @ kernel, np.ones(kept.sum())
-        sizes, best = np.ones(kept.sum()), (np.inf, np.full(kernel.shape[1], np.nan))
-        for _ in range(_REWEIGHTINGS):
-            rows = (misses * (np.sqrt(emphasis) / sizes)[:, None]).reshape(-1, kernel.shape[1])
-            gram = rows.T @ rows
-            x = np.linalg.solve(
-                gram + np.eye(len(gram)) * (1e-12 * gram.trace() + 1e-30), (emphasis / sizes) @ total
-            )
-            sizes = abs(total @ (x := x / abs(x).max())) + 1e-6
-            losses = np.linalg.norm(misses @ x, axis=0) / sizes
-            best = min(best, (losses.max(initial=0), x), key=lambda pair: pair[0])
-            emphasis = emphasis * losses / (emphasis @ losses + 1e-300) + 1e-9
-        return best[1]
+        rows = (misses / np.sqrt((shares + 1e-4) * slack)[..., None])[:, kept].reshape(
+            -1, len(kernel)
+        ) @ kernel
+        gram = rows.T @ rows
+        ridge = np.eye(len(gram)) * (1e-12 * gram.trace() + 1e-30)
+        x = np.linalg.solve(gram + ridge, total[kept].sum(axis=0) @ kernel)
+        return x / abs(x).max()
 
     def _suffices(self, weights: list[Polynomial]) -> bool:
         points, n = self.problem.samples.points, self.n

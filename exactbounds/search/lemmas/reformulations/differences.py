@@ -207,7 +207,7 @@ def _at_corners(form: fmpq_mpoly) -> list[fmpq]:
 
 
 def _edge_to_cut(form: fmpq_mpoly, sizes: list[int]) -> tuple[int, int] | None:
-    """The one along which Bernstein's coefficients bend most at the least of them."""
+    """Of the edges that the least of Bernstein's coefficients lies on, the one that has been cut least."""
     logarithms, bernstein = list(map(log, sizes)), {}
     largest = max(map(abs, form.coeffs()), default=1)
     for monomial, c in form.terms():
@@ -216,11 +216,5 @@ def _edge_to_cut(form: fmpq_mpoly, sizes: list[int]) -> tuple[int, int] | None:
         bernstein[exponents] = float(c / largest) * exp(weight)
     if not bernstein or bernstein[least := min(bernstein, key=bernstein.__getitem__)] >= 0:
         return None
-
-    def bend(edge: tuple[int, int]) -> float:
-        steps = (
-            [k + (place == i) - (place == j) for place, k in enumerate(least)] for i, j in (edge, edge[::-1])
-        )
-        return sum(bernstein.get(tuple(step), 0) for step in steps)
-
-    return max(combinations([k for k, power in enumerate(least) if power], 2), key=bend, default=None)
+    edges = combinations([k for k, power in enumerate(least) if power], 2)
+    return min(edges, key=lambda edge: sizes[edge[0]] + sizes[edge[1]], default=None)

@@ -17,14 +17,13 @@ from exactbounds.search.lemmas.context import Context, Outcome, Plan, proof_of
 from exactbounds.search.lemmas.moves import product_of, raised, relation, side, sum_of
 from exactbounds.search.lemmas.simplifying import power_law, simplified
 from exactbounds.search.lemmas.terms import ONE, ZERO, divided, grouped, index, multiplicity, roots_in
-from exactbounds.search.schedule import Entrant, Steps, race
+from exactbounds.search.schedule import Steps
 
 _MOST_GROUPS = 4
 _MOST_TERMS = 400
 """Of a fact that is squared."""
 _MOST_POWER = 6
 _EFFORT_FOR_A_SIGN = 150
-_ALL = "all roots are squared"
 
 
 class _Sides(NamedTuple):
@@ -72,16 +71,6 @@ def can_be_squared(line: Derivation, context: Context) -> bool:
 
 def without_roots(context: Context, plan: Plan) -> Steps[Outcome]:
     """Goes on by the plan once no more roots can be squared away. The goal comes first."""
-    with_roots = [line for line in context.comparisons if roots_in(side(line))]
-    if (
-        context.goal in context.comparisons
-        and with_roots
-        and context.goal not in with_roots
-        and _ALL not in context.done
-    ):
-        # Such a hypothesis is often only a condition of definedness, and the goal does without it.
-        alone, thorough = plan(context.retiring(with_roots)), without_roots(context.marked(_ALL), plan)
-        return (yield from race(Entrant(alone), Entrant(thorough, start=_EFFORT_FOR_A_SIGN / 5)))
     for line in sorted(context.comparisons, key=lambda line: line is not context.goal):
         if relation(line) != "!=" and roots_in(side(line)):
             yield 0.5 + len(side(line)) / 5
