@@ -73,7 +73,7 @@ class _View(LocalChart):
         self.sizes = np.where(sizes > int(program.is_sparse), sizes, 1)
         self.levels = np.zeros_like(sizes)
         self.levels[:1] = midpoints(self.first_values[:1])
-        self.bounds = self._bounds()
+        self.bounds, self._at = self._bounds(), _remembering(self.at)
 
     def _bounds(self) -> np.ndarray:
         """A row of lower ends and a row of upper ends."""
@@ -90,13 +90,13 @@ class _View(LocalChart):
 
     def values(self, z: np.ndarray) -> np.ndarray:
         """Where a formula has no value, the objective is high and the constraint fails."""
-        raw = self.program.model(self.at(z)) if z.any() else self.first_values
+        raw = self.program.model(self._at(z)) if z.any() else self.first_values
         values = ((raw - self.levels) / self.sizes).astype(float)
         values[0] = _HUGE if np.isnan(values[0]) else values[0]
         return np.fmin(np.fmax(values, -_HUGE), _HUGE)
 
     def gradients(self, z: np.ndarray) -> Entries:
-        rows, columns, values = self.jacobian(self.at(z)) if z.any() else self.first_slopes
+        rows, columns, values = self.jacobian(self._at(z)) if z.any() else self.first_slopes
         return Entries(rows, columns, (values / self.sizes[rows]).astype(float).clip(-_HUGE, _HUGE))
 
     def located(self) -> CriticalPoint | None:

@@ -197,6 +197,7 @@ class NumericalModel:
             self._levels.append((Floats(self.rows[first:]), calls))
             self._calls += calls
         self._floats = Floats(self.rows)
+        self._unknowns, self._chained = _at_the_last_point(self._evaluate), _at_the_last_point(self._chain)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """NaN where a formula has no value."""
@@ -205,31 +206,29 @@ class NumericalModel:
     def jacobian(self, x: np.ndarray) -> Entries:
         if not self._calls:
             return self._floats.jacobian(x)
-        total = self._chained(*self._unknowns(x))[1]
+        total = self._chained(x)[1]
         return Entries(*self._pattern, total[self._pattern])
 
     def hessian(self, x: np.ndarray, weights: np.ndarray) -> Entries:
         """Of the sum of the formulas, each with its weight."""
         if not self._calls:
             return self._floats.hessian(x, weights)
-        unknowns, arguments = self._unknowns(x)
-        partials, total, jets = self._chained(unknowns, arguments)
+        n, (partials, total, slopes, curvatures) = self.n, self._chained(x)
+        curvatures = curvatures.copy()
         weights = np.append(weights, np.zeros(len(self.rows) - self.height, x.dtype))
-        gradients = [([k], np.ones(1, int)) for k in range(self.n)]
-        gradients += [([], x[:0])] * len(self._calls)
-        matrix = np.zeros((self.n, self.n), x.dtype)
-        for (k, _, (row,), variables), (slope, curvature) in reversed(jets):
+        inner = np.zeros((len(self._calls), n), x.dtype)  # The gradients of the arguments.
+        for (k, _, (row,), _), users in reversed(self._links):
             # The weight of a named value passes to its argument, after those of the values around it.
-            weight, inner = weights @ partials[:, k], total[row, variables]
-            weights[row], gradients[k] = weight * slope, (variables, inner * slope)
-            matrix[np.ix_(variables, variables)] += np.outer(inner, inner * (weight * curvature))
-        for i, j, c in zip(*self._floats.hessian(unknowns, weights), strict=True):
-            (rows, left), (columns, right) = gradients[i], gradients[j]
-            matrix[np.ix_(rows, columns)] += np.outer(left, right * c)
-        first, second = np.indices(matrix.shape)
-        return Entries(first.ravel(), second.ravel(), matrix.ravel())
+            weight, inner[k - n] = weights[users] @ partials[users, k], total[row]
+            weights[row], curvatures[k - n] = weight * slopes[k - n], weight * curvatures[k - n]
+        gradients = np.vstack([np.eye(n, dtype=int), inner * slopes[:, None]])
+        rows, columns, values = self._floats.hessian(self._unknowns(x)[0], weights)
+        outer = np.zeros_like(gradients)
+        np.add.at(outer, rows, gradients[columns] * values[:, None])
+        matrix = outer[:n] + inner.T @ (outer[n:] * slopes[:, None] + inner * curvatures[:, None])
+        return Entries(np.arange(n).repeat(n), np.tile(np.arange(n), n), matrix.ravel())
 
-    def _unknowns(self, x: np.ndarray) -> tuple[np.ndarray, list[arb]]:
+    def _evaluate(self, x: np.ndarray) -> tuple[np.ndarray, list[arb]]:
         """The variables and the named values. Also the values of the arguments, by the numbers of rows."""
         unknowns = np.append(x, np.zeros(len(self._calls), x.dtype))
         arguments = [arb.nan()] * self.height
@@ -242,26 +241,24 @@ class NumericalModel:
                     unknowns[call.position] = arb.nan()
         return unknowns, arguments
 
-    def _chained(
-        self, unknowns: np.ndarray, arguments: list[arb]
-    ) -> tuple[np.ndarray, np.ndarray, list[Any]]:
+    def _chain(self, x: np.ndarray) -> tuple[np.ndarray, ...]:
         """The derivatives of the rows by the unknowns, and by the variables alone. Also each f' and f''."""
+        unknowns, arguments = self._unknowns(x)
         partials = self._floats.jacobian(unknowns).dense(len(self.rows), len(unknowns))
-        total, jets = partials[:, : self.n].copy(), []
+        total, jets = partials[:, : self.n].copy(), np.zeros((len(self._calls), 2), unknowns.dtype)
         with series_length(3):
-            for call, users in self._links:
-                jet = np.array(_derivatives(call.ball, arguments[call.arguments[0]]), unknowns.dtype)
-                gradient = total[call.arguments[0], call.variables] * jet[0]
-                total[users, call.variables] += partials[users, call.position] * gradient
-                jets.append((call, jet))
-        return partials, total, jets
+            for (k, ball, (row,), variables), users in self._links:
+                jets[k - self.n] = _derivatives(ball, arguments[row])
+                gradient = total[row, variables] * jets[k - self.n, 0]
+                total[users[:, None], variables] += partials[users, k][:, None] * gradient
+        return partials, total, *jets.T
 
     @cached_property
     def _links(self) -> list[tuple[_Call, np.ndarray]]:
-        """Each named value that is no constant, with a column of the rows that hold it."""
+        """Each named value that is no constant, with the rows that hold it."""
         holds = [{k for index in row for k, _ in index} for row in self.rows]
         users = (np.flatnonzero([call.position in each for each in holds]) for call in self._calls)
-        return [(c, rows[:, None]) for c, rows in zip(self._calls, users, strict=True) if c.variables]
+        return [(c, rows) for c, rows in zip(self._calls, users, strict=True) if c.variables]
 
     @cached_property
     def _pattern(self) -> tuple[np.ndarray, np.ndarray]:
@@ -273,9 +270,22 @@ class NumericalModel:
         return rows, columns
 
 
+def _at_the_last_point(compute: Callable[[np.ndarray], Any]) -> Callable[[np.ndarray], Any]:
+    """Values and derivatives are asked for in turn at one array, which callers do not change in place."""
+    last: list[Any] = [None, None]
+
+    def remembered(x: np.ndarray) -> Any:
+        if x is not last[0]:
+            last[:] = x, compute(x)
+        return last[1]
+
+    return remembered
+
+
 def _derivatives(ball: Callable[..., Any], a: arb) -> tuple[arb, arb]:
-    """The first two, or NaN where the function is not smooth."""
+    """The first two. Where the function is not smooth they count as 0, lest they spoil all others."""
     with suppress(ValueError, ZeroDivisionError):
         series = ball(arb_series([a.mid(), 1]))
-        return series[1].mid(), 2 * series[2].mid()
-    return arb.nan(), arb.nan()
+        if series[1].is_finite() and series[2].is_finite():
+            return series[1].mid(), 2 * series[2].mid()
+    return arb(0), arb(0)

@@ -22,7 +22,7 @@ from exactbounds.sos.scaling import ScaledProblem, frame_of
 _RADII = (1.0, 3.0, 1.0, 30.0, 0.1, 3.0, 0.005)  # Within which the starts are drawn, in turn.
 _FAR = 1e4
 _NOISE = fmpq(1, 10**8)  # Of a value from float64.
-_LEAST_BITS = 200
+_LEAST_BITS, _BITS_OF_A_FLOAT = 200, 53
 _SPARE_DIGITS = 8
 
 
@@ -107,7 +107,7 @@ class SetDescent:
         bits = max(_LEAST_BITS, 2 * exponent_of(local.size / self._tolerance) + 60)
         exact = refined(rough, bits)
         is_lower = local.f._at(tuple(exact.point.values())) < value + 1000 * noise
-        if not (is_lower and self._round(exact, bits if exact.is_accurate else 0)):
+        if not (is_lower and self._round(exact, exact.accuracy * (exact.accuracy > _BITS_OF_A_FLOAT))):
             self._round(rough, 0)
 
     def _round(self, found: CriticalPoint, bits: int) -> bool:

@@ -81,8 +81,8 @@ class LocalChart:
         self._columns = np.full(len(names), -1)
         self._columns[self.positions] = range(len(moving))
 
-    def at(self, z: np.ndarray) -> np.ndarray:
-        x = self.origin.copy()
+    def at(self, z: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
+        x = (self.origin if start is None else start).copy()
         x[self.positions] += self.steps * z
         return x
 
@@ -128,8 +128,8 @@ class CriticalPoint:
     """The numbers of the tight constraints."""
     multipliers: Sequence[fmpq] = ()
     """They are known once the point is refined."""
-    is_accurate: bool = False
-    """Whether Newton's method has converged to it."""
+    accuracy: int = 0
+    """About how many bits of the point Newton's method has settled."""
 
     @property
     def tight(self) -> list[Any]:

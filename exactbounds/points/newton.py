@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
 from exactbounds.algebra.floats import independent
-from exactbounds.algebra.rationals import exactly
+from exactbounds.algebra.rationals import exactly, exponent_of
 from exactbounds.errors import OutOfTimeError
 from exactbounds.points.evaluation import Entries, Floats, as_balls, midpoints
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
@@ -119,7 +119,7 @@ class _Tangent(NamedTuple):
 
 def _solved(found: CriticalPoint, bits: int, depth: fmpq | int, seeks_minimum: bool) -> CriticalPoint:
     if not found.free:
-        return replace(found, multipliers=[fmpq()] * len(found.active), is_accurate=True)
+        return replace(found, multipliers=[fmpq()] * len(found.active), accuracy=bits)
     with working_precision(bits):
         system = _Lagrange(found, depth)
         last = system.iterate(seeks_minimum)
@@ -129,7 +129,7 @@ def _solved(found: CriticalPoint, bits: int, depth: fmpq | int, seeks_minimum: b
             found,
             point={**found.point, **moved},
             multipliers=[-exactly(system.weights[k + 1]) for k in found.active],
-            is_accurate=bool(last < arb(2) ** (-bits // 2)),
+            accuracy=bits if last < arb(2) ** (-bits // 2) else -exponent_of(exactly(last)),
         )
 
 
@@ -161,7 +161,7 @@ class _Lagrange(LocalChart):
             step, weights = solve()
             if not (abs(step) < last).all():
                 break
-            self.x[self.positions] = midpoints(self.x[self.positions] + self.steps * step)
+            self.x = midpoints(self.at(step, self.x))
             self.weights[self.rows] = weights * seeks_minimum
             self.gradients, size = self.jacobian(self.x), max(abs(step))
             if self.is_small or (last < 1 and size > last * _GAIN_IN_FLOATS):

@@ -1,5 +1,7 @@
 """The one model, descent, Newton iteration and repair, against SymPy and against closed forms."""
 
+from fractions import Fraction
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -7,12 +9,15 @@ import pytest
 import sympy
 from flint import arb, fmpq
 
+from exactbounds import minimum
 from exactbounds.checker.witness import value_bound
 from exactbounds.expressions.facts import facts_of
 from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.strict import read_claim, read_formula
+from exactbounds.points.cliques import SparseDescent
 from exactbounds.points.descent import descended
 from exactbounds.points.evaluation import Floats, NumericalModel, as_balls, as_floats
+from exactbounds.points.incumbent import Incumbent
 from exactbounds.points.landscape import Landscape
 from exactbounds.points.model import Extent, NonlinearProgram
 from exactbounds.points.newton import polished, refined
@@ -62,7 +67,7 @@ def test_descent_and_newton_reach_any_precision_on_a_quartic_ball(n, is_sparse):
     extent = Extent(dict.fromkeys(problem.variables, (None, None)))
     program = NonlinearProgram(extent, problem.polynomial, problem._domain.constraints, is_sparse)
     found = refined(descended(program, dict.fromkeys(names, fmpq(1, 10)), names), 400)
-    assert found.is_accurate and found.active == [0]
+    assert found.accuracy == 400 and found.active == [0]
     assert all(value < 0 and abs(n * value**4 - 1) < fmpq(1, 10**100) for value in found.point.values())
     assert abs((4 * found.multipliers[0]) ** 4 - n**3) < fmpq(1, 10**50)
 
@@ -99,3 +104,37 @@ def test_a_point_in_floats_is_repaired_to_a_true_witness(f, where, least):
     (witness,) = islice(witnesses(found, ceiling, allowance), 1)
     value = value_bound(problem.polynomial, domain, witness)
     assert abs(float(value) - (-2 * 1.5**0.25 if least is None else least)) < 2e-9
+
+
+def test_a_minimum_at_a_singular_point_of_the_set_gets_multipliers():
+    """Newton's method gains only one bit a step there."""
+    result = minimum("2*x^2 + 2*y^2 + y^3", where="x*y + x^2/3 <= 0", box=(-1, 1), max_nodes=1)
+    assert result.enclosure == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("f", "least"),
+    [
+        ("(x^2 + y^2 + z^2 - 3/4)^2*(1 + x^2)", 0),  # Most descents end at irrational points of the sphere.
+        ("(x - 1/3)^8 + (y - 2/7)^6*x^2 + 1/3", Fraction(1, 3)),
+    ],
+)
+def test_a_short_value_is_sought_at_a_rational_point(f, least):
+    assert minimum(f).enclosure == (least, least)
+
+
+def test_the_minimiser_of_a_quadratic_is_found_however_long_it_is():
+    f = (17 * x - 3 * y - 1) ** 2 + (131 * y + x - 7) ** 2 + x * y / 1009
+    least = f.subs(sympy.solve([f.diff(x), f.diff(y)]))
+    assert minimum(f).enclosure == (Fraction(least.p, least.q),) * 2
+
+
+def test_the_first_start_on_cliques_is_the_best_point_of_a_grid():
+    """Each bond of a chain of signs can be satisfied, which a random start would hardly do."""
+    names = [f"x{i}" for i in range(50)]
+    f = " + ".join(f"({(-1) ** (i * i // 3)})*{names[i]}*{names[i + 1]}" for i in range(49))
+    problem = as_problem(f, where=[f"{name}^2 = 1" for name in names])
+    f, domain = problem.polynomial, problem._domain
+    incumbent = Incumbent(partial(value_bound, f, domain), domain.ranges)
+    SparseDescent(incumbent, f, domain, fmpq(1, 10**6), [(i, i + 1) for i in range(49)]).descend()
+    assert incumbent.upper == -49

@@ -44,12 +44,6 @@ ROWS = {
         30,
         False,
     ),
-    "by_simple_points": (
-        "False",
-        cyclic("({0}*{1} > {5} + 1 or {0} + 2*{7}^3 < -1) and {0}^2 != {1}^2", TWELVE, " and "),
-        25,
-        False,
-    ),
     "by_algebra": ("1/(1 + 1/x) < 1", "x > 0", 5, True),
     "by_means": (cyclic("{0}^2", TWELVE) + " > 12", "*".join(TWELVE) + " > 1", 160, True),
     "by_field_squares": ("x^4 + 1 >= k*x", "27*k^4 = 256 and k > 0", 70, True),
@@ -184,3 +178,11 @@ def test_calculating_needs_each_move(name, monkeypatch):
     assert verdict(claim, where, effort) is True
     monkeypatch.setattr(calculation, name, nothing)
     assert verdict(claim, where, more_than(effort)) is None
+
+
+def test_in_many_variables_a_point_is_found_by_jumps_of_one_coordinate(monkeypatch):
+    facts = "({0}*{1} > {5} + 1 or {0} + 2*{7}^3 < -1) and {0}^2 != {1}^2 and {0}*{3} < 2 + {2}"
+    where = cyclic(facts, TWELVE, " and ")
+    assert verdict("False", where, 50) is False
+    monkeypatch.setattr("exactbounds.search.lemmas.coordinates._JUMPS_A_VARIABLE", 0)
+    assert verdict("False", where, 100) is None
