@@ -29,6 +29,7 @@ _BLURRED_BITS = 24  # The last bits of a refined point, which are not trusted.
 _MOST_IN_BALLS = 24  # Unknowns of a linear system.
 _SHIFT_IN_FLOATS = 1e-13
 _GAIN_IN_FLOATS = 2.0**-20  # A step that shrinks less calls for a new factorisation.
+_STEADY = 1e-3  # By which the ratio of two steps may change, if convergence is to count as linear.
 _SECOND_CHOICE = 1e-3  # The weight of an inequality, where it competes with equalities for a place.
 
 
@@ -153,7 +154,7 @@ class _Lagrange(LocalChart):
 
     def iterate(self, seeks_minimum: bool) -> arb:
         """Moves x, and returns the length of the last step."""
-        self.weights[0], last, solve = int(seeks_minimum), arb(1), None
+        self.weights[0], last, solve, ratio = int(seeks_minimum), arb(1), None, 0.0
         if seeks_minimum and len(self.rows):  # A projection of the gradient gives the first multipliers.
             self.weights[self.rows] = self._linearised(with_curvature=False)()[1]
         for _ in range(max(_LEAST_STEPS, ctx.prec // 8)):
@@ -161,15 +162,29 @@ class _Lagrange(LocalChart):
             step, weights = solve()
             if not (abs(step) < last).all():
                 break
-            self.x = midpoints(self.at(step, self.x))
+            size = max(abs(step))
+            self._move_to(self.at(step, self.x))
             self.weights[self.rows] = weights * seeks_minimum
-            self.gradients, size = self.jacobian(self.x), max(abs(step))
-            if self.is_small or (last < 1 and size > last * _GAIN_IN_FLOATS):
+            before, ratio = ratio, float(size / last)
+            if 1 / 3 < ratio < 1 - _STEADY and abs(ratio - before) < _STEADY:
+                self._leap(step * (round(1 / (1 - ratio)) - 1), seeks_minimum)
+            if self.is_small or (last < 1 and ratio > _GAIN_IN_FLOATS):
                 solve = None
             last, gain = size, size if self.is_small else _GAIN_IN_FLOATS
             if size * gain < arb(2) ** -ctx.prec:
                 break
         return last
+
+    def _move_to(self, x: np.ndarray) -> None:
+        self.x = midpoints(x)
+        self.gradients = self.jacobian(self.x)
+
+    def _leap(self, step: np.ndarray, with_curvature: bool) -> None:
+        """At a solution of multiplicity m, each step is only 1/m of the way (Schröder). The rest is tried."""
+        kept = self.x
+        self._move_to(self.at(step, kept))
+        if not (abs(self._linearised(with_curvature)()[0]) < max(abs(step)) * _STEADY).all():
+            self._move_to(kept)
 
     def _linearised(self, with_curvature: bool) -> Callable[[], tuple[np.ndarray, np.ndarray]]:
         """What gives the step from the current point, and the new weights, with the matrix as it is now."""

@@ -138,3 +138,9 @@ def test_the_first_start_on_cliques_is_the_best_point_of_a_grid():
     incumbent = Incumbent(partial(value_bound, f, domain), domain.ranges)
     SparseDescent(incumbent, f, domain, fmpq(1, 10**6), [(i, i + 1) for i in range(49)]).descend()
     assert incumbent.upper == -49
+
+
+def test_newton_leaps_to_a_flat_minimum():
+    landscape = Landscape(facts_of(read_claim("0 <= x <= 1")))
+    found = refined(landscape.local_minimum(formula("(x^2 - 1/2)^4"), {"x": fmpq(1, 2)}), 300)
+    assert abs(found.point["x"] ** 2 - fmpq(1, 2)) < fmpq(1, 10**18)
