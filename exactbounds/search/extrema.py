@@ -109,7 +109,13 @@ def _of_polynomial(problem: Problem, aim: Aim, end: float, budget: Budget, repor
         found = min(found, search.found(), key=lambda each: _width(each.enclosure))
     effort = tolerance, budget.nodes_used
     claim = MinimumCertificate(
-        problem, found.outcome, mirrored(ends, problem.maximize), found.witness, (), effort, found.derivation
+        problem,
+        found.outcome,
+        mirrored(ends, problem.maximize),
+        found.witness,
+        (),
+        effort,
+        *found.derivations(ends[0]),
     )
     if claim.derivation:
         _require_valid(check_minimum, claim)

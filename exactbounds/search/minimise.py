@@ -44,8 +44,8 @@ class Found(NamedTuple):
     witness: Witness | Curve | None
     summands: Callable[[], tuple[SummandProof, ...]] = tuple
     """Writes the proof of the lower end, or that the set is empty."""
-    derivation: Derivation | None = None
-    """Or else this is that proof."""
+    derivations: Callable[[fmpq | None], tuple[Derivation, ...]] = lambda _: ()
+    """Or else this does, for the lower end as it is shown."""
 
 
 class _Job(NamedTuple):

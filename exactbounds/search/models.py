@@ -82,8 +82,8 @@ class ModelSearch(Minimiser):
         if levels is None or own.outcome != "enclosed":
             return own
         if levels.absurdity:
-            return Found("empty", (None, None), None, derivation=levels.absurdity)
+            return Found("empty", (None, None), None, derivations=levels.proofs)
         if levels.level is None or (own.enclosure[0] is not None and own.enclosure[0] >= levels.level):
             return own
         found = self.enclosed(levels.level, cast(Witness | None, own.witness))
-        return found._replace(derivation=levels.proofs(found.enclosure[0])[0])
+        return found._replace(derivations=levels.proofs)

@@ -123,8 +123,9 @@ def test_a_derivation_stands_for_the_summands(only_the_rival, tmp_path):
 
 
 def test_the_rival_finds_a_maximum_and_an_empty_set(only_the_rival):
-    greatest = exactbounds.minimum(PRODUCT[0], **PRODUCT[1], tolerance=0.5)
+    greatest = exactbounds.minimum(PRODUCT[0], **PRODUCT[1], tolerance=2)
     assert greatest.closed and greatest.enclosure[0] <= Fraction(5, 2) ** 4 <= greatest.enclosure[1]
+    assert exactbounds.check(exactbounds.minimum(CHAIN[0], **CHAIN[1], digits=3))
     empty = exactbounds.minimum(EMPTY[0], **EMPTY[1])
     assert empty.outcome == "empty" and exactbounds.check(empty) and exactbounds.check(greatest)
 

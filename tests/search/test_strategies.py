@@ -40,9 +40,11 @@ MINIMA = {
         {"where": PAIRS, "box": (0, 20)},
         68,
     ),
+    ("AT_FIRST", 0): ("-x^2 - 2*y^2 - x*z", {"where": "x + y + z <= 3, y <= 2*z + 1", "box": (0, 9)}, 10),
+    ("AT_FIRST", 1): ("x^2 + 2*y^2 + 3*z^2 + x*y", {"where": "x + y + z >= 1"}, 15),
     ("IN_A_CELL", 2): ("(x^2 + y^2 + z^2 + w^2 - 1)^2 + x*y*z/10 + w/50", {}, 900),
 }
-"""The first row of each table is the branch and bound itself, which the others help."""
+"""The first row of each later table is the branch and bound itself, which the others help."""
 
 
 def is_decided(text, effort):
@@ -72,8 +74,8 @@ def test_prove_needs_each_shortcut(name, monkeypatch):
     ("table", "place"),
     [
         (name, k)
-        for name in ("ON_A_BOX", "ON_A_SET", "IN_A_CELL")
-        for k in range(1, len(getattr(summand, name)))
+        for name in ("AT_FIRST", "ON_A_BOX", "ON_A_SET", "IN_A_CELL")
+        for k in range(name != "AT_FIRST", len(getattr(summand, name)))
     ],
 )
 def test_minimum_needs_each_strategy(table, place, monkeypatch):
