@@ -192,7 +192,8 @@ def nearby_squares(solution: Solution, accuracy: fmpq) -> ExactPrimal:
     for block in solution.blocks:
         values, vectors = np.linalg.eigh(block)
         columns = (vectors * np.sqrt(values.clip(0)))[:, values > negligible / 16]
-        squares.append(_columns(weight, fixed_point(np.linalg.qr(columns.T, mode="r").T, places)))
+        triangle = np.asarray(np.linalg.qr(columns.T, mode="r"))
+        squares.append(_columns(weight, fixed_point(triangle.T, places)))
     free = [round(np.ldexp(u, places)) * power_of_two(-places) for u in solution.free.tolist()]
     return ExactPrimal(squares, free, fmpq(0))
 

@@ -61,7 +61,8 @@ def _batched(matrices: np.ndarray, size: int, summed: bool = False) -> Kernel:
     height, width, _ = matrices.shape
     # The A_i side by side, so that each block needs two large products and not two for each equation.
     wide = matrices.reshape(height, width, size, size).swapaxes(1, 2).reshape(height, size, width * size)
-    matrices = np.ascontiguousarray(np.hstack(matrices)[None] if summed else matrices)
+    if summed:
+        matrices = matrices.swapaxes(0, 1).reshape(1, width, height * size**2).copy()
 
     def kernel(p: np.ndarray, q: np.ndarray) -> np.ndarray:
         products = (p @ wide).reshape(height, size * width, size) @ q

@@ -257,7 +257,7 @@ def test_an_inner_point_is_sought_where_the_first_iterates_give_none():
 
 def test_a_small_ellipse_far_out_needs_no_higher_precision():
     with exactbounds.override_limits(precise_equations=1):
-        result = relax("x^2*y^4 - 3*x^2*y^2", where="25*(x - 50)^2 + (y + 25)^2 <= 1")
+        result = relax("x^2*y^4 - 3*x^2*y^2", where="25*(x - 50)^2 + (y + 25)^2 <= 1", box=(-999, 999))
     angles = np.linspace(0, 2 * np.pi, 10**5)  # f has no critical point inside.
     on_the_rim = result.problem.polynomial.evaluate(50 + np.cos(angles) / 5, -25 + np.sin(angles))
     assert result.closed and float(result) == pytest.approx(on_the_rim.min(), rel=1e-8)
