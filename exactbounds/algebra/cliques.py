@@ -73,7 +73,7 @@ class Cover:
                 self._holders[position].add(number)
 
     def holding(self, positions: Iterable[int]) -> Collection[int]:
-        holders = sorted((self._holders[position] for position in positions), key=len)
+        holders = [self._holders[position] for position in positions]
         return set.intersection(*holders) if holders else range(len(self.sets))
 
     def with_constraints(self, constraints: Sequence[Monomials]) -> list[Clique]:

@@ -289,7 +289,7 @@ def _relaxation(
             view = MinimumView(problem, "unbounded", (None, None), None, {}, None, Fraction(0), curve)
             raise InputError(view.text().replace("\n", " "))
         return Relaxation(problem, r, method, digits, (None, None), (None, None), cliques)
-    lo, hi = _rounded(safe.value, found.other_end, Accuracy(digits, program.scale))
+    lo, hi = _rounded(safe.value, found.other_end, digits, lambda: program.scale)
     enclosure = (None if hi is None else -hi, -lo) if problem.maximize else (lo, hi)
     evidence = program.identity(safe, lo), found.functional()
     certificate = RelaxationCertificate(problem, r, method, digits, enclosure, *evidence, cliques)
@@ -300,12 +300,12 @@ def _relaxation(
     return relaxation_of(certificate)
 
 
-def _rounded(lo: fmpq, hi: fmpq | None, accuracy: Accuracy) -> tuple[fmpq, fmpq | None]:
+def _rounded(lo: fmpq, hi: fmpq | None, digits: int, scale: Callable[[], fmpq]) -> tuple[fmpq, fmpq | None]:
     """Outward. A safe end that is a short fraction stays as it is, and so does its short identity."""
-    ends = round_down(lo, accuracy.digits + 2), hi and round_up(hi, accuracy.digits + 2)
-    if hi is not None:
+    ends = (lo, hi) if lo == hi else (round_down(lo, digits + 2), hi and round_up(hi, digits + 2))
+    if hi is not None and not (lo * hi > 0 and keeps_promise(ends[0], ends[1], digits, scale)):
         with suppress(ProofError):
-            ends = accuracy.rounded(lo, hi)
+            ends = Accuracy(digits, scale()).rounded(lo, hi)
     return lo if lo.height_bits() <= SHORT_BITS and (hi is None or lo * ends[0] > 0) else ends[0], ends[1]
 
 

@@ -64,6 +64,6 @@ def _inverse_root(matrices: np.ndarray) -> np.ndarray:
     if matrices.shape[1] == 1:
         return matrices**-0.5
     factors = np.linalg.cholesky(matrices)
-    for factor in factors:
-        lapack.dtrtri(factor.T, overwrite_c=True)
+    for factor in factors.mT:
+        lapack.dtrtri(factor, overwrite_c=True)
     return factors

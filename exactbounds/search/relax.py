@@ -108,7 +108,6 @@ class RelaxationProgram(ScaledProblem):
             self.domain.generators,
         )
         super().__init__(self.f, generators, frame_of(self.f, self.domain))
-        self.scale = _scale(self.target * self.size + self.offset)
         self.is_bounded = isinstance(self.domain, Region) or None not in chain(*self.domain.ranges)
         constraints, places = [g.polynomial for g in generators], self.frame.places
         self.cliques = cliques_of(self.f, constraints) if method == "sparse" else []
@@ -129,12 +128,18 @@ class RelaxationProgram(ScaledProblem):
                 raise
             raise LimitError(f"{refusal} {advice}") from None
 
+    @cached_property
+    def scale(self) -> fmpq:
+        return _scale(self.framed)
+
     def solve(self, digits: int, progress: Progress) -> ProvedEnds | Refutation:
         """The best ends found, or a refutation of the set's constraints."""
-        negligible, relative = self.scale / fmpq(10) ** (2 * digits) / 16, fmpq(10) ** -(digits + 4)
+        relative, tiny = fmpq(10) ** -(digits + 4), fmpq(10) ** -(2 * digits) / 16
+        far = tiny * sum(map(abs, self.framed.terms.values()), fmpq(1))  # This sum is at least the scale.
 
         def width(value: fmpq) -> fmpq:
-            return abs(value) * relative if abs(value) > negligible else negligible
+            is_negligible = abs(value) <= far and abs(value) <= tiny * self.scale
+            return tiny * self.scale if is_negligible else abs(value) * relative
 
         def scaled_width(cost: fmpq) -> fmpq:
             return width(self.offset - self.size * cost) / self.size

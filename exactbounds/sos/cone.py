@@ -139,10 +139,10 @@ def basis_of(variables: Sequence[str], indices: Iterable[Index], chebyshev: bool
 
 def combination(basis: Sequence[Monomials], weights: Iterable[tuple[int, Exact]]) -> Monomials:
     """The weights are given with their places in the basis."""
-    terms: dict[Index, fmpq] = defaultdict(fmpq)
+    terms: dict[Index, fmpq] = {}
     for place, weight in weights:
         for index, c in basis[place].terms.items() if weight else ():
-            terms[index] += c * weight
+            terms[index] = terms[index] + c * weight if index in terms else c * weight
     return Monomials.from_terms(basis[0].variables if basis else (), terms)
 
 

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations_with_replacement, count, islice
 from math import comb, gcd, prod
 from typing import NamedTuple
@@ -102,8 +102,8 @@ def _compared(ring: "_Ring", target: Monomials, unit: Monomials | None = None) -
         for i, element in enumerate(basis):
             check_time()
             left = ring.product(ring.pack(part.product), element)
-            for j in range(i, len(basis)):
-                entries += [(rows[key], k, i, j, c) for key, c in ring.product(left, basis[j]).items()]
+            products = enumerate(map(partial(ring.product, left), basis[i:]), i)
+            entries += [(rows[key], k, i, j, c) for j, p in products for key, c in p.items()]
     free = [ring.product(ring.pack(h), ring.pack(b)) for _, h, basis in cone.ideal for b in basis]
     free += [] if unit is None else [ring.pack(unit)]
     entries += [(rows[key], FREE, j, j, c) for j, p in enumerate(free) for key, c in p.items()]

@@ -55,7 +55,7 @@ def frame_of(f: Monomials, domain: Domain) -> Frame:
 
     def data(frame: Frame) -> list[Monomials]:
         objective, *constraints = map(frame.inward, polynomials)
-        return [objective - objective.terms.get((), 0), *constraints]
+        return [_without_constant(objective), *constraints]
 
     framed = data(frame)
     for leader in _leaders(framed) if _reach(framed) > _FAR else ():
@@ -177,6 +177,14 @@ def _size(polynomial: Monomials) -> fmpq:
     return max(map(abs, polynomial.terms.values()), default=fmpq(1))
 
 
+def _divided(p: Monomials, number: fmpq) -> Monomials:
+    return Monomials.from_terms(p.variables, {index: c / number for index, c in p.terms.items()})
+
+
+def _without_constant(p: Monomials) -> Monomials:
+    return Monomials.from_terms(p.variables, {**p.terms, (): fmpq()})
+
+
 def _implied_ranges(domain: Domain) -> list[Limits]:
     """The ranges, with the missing ends that one linear constraint gives from the others' ranges."""
     ranges = [list(ends) for ends in domain.ranges]
@@ -220,16 +228,16 @@ class ScaledProblem:
 
     def __init__(self, f: Monomials, hypotheses: Sequence[Constraint], frame: Frame | None = None) -> None:
         self.frame = frame or Frame.identity(f.variables)
-        framed = self.frame.inward(f)
-        self.offset = framed.terms.get((), fmpq())
+        self.framed = self.frame.inward(f)
+        self.offset, varying = self.framed.terms.get((), fmpq()), _without_constant(self.framed)
         # A power of 2 keeps the weights of the squares short.
-        self.size = power_of_two(exponent_of(_size(varying := framed - self.offset)))
-        self.target = varying / self.size
+        self.size = power_of_two(exponent_of(_size(varying)))
+        self.target = _divided(varying, self.size)
         sides = [self.frame.inward(h.polynomial) for h in hypotheses]
         self.sizes = list(map(_size, sides))
         """By which the hypotheses were divided."""
         triples = zip(sides, self.sizes, hypotheses, strict=True)
-        self.hypotheses = [Constraint(p / size, h.relation) for p, size, h in triples]
+        self.hypotheses = [Constraint(_divided(p, size), h.relation) for p, size, h in triples]
 
     def pose(self, cone: Cone) -> Posed:
         """Maximises t with target - t in a cone over the scaled hypotheses."""
@@ -241,7 +249,8 @@ class ScaledProblem:
 
     def sum_at(self, posed: Posed, point: ExactPrimal) -> Sum:
         """A sum over the given hypotheses that is f - value where the fixed variables have their values."""
-        terms, multiples = posed.sum_at(point, self.frame.outward)
+        is_plain = self.frame == Frame.identity(self.frame.variables)
+        terms, multiples = posed.sum_at(point) if is_plain else posed.sum_at(point, self.frame.outward)
 
         def unscaled(factors: tuple[int, ...], squares: Sequence[tuple[fmpq, Monomials]]) -> Term:
             ratio = self.size / math.prod(self.sizes[k] for k in factors)
@@ -257,5 +266,4 @@ def _primitive(weight: fmpq, root: Monomials) -> tuple[fmpq, Monomials]:
     """The same square, with coprime integers in its root, the first of them positive."""
     content = reduce(fmpq.gcd, root.terms.values(), fmpq())
     content *= 1 if root.terms[root._ordered()[0]] > 0 else -1
-    terms = {index: c / content for index, c in root.terms.items()}
-    return weight * content**2, Monomials.from_terms(root.variables, terms)
+    return weight * content**2, _divided(root, content)
