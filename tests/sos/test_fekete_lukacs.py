@@ -216,3 +216,16 @@ def test_a_wrong_proposal_is_never_returned(monkeypatch):
     monkeypatch.setattr(fekete_lukacs, "dominated_moduli", lambda *_: [])
     with pytest.raises(ProofError, match="do not add up"):
         decompose("x^4 - x + 1")
+
+
+@pytest.mark.parametrize(
+    "p", [fmpq_poly([3]), x - 2, x**3 - 3 * x + 2, (x - 2) * x**2, x**45 - 50 * x + 49, 9 - x]
+)
+@pytest.mark.parametrize(("lo", "hi"), [(2, None), (0, None), (None, 3), (2, 5)])
+def test_squares_between_two_ends_add_up_or_a_point_is_negative(p, lo, hi):
+    found = fekete_lukacs.squares_between(p, lo and fmpq(lo), hi and fmpq(hi))
+    if isinstance(found, fmpq):
+        assert p(found) < 0 and (lo is None or lo <= found) and (hi is None or found <= hi)
+    else:
+        terms = (w * (x - lo if a else 1) * (hi - x if b else 1) * root**2 for a, b, w, root in found)
+        assert sum(terms) == p and all(w >= 0 for _, _, w, _ in found)

@@ -4,12 +4,16 @@ import random
 
 import pytest
 import sympy
+from flint import fmpq
 
+from exactbounds.algebra.frames import Frame
 from exactbounds.checker.counterexample import check_counterexample
-from exactbounds.checker.identity import check_refutation
+from exactbounds.checker.identity import Cases, check_refutation
 from exactbounds.checker.inequality import negation
+from exactbounds.domains.domain import Constraint
 from exactbounds.problems.hypotheses import as_implication
 from exactbounds.sos.line import as_line
+from exactbounds.sos.scaling import refutation_outward
 from exactbounds.sos.system import System
 
 x = sympy.Symbol("x", real=True)
@@ -54,3 +58,12 @@ def test_the_verdict_is_that_of_sympy(seed):
     p, q = (shared ** draw.choice([1, 1, 2, 3]) * draw.choice([x**2 + 1, x + 3, 2]) for _ in range(2))
     claim, hypothesis = (draw.choice([sympy.Ge, sympy.Gt])(side.expand(), 0) for side in (p, q))
     assert holds(f"{claim} for {hypothesis}") == (hypothesis.as_set() - claim.as_set()).is_empty
+
+
+def test_a_refutation_by_cases_is_carried_out_of_a_frame():
+    (claim,), hypotheses = as_implication("(x^2 - 2)*(x^2 + 1) > 0 for x^2 > 2").polynomial
+    constraints, frame = [*hypotheses, negation(claim)], Frame(("x",), (fmpq(5),), (fmpq(3),))
+    framed = [Constraint(frame.inward(g.polynomial), g.relation) for g in constraints]
+    refutation = as_line(System(("x",), framed, 1)).refutation()
+    assert isinstance(refutation, Cases)
+    check_refutation(refutation_outward(frame, refutation), constraints)
