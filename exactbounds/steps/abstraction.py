@@ -31,13 +31,13 @@ from exactbounds.steps.statement import (
     shifted,
     term_at,
 )
-from exactbounds.steps.translation import Translation, UndefinedError
+from exactbounds.steps.translation import CaseTranslation, UndefinedError
 
 _BITS = 128
 _WEAK: tuple[tree.Sign, ...] = "<=", ">="
 
 
-class Abstraction(Translation):
+class Abstraction(CaseTranslation):
     def __init__(self, statement: Assertion, known: Knowledge) -> None:
         super().__init__(statement, known)
         self.spare: list[Claim] = []

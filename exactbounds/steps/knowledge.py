@@ -60,9 +60,10 @@ class Knowledge:
 
     def settle(self, fact: Fact) -> Outcome | None:
         """Most steps are routine, so calculating has a head start on the other strategies."""
-        routine = Entrant(derive(fact, calculating(self._with_proofs())))
+        routine: Entrant[Outcome] = Entrant(derive(fact, calculating(self._with_proofs())))
         others = Entrant(derive(fact, self._with_proofs().marked(CALCULATED)), start=_HEAD_START)
-        outcome = run(within(self.effort, race(routine, others, Entrant(self._when_slow(), start=_SLOW))))
+        search = race(routine, others, Entrant(self._when_slow(), start=_SLOW))
+        outcome = run(within(self.effort, search))
         self.has_example |= isinstance(outcome, Example)
         return outcome
 

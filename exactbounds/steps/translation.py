@@ -34,7 +34,7 @@ class UndefinedError(ProofError):
     """A part of a formula was not shown to be defined."""
 
 
-class Translation:
+class CaseTranslation:
     def __init__(self, statement: Assertion, known: Knowledge) -> None:
         self.known = known
         self.legend: dict[str, Expr] = {}

@@ -86,6 +86,12 @@ METHODS = {
         600,
     ),
     "cutting a cone": (cyclic("{0}^20 + 20*{0}*{1}^19 - 2*{0}^17*{1}^3") + " >= 0", NONNEGATIVE, 330),
+    "the facts about one unknown": (
+        "x^9*y*z + w^7*y < 100",
+        "T_12(x) > 1.5 and -1 <= x <= 1 and y*z*w > 3",
+        100,
+    ),
+    "many roots as variables": ("a^2 + b^2 + c^2 >= " + cyclic("{0}*sqrt({1}*{2})"), NONNEGATIVE, 20),
     "means": (cyclic("{0}", TWELVE) + " >= 12", each("{} > 0", TWELVE) + f" and {PRODUCT} = 1", 400),
     "Hölder with fitted weights": (cyclic("sqrt(1 + 48*{0}/({1} + {2}))") + " >= 15", NONNEGATIVE, 400),
     "Hölder from above, where all may vanish": (

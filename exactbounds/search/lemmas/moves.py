@@ -157,6 +157,11 @@ def substituting(line: Derivation, equations: Sequence[tuple[Derivation, Unknown
     return rewritten(line, p, multiples=multiples) if multiples else line
 
 
+def eliminating(line: Derivation, equation: Derivation, u: Unknown, factor: Derivation | None) -> Derivation:
+    """With the unknown solved for. The factor is about its leading coefficient, unless that is a number."""
+    return multiplied_out(line, [(u, equation, factor)]) if factor else substituting(line, [(equation, u)])
+
+
 def multiplied_out(
     line: Derivation, quotients: Sequence[tuple[Unknown, Derivation, Derivation]]
 ) -> Derivation:

@@ -55,7 +55,7 @@ def _moves(context: Context) -> Iterator[tuple[Derivation, Derivation, Unknown]]
     """The goal, a bound, and an unknown in which both are linear. Later bounds come first."""
     if (goal := _inequality(context)) is None:
         return
-    lines = _others(context)
+    lines = other_bounds(context)
     for bound in sorted((line for line in reversed(lines) if len(side(line).unknowns) > 1), key=_is_plain):
         linear = [
             u for u in side(bound).unknowns if degree_in(side(goal), u) == 1 == degree_in(side(bound), u)
@@ -82,7 +82,8 @@ def _inequality(context: Context) -> Derivation | None:
     return context.goal if context.goal and relation(context.goal) in (">", ">=") else None
 
 
-def _others(context: Context) -> list[Derivation]:
+def other_bounds(context: Context) -> list[Derivation]:
+    """The inequalities beside the goal."""
     return [line for line in context.lines if relation(line) in (">", ">=") and line is not context.goal]
 
 

@@ -25,9 +25,8 @@ def with_estimates(context: Context) -> Contexts:
     for a, b in combinations([ONE, *_bases(context)], 2):
         known = known.noting(*(yield from _in_order("log", a, b, context)))
     exponents = _arguments(context, "exp")
-    for a, b in combinations(
-        dict.fromkeys([*exponents, ZERO, *(applied("log", b) for b in _bases(context))]), 2
-    ):
+    landmarks = ZERO, *(applied("log", base) for base in _bases(context))
+    for a, b in combinations(dict.fromkeys([*exponents, *landmarks]), 2):
         # The normal form knows how x^(n + 1) and x^n differ.
         if a in exponents and not all(argument(u, "log") for u in (a - b).unknowns):
             lines += yield from _in_order("exp", a, b, known)
@@ -94,21 +93,17 @@ def _in_a_half_turn(function: str, angle: Polynomial, context: Context) -> _Line
     for p in (PI * 2 - angle, PI * 2 + angle):
         if not (yield from glance(Comparison(p), context)):
             return []
-    for turn in (0, 1, -1):
-        if sign := (
-            yield from _strongest(function, ("nonnegative", "positive"), (angle - PI * turn,), context)
-        ):
+    for turned in (angle, angle - PI, angle + PI):
+        if sign := (yield from _strongest(function, ("nonnegative", "positive"), (turned,), context)):
             return sign
     return []
 
 
 def _strongest(owner: str, names: tuple[str, ...], terms: tuple[Polynomial, ...], context: Context) -> _Lines:
     """By the last of these laws that applies. Each asks more than the one before."""
-    found: list[Derivation] = []
+    found, prove = list[Derivation](), partial(glance, context=context)
     for name in names:
-        if not (
-            lines := (yield from instances_by(partial(glance, context=context), quoted(owner, name), *terms))
-        ):
+        if not (lines := (yield from instances_by(prove, quoted(owner, name), *terms))):
             break
         found = lines
     return found

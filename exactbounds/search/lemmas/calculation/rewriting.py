@@ -14,7 +14,7 @@ from exactbounds.search.lemmas.analysis.normal_form import NormalForms, part_of_
 from exactbounds.search.lemmas.calculation.glances import glance
 from exactbounds.search.lemmas.cases import values_of_pieces
 from exactbounds.search.lemmas.context import Context, sign_of
-from exactbounds.search.lemmas.moves import divided_by, multiplied_out, relation, side, stated, substituting
+from exactbounds.search.lemmas.moves import divided_by, eliminating, relation, side, stated
 from exactbounds.search.lemmas.simplifying import cleared
 from exactbounds.search.lemmas.steps import by_law, whole
 from exactbounds.search.lemmas.terms import ONE, argument, coefficients, degree_in, divided, factors, summands
@@ -94,10 +94,8 @@ def _solved(context: Context) -> Contexts:
         context = context.knowing(*(by_law("sin", "circle", [a]) for a in dict.fromkeys(angles) if a))
     used: set[Derivation] = set()
     while True:
-        factor = None
-        for equation, u in sorted(
-            (pivot for pivot in _pivots(context) if pivot[0] not in used), key=_difficulty
-        ):
+        factor, pivots = None, [pivot for pivot in _pivots(context) if pivot[0] not in used]
+        for equation, u in sorted(pivots, key=_difficulty):
             *lower, leading = coefficients(side(equation), u)
             if is_identity and len(lower) == 1 and not leading.number:
                 factor = yield from glance(Comparison(leading, "!="), context)
@@ -107,17 +105,10 @@ def _solved(context: Context) -> Contexts:
             return context
         used.add(equation)
         for line in context.comparisons:
-            if (
-                line is not equation
-                and u in side(line).unknowns
-                and not (factor and ">" in stated(line).relation)
-            ):
+            needs_a_sign = factor and relation(line) in (">", ">=")
+            if line is not equation and u in side(line).unknowns and not needs_a_sign:
                 yield 0.1 + len(side(line)) * len(side(equation)) / 200
-                new = (
-                    multiplied_out(line, [(u, equation, factor)])
-                    if factor
-                    else substituting(line, [(equation, u)])
-                )
+                new = eliminating(line, equation, u, factor)
                 used |= {new} if line in used else set()
                 context = context.replacing(line, new)
 
@@ -138,11 +129,8 @@ def _at_whole_turns(context: Context) -> Iterator[Derivation]:
     """sin(pi*n) = 0, for each product n of integers of which an angle has a multiple."""
     angles = (argument(u, "sin", "cos") for u in context.values if (u, "turns") not in context.done)
     for term in (term for angle in filter(None, angles) for term in summands(angle)):
-        if (
-            (n := divided(term, PI))
-            and n.variables
-            and (is_whole := whole(n := n / next(n.terms())[0], context.integers))
-        ):
+        n = divided(term / next(term.terms())[0], PI)
+        if n and n.variables and (is_whole := whole(n, context.integers)):
             yield by_law("sin", "whole", [n], is_whole)
 
 

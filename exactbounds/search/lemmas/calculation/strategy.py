@@ -8,7 +8,7 @@ from exactbounds.expressions.facts import polynomials_in
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import NamedValue, Polynomial, unknowns_of
 from exactbounds.search.lemmas.algebra import by_algebra
-from exactbounds.search.lemmas.calculation.bounds import by_bounds, cancelled, evident
+from exactbounds.search.lemmas.calculation.bounds import by_bounds, cancelled, evident, other_bounds
 from exactbounds.search.lemmas.calculation.estimates import signs_that_matter, with_bounds, with_estimates
 from exactbounds.search.lemmas.calculation.glances import AT_A_GLANCE, EFFORT_OF_A_GLANCE, bearing_on, glance
 from exactbounds.search.lemmas.calculation.rewriting import Contexts, in_one_form, with_values_put_in
@@ -70,12 +70,8 @@ def _plan(context: Context) -> Steps[Outcome]:
 
 
 def _in_halves(context: Context) -> Context:
-    for line in context.comparisons:
-        if (
-            line is not context.goal
-            and relation(line) in (">", ">=")
-            and (halves := in_halves(line, context))
-        ):
+    for line in other_bounds(context):
+        if halves := in_halves(line, context):
             return _in_halves(context.replacing(line, *halves))
     return context
 
@@ -90,18 +86,12 @@ def _in_one_case(context: Context) -> Steps[Outcome]:
         if absurdity := (yield from within(_EFFORT_OF_BOUNDS, by_bounds(cases))):
             return absurdity
     for case in sorted(cases, key=lambda case: (_goal_of(case).degree, len(_goal_of(case))))[:_MOST_GOALS]:
-        if absurdity := (
-            yield from within(EFFORT_OF_A_GLANCE, _by_engine(case, bearing_on(_goal_of(case), case)))
-        ):
+        briefly = within(EFFORT_OF_A_GLANCE, _by_engine(case, bearing_on(_goal_of(case), case)))
+        if absurdity := (yield from briefly):
             return absurdity
-    return (
-        yield from race(
-            Entrant(_in_order(context)),
-            Entrant(_with_more_laws(larger)),
-            Entrant(_at_length(cases[0]), start=EFFORT_OF_A_GLANCE),
-            Entrant(by_splitting(plain), start=_EFFORT_OF_THE_ENGINE),
-        )
-    )
+    engine = Entrant(_at_length(cases[0]), start=EFFORT_OF_A_GLANCE)
+    splits = Entrant(by_splitting(plain), start=_EFFORT_OF_THE_ENGINE)
+    return (yield from race(Entrant(_in_order(context)), Entrant(_with_more_laws(larger)), engine, splits))
 
 
 def _in_order(context: Context) -> Steps[Outcome]:

@@ -11,7 +11,7 @@ from exactbounds.expressions.functions import root
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.search.lemmas.context import Context, proof_of, sign_of
-from exactbounds.search.lemmas.moves import multiplied_out, raised, relation, rewritten, side, substituting
+from exactbounds.search.lemmas.moves import eliminating, raised, relation, rewritten, side, substituting
 from exactbounds.search.lemmas.simplifying import power_law, without_known_factors
 from exactbounds.search.lemmas.terms import ZERO, coefficients, degree_in, divided, grouped, parts_of
 from exactbounds.search.schedule import Steps
@@ -46,11 +46,7 @@ def eliminated(context: Context) -> Steps[Context]:
         for line in context.comparisons:
             if x in side(line).unknowns:
                 yield 1 + len(side(line)) * len(side(equation)) / 20
-                new = (
-                    multiplied_out(line, [(x, equation, sign)])
-                    if sign
-                    else substituting(line, [(equation, x)])
-                )
+                new = eliminating(line, equation, x, sign)
                 is_heavy = relation(new) == "=" and side(new).degree > max(
                     side(line).degree, _MOST_DEGREE_LEFT
                 )
