@@ -18,9 +18,10 @@ from exactbounds.algebra.monomials import Monomials, flint_terms
 from exactbounds.algebra.sparse import Terms
 from exactbounds.expressions.functions import function
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
-from exactbounds.limits import check_time
+from exactbounds.limits import check_time, require_memory
 from exactbounds.precision import series_length
 
+_BYTES_A_TERM = 300  # With its labels and two balls.
 _BITS_IN_RANGE = 1_000  # Of a fraction that `float` can convert.
 
 
@@ -65,9 +66,9 @@ class _Sums:
         self.places = self.labels[:, self.starts]
 
     def __call__(self, coefficients: np.ndarray, table: np.ndarray) -> np.ndarray:
-        check_time()
         terms = coefficients[self.coefficients]
         for column in self.factors.T:
+            check_time()
             terms = terms * table.take(column, axis=-1)
         return np.add.reduceat(terms, self.starts, axis=-1)
 
@@ -151,6 +152,7 @@ class Floats:
         """By the product rule. The position of the factor that is differentiated becomes one more label."""
         orders, numbers = np.divmod(sums.factors, len(self._degrees))
         term, slot = np.nonzero(orders < self._degrees[numbers])
+        require_memory(len(term) * (_BYTES_A_TERM + 16 * orders.shape[1]), "the derivatives for local search")
         factors = sums.factors[term]
         factors[np.arange(len(term)), slot] += len(self._degrees)
         labels = np.vstack([sums.labels[:, term], self._positions[numbers[term, slot]]])

@@ -37,7 +37,11 @@ class LocalProblem(ScaledProblem):
         )
         self.f, self.domain, names = f, domain, domain.variables
         ranges = dict(zip(names, domain.ranges, strict=True))
-        self._outer = NonlinearProgram(Extent(ranges, self.frame), f, domain.constraints, is_sparse)
+        distance = max(map(abs, self.frame.point_inward([fmpq()] * len(names))), default=fmpq())
+        lost = exponent_of(1 + distance) * max(
+            p.degree for p in (f, *(g.polynomial for g in self.hypotheses))
+        )
+        self._outer = NonlinearProgram(Extent(ranges, self.frame), f, domain.constraints, is_sparse, lost)
         self._ends = [
             (lo if lo is None else (lo - centre) / scale, hi if hi is None else (hi - centre) / scale)
             for (lo, hi), centre, scale in zip(

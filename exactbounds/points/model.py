@@ -52,6 +52,8 @@ class NonlinearProgram:
     constraints: Sequence[Any]
     is_sparse: bool = False
     """Whether dense linear algebra is to be avoided."""
+    lost_bits: int = 0
+    """By cancellation, where the problem lives far from the origin."""
 
     @cached_property
     def model(self) -> NumericalModel:

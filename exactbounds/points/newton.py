@@ -14,7 +14,7 @@ from flint import arb, arb_mat, ctx, fmpq
 
 from exactbounds.algebra.floats import independent
 from exactbounds.algebra.rationals import exactly, exponent_of
-from exactbounds.errors import OutOfTimeError
+from exactbounds.errors import LimitError, OutOfTimeError
 from exactbounds.points.evaluation import Entries, Floats, as_balls, midpoints
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.precision import working_precision
@@ -66,7 +66,7 @@ def polished(
 
     The box has these centres and radii, and in the coordinates of both points it is the cube [-1, 1]^n. The
     number is at least the value there. Damping in proportion to the gradient (Levenberg) makes each step
-    descend, and keeps convergence fast on a curve of minimisers. It stops early if progress or time ends.
+    descend, and keeps convergence fast on a curve of minimisers. It stops early if progress, time or memory ends.
     """
 
     def at(t: np.ndarray) -> _Tangent:
@@ -94,7 +94,7 @@ def polished(
     with working_precision(2 * places):
         n, scale, (centres, radii) = len(sides), arb(2) ** places, map(as_balls, zip(*sides, strict=True))
         here, damping, failures = at(as_balls(start)), arb(1), 0
-        with suppress(OutOfTimeError):
+        with suppress(OutOfTimeError, LimitError):
             for _ in range(2 * places):
                 if (
                     here.drop < tolerance
@@ -121,7 +121,7 @@ class _Tangent(NamedTuple):
 def _solved(found: CriticalPoint, bits: int, depth: fmpq | int, seeks_minimum: bool) -> CriticalPoint:
     if not found.free:
         return replace(found, multipliers=[fmpq()] * len(found.active), accuracy=bits)
-    with working_precision(bits):
+    with working_precision(bits + 2 * found.program.lost_bits):
         system = _Lagrange(found, depth)
         last = system.iterate(seeks_minimum)
         steps = zip(found.free, system.x[system.positions], strict=True)

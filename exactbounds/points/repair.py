@@ -37,7 +37,8 @@ def witnesses(found: CriticalPoint, ceiling: fmpq, allowance: fmpq) -> Iterator[
 
     Tight inequalities get a margin, whose depth costs a part of the allowance.
     """
-    program, bits = found.program, FIRST_BITS + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
+    program = found.program
+    bits = FIRST_BITS + program.lost_bits + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
     with working_precision(bits):
         chart = LocalChart(program, found.point, [*found.free, *found.at_ends])
         slope = exactly(chart.slopes(chart.jacobian(chart.origin))[0]) * len(chart.moving)
@@ -53,9 +54,8 @@ def witnesses(found: CriticalPoint, ceiling: fmpq, allowance: fmpq) -> Iterator[
         if len(on_the_boundary.free) < len(chart.moving):  # An end may be excluded, or leave too little room.
             loose = replace(found, point=found.off_the_ends(_OFF_THE_ENDS * depth))
             inside = _inside(_pinned(loose, equalities), depth, bits)
-            inside = projected(
-                replace(inside, free=list(dict.fromkeys([*inside.free, *found.at_ends]))), bits, depth
-            )
+            free = list(dict.fromkeys([*inside.free, *found.at_ends]))
+            inside = projected(replace(inside, free=free), bits, depth)
             yield from _exact_points(inside, equalities, ceiling, bits)
             yield from _boxes(inside, equalities, depth, bits)
 
@@ -73,9 +73,9 @@ def _inside(near: CriticalPoint, depth: fmpq, bits: int) -> CriticalPoint:
         chart = LocalChart(program, near.point, [*near.free, *ends])
         sizes = chart.slopes(jacobian := chart.jacobian(chart.origin))[1:]
         normals, is_equality = chart.normals(jacobian)[active], program.is_equality[active]
-        depths = (
-            program.model(chart.origin)[1:][active] / (np.where(sizes > 0, sizes, 1)[active] * depth)
-        ).astype(float)
+        depths = program.model(chart.origin)[1:] / (np.where(sizes > 0, sizes, 1) * depth)
+    # Each row (n, h) asks for a step d with n.d >= h, in units of the depth.
+    depths = depths[active].astype(float)
     is_movable = is_equality | normals[:, : len(near.free)].any(axis=1) | (depths < 0)
     rows = np.column_stack([normals, ~is_equality * is_movable - depths])
     inward = np.eye(rows.shape[1])[len(near.free) : -1].T * [1 - 2 * end for end in near.at_ends.values()]

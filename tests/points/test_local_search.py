@@ -14,6 +14,7 @@ from exactbounds.checker.witness import value_bound
 from exactbounds.expressions.facts import facts_of
 from exactbounds.expressions.meaning import polynomial_of
 from exactbounds.expressions.strict import read_claim, read_formula
+from exactbounds.limits import override_limits
 from exactbounds.points.cliques import SparseDescent
 from exactbounds.points.descent import descended
 from exactbounds.points.evaluation import Floats, NumericalModel, as_balls, as_floats
@@ -140,7 +141,21 @@ def test_the_first_start_on_cliques_is_the_best_point_of_a_grid():
     assert incumbent.upper == -49
 
 
+def test_damped_steps_stop_where_second_derivatives_would_not_fit_in_memory():
+    f = Floats([as_problem("*".join(f"(x{i} - 1/3)" for i in range(10))).polynomial.terms])
+    with override_limits(memory_mb=5):
+        point, value = polished(f, [(fmpq(0), fmpq(1))] * 10, [fmpq(0)] * 10, fmpq(1, 10**9), 64)
+    assert not any(point) and 0 <= value - fmpq(1, 3**10) < fmpq(1, 10**20)
+
+
 def test_newton_leaps_to_a_flat_minimum():
     landscape = Landscape(facts_of(read_claim("0 <= x <= 1")))
     found = refined(landscape.local_minimum(formula("(x^2 - 1/2)^4"), {"x": fmpq(1, 2)}), 300)
     assert abs(found.point["x"] ** 2 - fmpq(1, 2)) < fmpq(1, 10**18)
+
+
+def test_a_point_is_found_on_a_curve_that_lies_far_from_the_origin():
+    """By Hölder's inequality, the least value is -(3 (1 + 3^(-4/3))^3)^(1/4)."""
+    u, v = "(x - 10^60)", "(y + 10^60/7)"
+    result = minimum(f"{u} + {v}/3", where=f"{u}^4 + {v}^4 = 3, -2 <= {u} <= 2, -2 <= {v} <= 2", max_nodes=50)
+    assert result.closed and abs(float(result) + (3 * (1 + 3 ** (-4 / 3)) ** 3) ** 0.25) < 1e-6
