@@ -66,7 +66,7 @@ def polished(
 
     The box has these centres and radii, and in the coordinates of both points it is the cube [-1, 1]^n. The
     number is at least the value there. Damping in proportion to the gradient (Levenberg) makes each step
-    descend, and keeps convergence fast on a curve of minimisers. It stops early if progress, time or memory ends.
+    descend, and keeps convergence fast on a curve of minimisers. It ends if progress, time or memory does.
     """
 
     def at(t: np.ndarray) -> _Tangent:
