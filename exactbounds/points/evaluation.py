@@ -15,6 +15,7 @@ from flint import arb, arb_series, ctx, fmpq, fmpq_mpoly
 
 from exactbounds.algebra.floats import normalised
 from exactbounds.algebra.monomials import Monomials, flint_terms
+from exactbounds.algebra.rationals import exactly
 from exactbounds.algebra.sparse import Terms
 from exactbounds.expressions.functions import function
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
@@ -22,6 +23,7 @@ from exactbounds.limits import check_time, require_memory
 from exactbounds.precision import series_length
 
 _BYTES_A_TERM = 300  # With its labels and two balls.
+_LARGEST, _SMALLEST = arb((1, 4_000)), arb((1, -100_000))
 _BITS_IN_RANGE = 1_000  # Of a fraction that `float` can convert.
 
 
@@ -33,6 +35,13 @@ def as_floats(numbers: Sequence[fmpq]) -> np.ndarray:
 def as_balls(numbers: Sequence[fmpq]) -> np.ndarray:
     """At the working precision."""
     return np.array(list(map(arb, numbers)), dtype=object)
+
+
+def number(value: arb) -> fmpq | None:
+    """The midpoint, unless it is too large to write down."""
+    if not abs(value) < _LARGEST:
+        return None
+    return fmpq() if abs(value.mid()) < _SMALLEST else exactly(value)
 
 
 def midpoints(numbers: np.ndarray) -> np.ndarray:

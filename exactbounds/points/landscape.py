@@ -18,19 +18,12 @@ from exactbounds.expressions.facts import Comparison, Either, Fact, Whole, free_
 from exactbounds.expressions.meaning import applied
 from exactbounds.expressions.polynomials import Polynomial, Unknown, Variable
 from exactbounds.points.descent import descended
+from exactbounds.points.evaluation import number
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, Extent, NonlinearProgram, Point
 from exactbounds.precision import working_precision
 
 _GOOD_BITS, _GUARD_BITS = 40, 32
-_LARGEST, _SMALLEST = arb((1, 4_000)), arb((1, -100_000))
 _SIMPLE = 0, 1, -1, 2, 0.5, -2, 3, -0.5
-
-
-def number(value: arb) -> fmpq | None:
-    """The midpoint, unless it is too large to write down."""
-    if not abs(value) < _LARGEST:
-        return None
-    return fmpq() if abs(value.mid()) < _SMALLEST else exactly(value)
 
 
 def balls_at(point: Mapping[str, fmpq | arb]) -> dict[str, arb]:

@@ -1,6 +1,7 @@
 """The local search that improves an incumbent, for a polynomial on any set."""
 
 from dataclasses import replace
+from itertools import tee
 
 import numpy as np
 from flint import fmpq
@@ -122,21 +123,21 @@ class SetDescent:
         if before is not None and value > before + error:
             return bits > 0
 
-        simple = list(map(Witness, simple_points(point, incumbent.ranges, bits)))
+        simple, again = tee(map(Witness, simple_points(point, incumbent.ranges, bits)))
         is_found = incumbent.consider(simple, value + min(error, allowance), is_sharp=True)
         is_better = before is None or value < before - 2 * allowance
         if is_better and not is_found:
             ceiling = value + (allowance if bits else max(allowance, 100 * error))
             is_found = incumbent.consider(witnesses(found, ceiling, allowance), ceiling)
         if not is_found:  # At a singular point of the set, the search ends a little outside it.
-            incumbent.consider(simple, incumbent.upper, is_sharp=True)
+            incumbent.consider(again, incumbent.upper, is_sharp=True)
         elif incumbent.upper <= value + allowance and (incumbent.witness is not kept or not self.stationary):
             self._keep_multipliers(found, point, bits)
         return is_found or not is_better
 
     def _keep_multipliers(self, found: CriticalPoint, point: Point, bits: int) -> None:
         local, witness = self.local, self.incumbent.witness
-        if not bits or witness is None:
+        if not bits or witness is None or found.program.is_sparse:
             return
 
         def short(x: fmpq, scale: fmpq) -> fmpq:

@@ -15,7 +15,7 @@ from flint import arb, arb_mat, ctx, fmpq
 from exactbounds.algebra.floats import independent
 from exactbounds.algebra.rationals import exactly, exponent_of
 from exactbounds.errors import LimitError, OutOfTimeError
-from exactbounds.points.evaluation import Entries, Floats, as_balls, midpoints
+from exactbounds.points.evaluation import Entries, Floats, as_balls, midpoints, number
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.precision import working_precision
 
@@ -125,11 +125,11 @@ def _solved(found: CriticalPoint, bits: int, depth: fmpq | int, seeks_minimum: b
         system = _Lagrange(found, depth)
         last = system.iterate(seeks_minimum)
         steps = zip(found.free, system.x[system.positions], strict=True)
-        moved = {name: found.program.extent.admissible(name, exactly(x)) for name, x in steps}
+        moved = {name: found.program.extent.admissible(name, number(x) or fmpq()) for name, x in steps}
         return replace(
             found,
             point={**found.point, **moved},
-            multipliers=[-exactly(system.weights[k + 1]) for k in found.active],
+            multipliers=[-(number(arb(system.weights[k + 1])) or fmpq()) for k in found.active],
             accuracy=bits if last < arb(2) ** (-bits // 2) else -exponent_of(exactly(last)),
         )
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 from math import prod
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
+from flint import arb, fmpq, fmpq_mat, fmpq_mpoly, fmpq_poly
 
 from exactbounds.algebra.floats import independent, nonnegative_fit
 from exactbounds.algebra.frames import Point
 from exactbounds.algebra.ideals import positions_of
-from exactbounds.algebra.rationals import exactly, exponent_of, round_down
+from exactbounds.algebra.rationals import exponent_of, round_down
 from exactbounds.algebra.sparse import Index, Terms, dense_index, total_degree
 from exactbounds.checker.witness import Witness
 from exactbounds.expressions.polynomials import ring
-from exactbounds.points.evaluation import as_balls
+from exactbounds.points.evaluation import as_balls, number
 from exactbounds.points.exact import on_quadric
 from exactbounds.points.model import FIRST_BITS, CriticalPoint, LocalChart
 from exactbounds.points.newton import projected
@@ -41,7 +41,7 @@ def witnesses(found: CriticalPoint, ceiling: fmpq, allowance: fmpq) -> Iterator[
     bits = FIRST_BITS + program.lost_bits + 2 * max(exponent_of((1 + abs(ceiling)) / allowance), 0)
     with working_precision(bits):
         chart = LocalChart(program, found.point, [*found.free, *found.at_ends])
-        slope = exactly(chart.slopes(chart.jacobian(chart.origin))[0]) * len(chart.moving)
+        slope = number(arb(chart.slopes(chart.jacobian(chart.origin))[0]) * len(chart.moving)) or 0
     first = min(allowance / 10 / (slope + allowance), _GREATEST_DEPTH)
     equalities = [k for k in found.active if program.is_equality[k]]
     on_the_boundary = projected(_pinned(found, found.active), bits)

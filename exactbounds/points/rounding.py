@@ -1,6 +1,7 @@
 """The ladder of roundings: short points near a long one, the shortest first."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from flint import fmpq
 
@@ -37,9 +38,9 @@ def simple_points(point: Point, ranges: Sequence[Limits] = (), bits: int = 0) ->
         if near != last:
             yield _within(point, last := near, ranges)
     if bits:
-        fractions = [x if x in ends else recognised(x, bits) for x, ends in zip(point, ranges, strict=True)]
-        if None not in fractions:
-            yield tuple(fractions)
+        guesses = (x if x in ends else recognised(x, bits) for x, ends in zip(point, ranges, strict=True))
+        if len(fractions := tuple(takewhile(lambda x: x is not None, guesses))) == len(point):
+            yield fractions
 
 
 def decimal_points(point: Point, ranges: Sequence[Limits] = ()) -> Iterator[Point]:

@@ -20,7 +20,7 @@ from exactbounds.points.descent import descended
 from exactbounds.points.evaluation import Floats, NumericalModel, as_balls, as_floats
 from exactbounds.points.incumbent import Incumbent
 from exactbounds.points.landscape import Landscape
-from exactbounds.points.model import Extent, NonlinearProgram
+from exactbounds.points.model import CriticalPoint, Extent, NonlinearProgram
 from exactbounds.points.newton import polished, refined
 from exactbounds.points.repair import witnesses
 from exactbounds.precision import working_precision
@@ -159,3 +159,10 @@ def test_a_point_is_found_on_a_curve_that_lies_far_from_the_origin():
     u, v = "(x - 10^60)", "(y + 10^60/7)"
     result = minimum(f"{u} + {v}/3", where=f"{u}^4 + {v}^4 = 3, -2 <= {u} <= 2, -2 <= {v} <= 2", max_nodes=50)
     assert result.closed and abs(float(result) + (3 * (1 + 3 ** (-4 / 3)) ** 3) ** 0.25) < 1e-6
+
+
+def test_a_multiplier_with_a_vast_exponent_is_not_written_out():
+    landscape, point = Landscape(facts_of(read_claim("x^2 <= 10^30"))), {"x": fmpq(10**15)}
+    program = landscape.smooth_about(formula("exp(-x)"), point)
+    found = refined(CriticalPoint(point, program, ["x"], active=[0]), 128)
+    assert found.point == point and found.multipliers == [0]
