@@ -4,7 +4,7 @@ The plan of `strategies.py` takes turns with the search of `minimum`, which boun
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,8 +26,9 @@ from exactbounds.sos.system import System
 
 _FEW_CHOICES = 8  # Variables with finitely many values.
 _EFFORT_WHEN_TOO_LARGE = 1_000
-# An identity reads better than a subdivision, so it has a head start.
-_SHARE_OF_SUBDIVISION, _START_OF_SUBDIVISION = 0.3, 5 * BRIEFLY
+_FEW_CONSTRAINTS, _FEW_VARIABLES = 4, 7
+# The share and the start of subdivision. An identity reads better, so it mostly has a head start.
+_AS_A_CLAIM, _AS_A_MODEL = (0.3, 5 * BRIEFLY), (8, BRIEFLY / 4)
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,14 @@ def steps_to_settle(
         _unless_too_large(prover, system),
         _by_subdivision(prover, constraints, claim is not None),
     )
-    return (
-        yield from race(Entrant(plan), Entrant(subdivision, _SHARE_OF_SUBDIVISION, _START_OF_SUBDIVISION))
-    )
+    turn = _AS_A_MODEL if is_model([h.positions for h in hypotheses]) else _AS_A_CLAIM
+    return (yield from race(Entrant(plan), Entrant(subdivision, *turn)))
+
+
+def is_model(supports: Sequence[Set[Any]]) -> bool:
+    """Whether hypotheses in these variables are too many for a lemma, and suit the methods of `minimum`."""
+    linking = [support for support in supports if len(support) > 1]
+    return len(linking) > _FEW_CONSTRAINTS and len(set().union(*linking)) > _FEW_VARIABLES
 
 
 def suits_minimum(claim: Constraint, hypotheses: Sequence[Constraint]) -> bool:

@@ -8,17 +8,25 @@ from exactbounds.expressions.polynomials import Polynomial, Variable
 from exactbounds.search.lemmas.context import Context, Outcome
 from exactbounds.search.lemmas.examples import example_at
 from exactbounds.search.lemmas.moves import relation, side
+from exactbounds.search.prove import is_model
 from exactbounds.search.schedule import Steps
 
 _MOST_TERMS = 5_000
 _LARGEST = 10**60
+_FEW_INTEGERS, _FAVOUR = 3, 10  # On a model, its share is so many times as large.
 BRANCHING = "branching"
 """The mark of a context on which a tree is already at work."""
 
 
 def by_linear_relaxations(context: Context) -> Steps[Outcome]:
     orders = [line for line in context.lines if relation(line) in (">=", ">") and side(line).variables]
-    if not orders or BRANCHING in context.done or not (context.integers or _has_ranges(context)):
+    supports = [side(line).variables for line in context.comparisons]
+    is_favoured = len(context.integers) > _FEW_INTEGERS or is_model(supports)
+    if (
+        not orders
+        or BRANCHING in context.done
+        or not (is_favoured or context.integers or _has_ranges(context))
+    ):
         return None
     from exactbounds.search.lemmas.linear.tree import Tree
 
@@ -36,7 +44,7 @@ def by_linear_relaxations(context: Context) -> Steps[Outcome]:
     steps = Tree(context.retiring([goal]), -side(goal), lambda: goal, offer).steps()
     try:
         while not found:
-            yield next(steps)
+            yield next(steps) / (_FAVOUR if is_favoured else 1)
     except StopIteration as finished:
         return finished.value or next(iter(found), None)
     return found[0]
