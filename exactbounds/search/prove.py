@@ -26,6 +26,7 @@ from exactbounds.sos.system import System
 
 _FEW_CHOICES = 8  # Variables with finitely many values.
 _EFFORT_WHEN_TOO_LARGE = 1_000
+_EXPONENTS_IN_A_MILLISECOND = 200  # The first steps on a system go through its terms many times.
 _FEW_CONSTRAINTS, _FEW_VARIABLES = 4, 7
 # The share and the start of subdivision. An identity reads better, so it mostly has a head start.
 _AS_A_CLAIM, _AS_A_MODEL = (0.3, 5 * BRIEFLY), (8, BRIEFLY / 4)
@@ -102,6 +103,7 @@ def steps_to_settle(
     except LimitError as refusal:
         prover.log.refusal = refusal
         return (yield from _by_subdivision(prover, constraints, claim is not None))
+    yield exponents / _EXPONENTS_IN_A_MILLISECOND
     variables = constraints[0].polynomial.variables if constraints else ()
     system = System(variables, constraints, len(hypotheses) if claim else None)
     summands = sum_of_pieces(system, pieces)
