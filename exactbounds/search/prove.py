@@ -113,14 +113,17 @@ def steps_to_settle(
         _unless_too_large(prover, system),
         _by_subdivision(prover, constraints, claim is not None),
     )
-    turn = _AS_A_MODEL if is_model([h.positions for h in hypotheses]) else _AS_A_CLAIM
+    turn = _AS_A_MODEL if is_model([(h.polynomial.degree, h.positions) for h in hypotheses]) else _AS_A_CLAIM
     return (yield from race(Entrant(plan), Entrant(subdivision, *turn)))
 
 
-def is_model(supports: Sequence[Set[Any]]) -> bool:
-    """Whether hypotheses in these variables are too many for a lemma, and suit the methods of `minimum`."""
-    linking = [support for support in supports if len(support) > 1]
-    return len(linking) > _FEW_CONSTRAINTS and len(set().union(*linking)) > _FEW_VARIABLES
+def is_model(shapes: Sequence[tuple[int, Set[Any]]]) -> bool:
+    """Given the degree and the variables of each hypothesis: whether they suit the methods of `minimum`.
+
+    A lemma seldom has many linear constraints on many variables, and a model mostly has.
+    """
+    linear = sum(degree == 1 < len(variables) for degree, variables in shapes)
+    return linear > _FEW_CONSTRAINTS and len(set().union(*(each for _, each in shapes))) > _FEW_VARIABLES
 
 
 def suits_minimum(claim: Constraint, hypotheses: Sequence[Constraint]) -> bool:

@@ -20,8 +20,8 @@ BRANCHING = "branching"
 
 def by_linear_relaxations(context: Context) -> Steps[Outcome]:
     orders = [line for line in context.lines if relation(line) in (">=", ">") and side(line).variables]
-    supports = [side(line).variables for line in context.comparisons]
-    is_favoured = len(context.integers) > _FEW_INTEGERS or is_model(supports)
+    shapes = [(p.degree, p.variables) for p in map(side, context.comparisons)]
+    is_favoured = len(context.integers) > _FEW_INTEGERS or is_model(shapes)
     if (
         not orders
         or BRANCHING in context.done
