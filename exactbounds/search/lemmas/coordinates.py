@@ -28,7 +28,7 @@ _MOST_DEGREE, _MOST_TERMS = 40, 500
 _ATTEMPTS, _ATTEMPTS_WITH_JUMPS, _ATTEMPTS_FOR_A_SIDE_CONDITION = 24, 6, 2
 _JUMPS_A_VARIABLE = 12
 _WEIGHT_OF_A_BIT = 0.2  # Beside that of a failing fact. Without it, jumps would make ever longer numbers.
-_WEIGHT_OF_A_RANGE = 1_000
+_WEIGHT_OF_A_RANGE, _WEIGHT_OF_AN_EQUATION = 1_000, 4
 _SMALL = [fmpq(k, 2) for k in range(-6, 7)]
 _SMALL_ONES_TRIED, _NOISE_IN_BITS = 3, 8
 _WIDTH = fmpq(1, 2**48)
@@ -71,9 +71,7 @@ class _Builder:
             x: 0.1 + sum(p.degree**2 + len(p) for p in polynomials_in(*self.about[x])) / 300
             for x in self.order
         }
-        self.weights = {
-            fact: _WEIGHT_OF_A_RANGE if len(names) == 1 else 1 for fact, names in self.facts.items()
-        }
+        self.weights = {fact: _first_weight(fact, len(names)) for fact, names in self.facts.items()}
         self.values: dict[str, fmpq] = {}
         self.irrational: dict[str, Zero] = {}
         """The zeros of which some values are only approximations."""
@@ -117,10 +115,12 @@ class _Builder:
         return not self.failing
 
     def _choose(self, name: str) -> None:
-        """The first of the new values at which the failing facts weigh least."""
+        """The first value at which the failing facts weigh least. The present one comes last."""
         ready = [fact for fact in self.about[name] if self.facts[fact] - {name} <= self.values.keys()]
         along = {p: _along(p, name, self.values) for p in polynomials_in(*ready)}
-        candidates = [each for each in self._candidates(along.values()) if each[0] != self.values.get(name)]
+        old = self.values.get(name)
+        candidates = [each for each in self._candidates(along.values()) if each[0] != old]
+        candidates += [] if old is None else [(old, None)]
         failures = {fact: _failures(fact, along, candidates) for fact in ready}
         weights = [_WEIGHT_OF_A_BIT * max(x.height_bits() - 3, 0) if self.jumps else 0 for x, _ in candidates]
         for fact, places in failures.items():
@@ -162,6 +162,12 @@ class _Builder:
             )
         middle, room = lo + (hi - lo) * place, (hi - lo) * min(place, 1 - place) / 2
         return simplest_between(middle - room, middle + room)
+
+
+def _first_weight(fact: Fact, variable_count: int) -> int:
+    """An equation is worth a long number, since no other value satisfies it."""
+    is_equation = isinstance(fact, Comparison) and fact.relation == "="
+    return _WEIGHT_OF_A_RANGE if variable_count == 1 else _WEIGHT_OF_AN_EQUATION if is_equation else 1
 
 
 def _along(p: Polynomial, name: str, values: Mapping[str, fmpq]) -> fmpq_poly:

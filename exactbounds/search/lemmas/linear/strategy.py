@@ -5,7 +5,7 @@ from flint import fmpq
 from exactbounds.checker.example import Example
 from exactbounds.expressions.facts import free_variables
 from exactbounds.expressions.polynomials import Polynomial, Variable
-from exactbounds.search.lemmas.context import Context, Outcome
+from exactbounds.search.lemmas.context import PROOF_ONLY, Context, Outcome
 from exactbounds.search.lemmas.examples import example_at
 from exactbounds.search.lemmas.moves import relation, side
 from exactbounds.search.prove import is_model
@@ -41,7 +41,8 @@ def by_linear_relaxations(context: Context) -> Steps[Outcome]:
         return None
 
     context.inquiry.note("branch and bound on linear relaxations")
-    steps = Tree(context.retiring([goal]), -side(goal), lambda: goal, offer).steps()
+    wanted = None if PROOF_ONLY in context.done else offer
+    steps = Tree(context.retiring([goal]), -side(goal), lambda: goal, wanted).steps()
     try:
         while not found:
             yield next(steps) / (_FAVOUR if is_favoured else 1)

@@ -67,7 +67,7 @@ class Tree:
     """
 
     def __init__(
-        self, context: Context, f: Polynomial, denial: Callable[[], Derivation | None], offer: Offer
+        self, context: Context, f: Polynomial, denial: Callable[[], Derivation | None], offer: Offer | None
     ) -> None:
         self.f, self._latest, self._offer = f, denial, offer
         self.relaxation = LinearRelaxation(context, f)
@@ -184,6 +184,8 @@ class Tree:
 
     def _seek_point(self, solution: Vertex | None, ranges: Ranges, *, is_urgent: bool = False) -> Steps[None]:
         """Descent gets its share of the work, and more where the solution is nearly in the set."""
+        if self._offer is None:
+            return None
         relaxation = self.relaxation
         start = np.clip(solution.point if solution else 1.0, ranges.values[::2], ranges.values[1::2]).tolist()
         is_new = (key := tuple(round(start[j]) for j in self.cutter.integers)) not in self.tried
