@@ -38,9 +38,12 @@ class ModelSearch(Minimiser):
         self._levels: Levels | None = None
 
     def steps(self) -> Generator[float, None, None]:
-        rival = self._by_branching()
-        yield from race(Entrant(self._by_engine()), Entrant(rival, _SHARE_OF_THE_RIVAL, _HEAD_START))
+        """The loser goes on a little: the rival if the engine gave up, and the engine for an exact value."""
+        engine, rival = self._by_engine(), self._by_branching()
+        yield from race(Entrant(engine), Entrant(rival, _SHARE_OF_THE_RIVAL, _HEAD_START))
         yield from within(_EFFORT_ALONE, rival)
+        if all(job.task.incumbent.is_sharp for job in self._jobs):
+            yield from within(_EFFORT_ALONE, engine)
 
     def _by_engine(self) -> Steps[bool]:
         yield from super().steps()
