@@ -35,6 +35,7 @@ _TURNS_ON_UNBOUNDED_SETS = ((0, 400), (0, 1000), (2, 4000), (4, 20_000))  # a ri
 _EXACTNESS_IN_A_BOX, _EXACTNESS_ON_A_SET = 120, 1000  # The least effort in `sharpen`.
 _MOST_FIRST_DESCENTS, _COST_OF_A_DESCENT = 16, 5
 _FEW_LINEAR_PARTS = 10  # Linear relaxations mostly close within so many parts or never, so their share falls.
+_DISFAVOUR = 8  # Of linear relaxations, if the minimiser seems irrational.
 _CURVES_IN_A_TURN = 4
 _HASTE_IN_DOUBT = 4  # A stalled relaxation is solved precisely once the tree has cost this part of that.
 _RISES_ON_CLIQUES, _SHARE_OF_GRIDS = (0, 2, 4), 0.15
@@ -106,7 +107,8 @@ class SummandSearch(Subproblem):
         """Branch and bound on linear relaxations, with ever fewer descents from their solutions."""
         search = self._products
         while search.count < most_parts and (cost := search.cost) is not None:
-            yield cost * (1 + search.count / _FEW_LINEAR_PARTS)
+            is_hopeful = self.incumbent.is_sharp or not (search.count and self.incumbent.witness)
+            yield cost * (1 + search.count / _FEW_LINEAR_PARTS) * (1 if is_hopeful else _DISFAVOUR)
             self._budget.spend_node()
             if (guess := search.step()) and search.is_at_milestone:
                 yield _COST_OF_A_DESCENT
