@@ -30,7 +30,7 @@ from exactbounds.algebra.rationals import (
 )
 from exactbounds.algebra.typesetting import aligned
 from exactbounds.checker.files import write_certificate
-from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.flaw import checking_our_own
 from exactbounds.checker.identity import Sum
 from exactbounds.checker.relaxation import (
     Functional,
@@ -293,10 +293,8 @@ def _relaxation(
     enclosure = (None if hi is None else -hi, -lo) if problem.maximize else (lo, hi)
     evidence = program.identity(safe, lo), found.functional()
     certificate = RelaxationCertificate(problem, r, method, digits, enclosure, *evidence, cliques)
-    try:
+    with checking_our_own():
         check_relaxation(certificate)
-    except Flaw as flaw:
-        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return relaxation_of(certificate)
 
 

@@ -20,10 +20,10 @@ from exactbounds.checker.attainment import (
 from exactbounds.checker.counterexample import Root, sign_between
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
-from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.flaw import checking_our_own
 from exactbounds.checker.optimisation import OptimisationCertificate
 from exactbounds.domains.domain import clipped
-from exactbounds.errors import LimitError, OutOfTimeError, ProofError
+from exactbounds.errors import LimitError, OutOfTimeError
 from exactbounds.expressions.facts import Comparison, Fact, Universal
 from exactbounds.expressions.meaning import substituted
 from exactbounds.expressions.polynomials import Polynomial, Variable
@@ -62,10 +62,8 @@ def exact_certificate(found: Extremum, start: Point, seconds: float) -> ExactCer
         answer = run(_attainment(claim, start))
     if answer is None or found.certify is None:
         return None
-    try:
+    with checking_our_own():
         check_attainment(answer, claim.problem)
-    except Flaw as flaw:
-        raise ProofError(f"the exact value that was found failed its check: {flaw}") from None
     return ExactCertificate(found.certify(), answer)
 
 

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactbounds.algebra.rationals import exponent_of, fraction, round_down, round_up
 from exactbounds.checker.attainment import AnyMinimumCertificate
-from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.flaw import checking_our_own
 from exactbounds.checker.minimum import MinimumCertificate, check_minimum
 from exactbounds.checker.optimisation import (
     OptimisationCertificate,
@@ -21,7 +21,7 @@ from exactbounds.checker.optimisation import (
     mirrored,
 )
 from exactbounds.domains.domain import Limits
-from exactbounds.errors import LimitError, OutOfTimeError, ProofError
+from exactbounds.errors import LimitError, OutOfTimeError
 from exactbounds.limits import time_budget
 from exactbounds.problems.claims import Optimisation
 from exactbounds.problems.doubts import warn
@@ -118,7 +118,8 @@ def _of_polynomial(problem: Problem, aim: Aim, end: float, budget: Budget, repor
         *found.derivations(ends[0]),
     )
     if claim.derivation:
-        _require_valid(check_minimum, claim)
+        with checking_our_own():
+            check_minimum(claim)
     has_claim = found.outcome != "enclosed" or ends != (None, None)
     return Extremum(
         claim, (lambda: replace(claim, summands=found.summands())) if has_claim else None, search.ran_out
@@ -173,15 +174,9 @@ def _of_formula(
     )
     if search.outcome == "enclosed" and ends == (None, None):
         return Extremum(claim, None, ran_out)
-    _require_valid(check_optimisation, claim)
+    with checking_our_own():
+        check_optimisation(claim)
     return Extremum(claim, lambda: claim, ran_out)
-
-
-def _require_valid(check: Callable[[Any], None], claim: AnyMinimumCertificate) -> None:
-    try:
-        check(claim)
-    except Flaw as flaw:
-        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
 
 
 def _within(ray: Ray, problem: Optimisation) -> Ray:

@@ -12,12 +12,12 @@ from exactbounds.algebra.cliques import MANY_VARIABLES, cliques_of
 from exactbounds.algebra.monomials import Monomials
 from exactbounds.algebra.substitution import occurring
 from exactbounds.checker.counterexample import Counterexample, check_counterexample
-from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.flaw import checking_our_own
 from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.checker.inequality import negation
 from exactbounds.domains.domain import Constraint
 from exactbounds.domains.ranges import finite_values
-from exactbounds.errors import LimitError, OutOfTimeError, ProofError
+from exactbounds.errors import LimitError, OutOfTimeError
 from exactbounds.limits import require_within, time_budget
 from exactbounds.search.schedule import Entrant, Steps, race, run, within
 from exactbounds.search.strategies import BRIEFLY, Answer, Prover
@@ -49,6 +49,7 @@ class NotFound:
         return ". ".join([f"{end} without a proof or a counterexample{tried}", *self.hints])
 
 
+@checking_our_own()
 def settle(
     claim: Constraint | None,
     hypotheses: Sequence[Constraint],
@@ -80,8 +81,6 @@ def settle(
         return NotFound(prover.log.entries(), out_of_time=True)
     except RecursionError:  # Cases within cases, hundreds deep.
         return NotFound(prover.log.entries())
-    except Flaw as flaw:
-        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return answer
 
 

@@ -14,11 +14,11 @@ from exactbounds.algebra.rationals import shortened
 from exactbounds.checker.counterexample import Counterexample
 from exactbounds.checker.derivation import Derivation, is_vacuous
 from exactbounds.checker.example import Example
-from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.flaw import checking_our_own
 from exactbounds.checker.identity import Refutation, check_refutation
 from exactbounds.checker.inequality import InequalityCertificate, check, parts
 from exactbounds.domains.domain import Constraint
-from exactbounds.errors import InputError, LimitError, OutOfTimeError, ProofError
+from exactbounds.errors import InputError, LimitError, OutOfTimeError
 from exactbounds.expressions import tree
 from exactbounds.expressions.facts import ABSURD, Fact, difference, facts_of, negation
 from exactbounds.expressions.meaning import monomials_of
@@ -125,11 +125,10 @@ def _certified(
             implication, derivations=(*with_lemmas(answer, implied), *implied)
         )
     try:
-        check(certificate)
+        with checking_our_own():
+            check(certificate)
     except OutOfTimeError:
         return Decision(implication, None, "the time ran out while the answer was being checked")
-    except Flaw as flaw:
-        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return Decision(implication, certificate)
 
 

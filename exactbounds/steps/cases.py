@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exactbounds.checker.derivation import Derivation
 from exactbounds.checker.example import Example
-from exactbounds.checker.flaw import Flaw
+from exactbounds.checker.flaw import checking_our_own
 from exactbounds.checker.inequality import InequalityCertificate, check
 from exactbounds.errors import ProofError
 from exactbounds.expressions import tree
@@ -187,10 +187,8 @@ def _settle(claim: Claim, known: Knowledge) -> InequalityCertificate | Example |
         if not isinstance(outcome := known.proofs.get(fact) or known.settle(fact), Derivation):
             return outcome
         answer.append(outcome)
-    try:
+    with checking_our_own():
         check(certificate := InequalityCertificate(implication, derivations=tuple(answer)))
-    except Flaw as flaw:
-        raise ProofError(f"the proof that was found failed its check: {flaw}") from None
     return certificate
 
 

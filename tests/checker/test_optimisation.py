@@ -15,7 +15,7 @@ def stored(samples):
     return lambda kind: json.loads((samples / f"v2-minimum-{kind}.json").read_text())
 
 
-@pytest.mark.parametrize("kind", [*KINDS, "exact"])
+@pytest.mark.parametrize("kind", [*KINDS, "exact", "derivation"])
 def test_samples_are_written_back_unchanged(kind, samples, stored, tmp_path):
     exactbounds.load(samples / f"v2-minimum-{kind}.json").save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == stored(kind)

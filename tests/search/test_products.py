@@ -5,7 +5,7 @@ import pickle
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import pytest
 import sympy
@@ -15,8 +15,12 @@ from flint import fmpq
 import exactbounds
 from exactbounds.checker.flaw import Flaw
 from exactbounds.checker.minimum import check_minimum
+from exactbounds.problems.hypotheses import as_implication
 from exactbounds.problems.intake import as_problem
-from exactbounds.search import models, summand
+from exactbounds.search import models, prove, summand
+from exactbounds.search.branching.tree import Budget
+from exactbounds.search.minimise import Minimiser
+from exactbounds.search.schedule import within
 
 
 @pytest.fixture
@@ -137,3 +141,40 @@ def test_coq_accepts_the_rivals_proofs(only_the_rival, tmp_path):
         for name, (f, where) in [("Chain", CHAIN), ("Empty", EMPTY)]
     }
     assert axioms(together(texts), tmp_path, "Chain.claim", "Empty.claim") <= AXIOMS_OF_REALS
+
+
+def effort_of(steps):
+    return sum(within(2_000, steps))
+
+
+def test_the_rival_closes_a_high_degree_far_sooner(monkeypatch):
+    """As for CHAIN, the product is at least the sum less 5, so the minimum is 7/2."""
+    monkeypatch.setattr(models, "_HEAD_START", 0)
+    monkeypatch.setattr(models, "_EFFORT_ALONE", 0)
+    problem = as_problem("a*b*c*d*f*g + a", where="a + b + c + d + f + g >= 7.5", box=(1, 3))
+    search = models.ModelSearch(problem, None, Budget(), None)
+    effort, (lo, hi) = effort_of(search.steps()), search.found().enclosure
+    assert lo <= fmpq(7, 2) == hi <= lo + search.tolerance
+    assert (
+        effort_of(Minimiser(problem.polynomial, problem._domain, None, Budget(), None).steps()) > 4 * effort
+    )
+
+
+def test_an_irrational_minimiser_gets_few_linear_relaxations(monkeypatch):
+    def parts():
+        where = "x*y + z*w >= 1, x^2 + y*z <= 2, w^2 + x*z <= 3"
+        return exactbounds.minimum("x*y + y*z + w*x - z", where=where, box=(-2, 2)).nodes
+
+    few = parts()
+    monkeypatch.setattr(summand, "_DISFAVOUR", 1)
+    assert parts() > 1.5 * few
+
+
+def test_prove_turns_to_the_search_of_minimum_sooner_on_a_model(monkeypatch):
+    names = [f"x{i}" for i in range(8)]
+    claim = " + ".join(f"({a} - {b}/3)^4" for a, b in pairwise(names)) + " >= 1"
+    where = [" + ".join(names[k : k + 3]) + " >= 4" for k in range(6)]
+    (link,), hypotheses = as_implication(claim, where=where, box=(1, 3)).polynomial
+    assert not isinstance(prove.settle(link, hypotheses, effort=250), prove.NotFound)
+    monkeypatch.setattr(prove, "is_model", lambda _: False)
+    assert isinstance(prove.settle(link, hypotheses, effort=500), prove.NotFound)

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 from exactbounds.checker.derivation import Derivation, check_derivations
 from exactbounds.checker.example import Example, check_example
-from exactbounds.checker.flaw import Flaw, require
-from exactbounds.errors import LimitError, OutOfTimeError, ProofError
+from exactbounds.checker.flaw import checking_our_own, require
+from exactbounds.errors import LimitError, OutOfTimeError
 from exactbounds.expressions.facts import Fact, Universal, Whole, negation
 from exactbounds.limits import time_budget
 from exactbounds.search.lemmas.algebra import by_algebra
@@ -81,6 +81,7 @@ def _within_limits(strategy: Strategy, context: Context) -> Steps[Outcome]:
         return None
 
 
+@checking_our_own()
 def settle_facts(
     goals: Sequence[Fact],
     given: Sequence[Fact],
@@ -110,8 +111,6 @@ def settle_facts(
         return _not_found(context, goals, out_of_time=True)
     except RecursionError:  # Cases within cases, hundreds deep.
         return _not_found(context, goals)
-    except Flaw as flaw:
-        raise ProofError(f"the answer that was found failed its check: {flaw}") from None
     return answer
 
 
