@@ -1,1 +1,1 @@
-"""Linear and semidefinite programs: approximate solutions, and exact points near them. It knows no polynomials."""
+"""Linear and semidefinite programs: approximate solutions and exact points. It knows no polynomials."""
