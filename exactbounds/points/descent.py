@@ -24,7 +24,7 @@ _ROUNDS, _REACH = 3, 1_000  # Each round may go so many long steps.
 _FAR, _FLATTER = 2, 1e-2  # After so many long steps, or where slopes have shrunk so much, it scales afresh.
 _ASIDE = 0.01  # A slope may vanish at the start by chance, so it is also measured this far off.
 _AT_AN_END, _TIGHT, _MISSED = 1e-9, 1e-7, 1e-6  # Distances, in long steps.
-_HUGE = 1e30
+_HUGE, _STEEPER = 1e30, 100
 _PATIENCE, _PATIENCE_A_VARIABLE = 150, 10  # In evaluations.
 _MOST_EVALUATIONS, _MOST_UPDATES = 1_000, 12
 _FIRST_PENALTY, _RISE_OF_PENALTY = 10.0, 8.0
@@ -104,6 +104,7 @@ class _View(LocalChart):
         is_equality, (rows, _, slopes) = self.program.is_equality, self.gradients(self.zero)
         lengths = np.sqrt(np.bincount(rows, slopes**2, len(self.sizes)))
         distances = (self.values(self.zero) / (lengths + _TIGHT))[1:]
+        distances[self._at_poles() & ~is_equality] = _HUGE
         if np.where(is_equality, abs(distances), -distances).max(initial=0) > _MISSED:
             return None
         active = np.flatnonzero((is_equality | (distances < _TIGHT)) & self.is_varying).tolist()
@@ -112,6 +113,13 @@ class _View(LocalChart):
         ends = {name: self.program.extent.range(name)[end] for name, end in at_ends.items()}
         free = [name for name in self.moving if name not in at_ends]
         return CriticalPoint({**self.point, **ends}, self.program, free, at_ends, active)
+
+    def _at_poles(self) -> np.ndarray:
+        """Which constraints hold just inside the ranges, and grow without bound towards their ends."""
+        if not (step := self.zero.clip(self.bounds[0] + _MISSED, self.bounds[1] - _MISSED)).any():
+            return np.zeros_like(self.is_varying)
+        here, inside = self.values(self.zero)[1:], self.values(step)[1:]
+        return (inside > 0) & ((here == -_HUGE) | (here > _STEEPER * inside))
 
     def by_quadratic_programs(self, bounds: np.ndarray) -> np.ndarray:
         """By SciPy's SLSQP. It asks three times at each point: for the objective and for each kind of row."""

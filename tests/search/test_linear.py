@@ -135,3 +135,11 @@ def test_typed_squares_stay_squares(tmp_path):
     result = exactbounds.minimum(problem := exactbounds.read_problem(path), max_nodes=300)
     assert result.closed and result.enclosure[0] <= least <= result.enclosure[1]
     assert str(problem).startswith("minimize (i*j - i + 1.5)^2 + ")
+
+
+def test_an_infimum_at_a_pole_of_a_constraint():
+    """Both terms grow with each variable, so the infimum is at x = n = 1, y = 0, which is left out."""
+    where = "n/y^(3/2) + u >= 1, x + y + n + u <= 11, "
+    where += "1 <= x <= 4, 0 < y <= 3, 1 <= n <= 4, 0 <= u <= 3, n integer"
+    result = exactbounds.minimum("2*n + exp(x + y)", where=where, max_nodes=300)
+    assert result.closed and result.enclosure[0] <= 2 + math.e <= result.enclosure[1]

@@ -43,6 +43,7 @@ Offer = Callable[[dict[str, fmpq]], Steps[None]]
 _MOST_DEPTH = 200
 _MOST_STUCK = 20
 _MOST_TURNS = 20
+_OFF_A_POLE = fmpq(1, 10**10)
 _SHARE_OF_DESCENT = 0.15
 
 
@@ -222,8 +223,10 @@ class Tree:
         }
         if not (found := descended(landscape.smooth_about(self.f, guess), guess, landscape.continuous)):
             return None
-        values = self.model(as_floats(list(found.point.values())))
-        return values.tolist() if np.isfinite(values).all() else None
+        for point in (found.point, found.off_the_ends(_OFF_A_POLE)):
+            if np.isfinite(values := self.model(as_floats(list(point.values())))).all():
+                return values.tolist()
+        return None
 
     def _cut(self, part: _Branch, place: Place) -> None:
         (j, at, x), ranges = place, part.ranges
