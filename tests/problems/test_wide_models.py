@@ -53,6 +53,7 @@ def meaning(problem):
         (gams("Scalar pi /3/;", "sin(pi*x)"), "sin(3*x)", None),
         (gams(objective="exp(x) + 0*log(n)"), "exp(x)", "n > 0"),
         (gams(objective="exp(z) + x"), "z", "z = exp(z) + x"),
+        (gams(objective="x**(sqr(n + 1) - sqr(n) - 2*n - 0.5)"), "sqrt(x)", None),
         ("var x integer; var b binary; minimize f: x/b;", "x/b", "x integer, b integer, 0 <= b <= 1"),
         ("var b binary, >= 0.5, <= 4; minimize f: b;", "b", "0.5 <= b <= 1, b integer"),
         ("param c := 4*atan(1); var x >= c; minimize f: x^-2;", "1/x^2", "x >= pi"),
@@ -132,3 +133,8 @@ def test_bound_and_relax_name_minimum(read, cli, tmp_path, model):
         assert status == 2 and "`minimum`" in error
     with pytest.raises(InputError, match="`minimum`"):
         exactbounds.bound(problem, 2)
+
+
+def test_a_square_that_has_cancelled_does_not_bring_the_objective_variable_back(read):
+    problem = read(gams(objective="exp(x) + n + sqr(z + 1) - sqr(z) - 2*z"))
+    assert problem.variables == ("x", "n") and "z" not in problem.text(problem.objective)

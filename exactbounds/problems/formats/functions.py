@@ -77,7 +77,8 @@ class FunctionParser(Parser):
             factors = [tree.number(abs(weight))] * (abs(weight) != 1) + [Pow(written(root), tree.number(2))]
             return tree.multiplied(factors) if weight > 0 else tree.Neg(tree.multiplied(factors))
 
-        squares = squares_in(terms)
+        present = set(positions_in(terms))  # A variable that has cancelled must not come back.
+        squares = [each for each in squares_in(terms) if present.issuperset(positions_in(each[1]))]
         taken = (self.expansion.multiply([constant(-weight), root, root]) for weight, root in squares)
         rest = self.expansion.add([terms, *taken])
         return tree.added([written(rest)] * bool(rest) + [square(*each) for each in squares])
