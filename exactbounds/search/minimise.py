@@ -150,6 +150,8 @@ class Minimiser:
         lower, witness = self._termwise, self._joined_witness(witnesses)
         if self._constant is not None and len(proofs) == len(floors):
             total = sum((len(groups) * level for groups, level, _ in proofs), self._constant)
+            if not proofs and total != lower:  # Only a summand puts in the values of fixed variables.
+                proofs = [(((),), fmpq(0), Floor(fmpq(0)))]
             if lower is None or total >= lower:
                 return self.enclosed(total, witness)._replace(summands=partial(_summands, proofs))
         return self.enclosed(lower, witness)

@@ -214,3 +214,15 @@ def test_a_local_search_leads_to_a_ray_that_is_not_simple():
 
 def test_the_first_relaxation_is_scaled_to_the_size_of_the_minimiser():
     assert minimum("(x*y - 1000)^2 + (x - y)^2 + x/3", max_nodes=2, max_seconds=None, **REAL).closed
+
+
+@pytest.mark.parametrize(
+    ("f", "box", "least"),
+    [
+        ("x*y", {"x": (0, "inf"), "y": (0, 0)}, 0),
+        ("x*y + 2*x + 3*y", {"x": (0, 5), "y": (-2, -2)}, -6),
+    ],
+)
+def test_a_polynomial_that_its_fixed_variables_make_constant(f, box, least):
+    assert certified(f, box=box).enclosure == (least, least)
+    assert certified(f, box=box, maximize=True).enclosure == (least, least)
