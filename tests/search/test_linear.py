@@ -139,7 +139,7 @@ def test_typed_squares_stay_squares(tmp_path):
 
 def test_an_infimum_at_a_pole_of_a_constraint():
     """Both terms grow with each variable, so the infimum is at x = n = 1, y = 0, which is left out."""
-    where = "n/y^(3/2) + u >= 1, x + y + n + u <= 11, "
+    where = "(n^2 - 2)^2*n/y^(3/2) + 2*u*sqrt(u) >= -18, x + y + n + u <= 11, "
     where += "1 <= x <= 4, 0 < y <= 3, 1 <= n <= 4, 0 <= u <= 3, n integer"
-    result = exactbounds.minimum("2*n + exp(x + y)", where=where, max_nodes=300)
-    assert result.closed and result.enclosure[0] <= 2 + math.e <= result.enclosure[1]
+    result = exactbounds.minimum("2*n^(2/3) + exp(x/3)*exp(y/3)", where=where, max_nodes=80)
+    assert result.closed and result.enclosure[0] <= 2 + math.exp(1 / 3) <= result.enclosure[1]
