@@ -11,8 +11,12 @@ import pytest
 from reference import load as reference
 
 from exactbounds import check, limits, load, minimum, override_limits
+from exactbounds.checker.minimum import separate
+from exactbounds.checker.subdivision import subgoals
 from exactbounds.problems.intake import as_problem
 from exactbounds.results.minimum import search_minimum
+from exactbounds.search.branching.cells import Cell, parts
+from exactbounds.search.branching.tree import Node
 
 POSITIVE, REAL = {"box": (0, "inf")}, {"domain": "real"}
 MOTZKIN_FORM = "x^4*y^2 + x^2*y^4 + z^6 - 3*x^2*y^2*z^2"
@@ -226,3 +230,14 @@ def test_the_first_relaxation_is_scaled_to_the_size_of_the_minimiser():
 def test_a_polynomial_that_its_fixed_variables_make_constant(f, box, least):
     assert certified(f, box=box).enclosure == (least, least)
     assert certified(f, box=box, maximize=True).enclosure == (least, least)
+
+
+@pytest.mark.parametrize("mean", [-40, -1.3, 1.3, 40])
+def test_a_cut_lies_within_its_range_wherever_the_moments_point(mean):
+    """A linear relaxation leaves far ends out, so its solution can lie beyond them."""
+    problem = as_problem("-x^2", box=(0, 10**9))
+    _, [goal] = separate(problem.polynomial, problem._domain, [(0,)])
+    cell = Cell(Node(), goal, problem._domain.ranges)
+    left, right = parts(cell, {((0, 1),): mean})
+    assert 0 < left.box[0][1] == right.box[0][0] < 10**9
+    assert subgoals(goal, *cell.node.cut) == [left.goal, right.goal]

@@ -102,6 +102,8 @@ def parts(cell: Cell, moments: Moments) -> list[Cell]:
     """Cuts the variable in whose terms the moments are furthest from those of a single point."""
     goal, blame = cell.goal, np.zeros(len(cell.box))
     mean = mean_of(moments, len(cell.box)).tolist()
+    # A relaxation that leaves a far end out can point beyond it.
+    mean = [x if None in ends else min(max(x, -1), 1) for x, ends in zip(mean, goal.ranges, strict=True)]
     room = [1 if None in ends else 1.01 - x * x for x, ends in zip(mean, goal.ranges, strict=True)]
     for p, relation in [(goal.p, "="), *((g.polynomial, g.relation) for g in goal.constraints)]:
         size = sum((abs(c) for index, c in p.terms.items() if index), fmpq(0)) or 1
