@@ -27,6 +27,11 @@ _SHARE_OF_THE_MAIN_TREE = 10
 _PAUSE_OF_WEAKER_TREES = 30
 
 
+def level_below(upper: fmpq, width: fmpq) -> fmpq:
+    """The level to prove. A tenth of the width is kept for rounding the ends."""
+    return on_grid(upper - width * 9 / 10, width, up=False)
+
+
 class Levels:
     """f is at least `level` wherever the facts of the context hold. The proofs are not yet checked."""
 

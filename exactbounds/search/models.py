@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, cast
 from flint import fmpq
 
 from exactbounds.algebra.cliques import MANY_VARIABLES
-from exactbounds.algebra.rationals import on_grid
 from exactbounds.checker.optimisation import minimand
 from exactbounds.checker.witness import Witness
 from exactbounds.problems.claims import Optimisation
@@ -51,29 +50,26 @@ class ModelSearch(Minimiser):
 
     def _by_branching(self) -> Steps[bool]:
         """True if it settles the problem."""
-        from exactbounds.search.lemmas.plan import context_of  # Most minima do not wait for these imports.
-        from exactbounds.search.levels import FINEST_IN_FLOATS, Levels
-
         problem = self._problem
-        is_model = problem._domain.constraints and _FEW_VARIABLES < len(problem.variables) <= MANY_VARIABLES
-        if (
-            not is_model
-            or self.is_settled
-            or self.tolerance < abs(self.estimate()[1] or 1) * FINEST_IN_FLOATS
-        ):
+        is_suited = problem._domain.constraints and _FEW_VARIABLES < len(problem.variables) <= MANY_VARIABLES
+        if not is_suited or self.is_settled:
             return None
+        from exactbounds.search.lemmas.plan import context_of  # Most minima do not wait for these imports.
+        from exactbounds.search.levels import FINEST_IN_FLOATS, Levels, level_below
+
+        if self.tolerance < abs(self.estimate()[1] or 1) * FINEST_IN_FLOATS:
+            return None
+
+        def wanted() -> fmpq | None:
+            return None if (upper := self.estimate()[1]) is None else level_below(upper, self.tolerance)
+
         setting = Optimisation.of(problem)
         self._levels = levels = Levels(minimand(setting), context_of(setting.given))
-        for cost in levels.by_branching(self._wanted, self._offer):
+        for cost in levels.by_branching(wanted, self._offer):
             if self.is_settled:
                 return None
             yield cost
-        wanted = self._wanted()
-        return bool(levels.absurdity or (wanted is not None and levels.reach(wanted))) or None
-
-    def _wanted(self) -> fmpq | None:
-        upper, width = self.estimate()[1], self.tolerance
-        return None if upper is None else on_grid(upper - width * 9 / 10, width, up=False)
+        return bool(levels.absurdity or ((level := wanted()) is not None and levels.reach(level))) or None
 
     def _offer(self, point: dict[str, fmpq]) -> Steps[None]:
         yield 5

@@ -27,7 +27,7 @@ from exactbounds.search.lemmas.for_all.families import LinearProblem
 from exactbounds.search.lemmas.for_all.linear import LinearSearch
 from exactbounds.search.lemmas.linear.strategy import BRANCHING
 from exactbounds.search.lemmas.plan import context_of
-from exactbounds.search.levels import FINEST_IN_FLOATS, Levels
+from exactbounds.search.levels import FINEST_IN_FLOATS, Levels, level_below
 from exactbounds.search.nonlinear_exchange import instances_near_optimum, under
 from exactbounds.search.rays import ray_through
 from exactbounds.search.schedule import Entrant, Steps, race, within
@@ -119,9 +119,7 @@ class Optimiser:
         return bool((best := self.incumbent) and self.levels.reach(best.upper - self.tolerance(best.upper)))
 
     def _level(self, best: Attained) -> fmpq:
-        """The level to prove."""
-        width = self.tolerance(best.upper)
-        return on_grid(best.upper - width * 9 / 10, width, up=False)
+        return level_below(best.upper, self.tolerance(best.upper))
 
     def _in_rounds(self) -> Steps[bool]:
         """True if it settles the problem."""

@@ -3,6 +3,8 @@
 import json
 import pickle
 import random
+import subprocess
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, pairwise, product
@@ -14,7 +16,7 @@ from flint import fmpq
 
 import exactbounds
 from exactbounds.checker.flaw import Flaw
-from exactbounds.checker.minimum import check_minimum
+from exactbounds.checker.minimum import SummandProof, check_minimum
 from exactbounds.problems.hypotheses import as_implication
 from exactbounds.problems.intake import as_problem
 from exactbounds.search import models, prove, summand
@@ -121,6 +123,7 @@ def test_a_derivation_stands_for_the_summands(only_the_rival, tmp_path):
     for false in (
         {"outcome": "empty", "enclosure": (None, None), "witness": None},
         {"enclosure": (None, fmpq(3))},
+        {"summands": (SummandProof(((0,),), fmpq(0), ()),)},
     ):
         with pytest.raises(Flaw):
             check_minimum(replace(result._certificate, **false))
@@ -141,6 +144,12 @@ def test_coq_accepts_the_rivals_proofs(only_the_rival, tmp_path):
         for name, (f, where) in [("Chain", CHAIN), ("Empty", EMPTY)]
     }
     assert axioms(together(texts), tmp_path, "Chain.claim", "Empty.claim") <= AXIOMS_OF_REALS
+
+
+def test_an_easy_minimum_does_not_import_the_rival():
+    code = "import sys, exactbounds; exactbounds.minimum('x*y', where='x + y <= 1', box=(0, 1))"
+    code += "; print('exactbounds.search.lemmas.plan' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
 def effort_of(steps):

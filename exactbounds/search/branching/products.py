@@ -82,9 +82,8 @@ class ProductSearch:
                 return None
             moments = relaxation.of_goal(solution.moments)
         is_open = (upper := self._incumbent.upper) is None or bound < upper - self._tolerance
-        if (
-            is_open and least_degree(cell.goal) == 2
-        ):  # Cutting cannot make up for a constraint that is left out.
+        # Cutting cannot make up for a constraint of higher degree, which is left out.
+        if is_open and least_degree(cell.goal) == 2:
             for part in parts(cell, moments):
                 self._frontier.push(bound, part.node, part)
         return guess

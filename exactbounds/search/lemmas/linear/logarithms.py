@@ -1,7 +1,7 @@
 """The logarithm of a product of positive factors is linear in theirs.
 
 With these equations among its rows, the linear relaxation of a geometric program is convex in the logarithms,
-and needs no cuts.
+and needs few cuts.
 """
 
 from collections.abc import Iterable, Iterator
